@@ -1,0 +1,18 @@
+"""Names for the arrays that cross modules."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+# OpenCV's stubs do not keep a dtype through a call, so these name the intent.
+Grey: TypeAlias = NDArray[Any]
+"""A picture: (height, width) uint8, 0 is black."""
+
+Ink: TypeAlias = NDArray[Any]
+"""How much ink each pixel holds: (height, width) uint8, 0 is bare paper."""
+
+Floats: TypeAlias = NDArray[Any]
+"""float32, unless its function says otherwise."""
+
+Ints: TypeAlias = NDArray[Any]
+"""Integers or booleans."""

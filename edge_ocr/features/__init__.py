@@ -1,0 +1,1 @@
+"""Glyphs become vectors, in batches."""

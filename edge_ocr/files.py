@@ -1,0 +1,62 @@
+"""Read text as people's editors save it, and write files so that a crash leaves the old one."""
+
+import codecs
+import os
+from pathlib import Path
+
+from edge_ocr.errors import EdgeOcrError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, error: type[EdgeOcrError]) -> str:
+    """The text of a UTF-8 or UTF-16 file, with plain newlines. Any failure raises `error`."""
+    try:
+        raw = path.read_bytes()
+    except OSError as cause:
+        raise error(f"{path}: {cause.strerror}") from cause
+    encoding = _encoding_of(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as cause:
+        line = raw[: cause.start].count(b"\n") + 1
+        raise error(
+            f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8"
+        ) from cause
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` with `content`, wholly or not at all."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as cause:
+        raise OSError(cause.errno, cause.strerror, str(path)) from cause
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def printable(name: str | Path) -> str:
+    """A file's name that can be printed and put in JSON, even if its bytes are not UTF-8."""
+    return os.fsencode(name).decode(errors="backslashreplace")
+
+
+def _encoding_of(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows by the zero byte of its first, ASCII, character.
+    if raw[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-16-be" if raw[:1] == b"\0" else "utf-8"

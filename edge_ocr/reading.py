@@ -1,0 +1,107 @@
+"""What a reader makes of one picture."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import reduce
+from typing import Any, NamedTuple, Self
+
+
+class Status(StrEnum):
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    """Something is there, but it is not certain."""
+    EMPTY = "empty"
+    ERROR = "error"
+
+
+class Box(NamedTuple):
+    """A rectangle in pixels, from its top left corner."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def right(self) -> int:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> int:
+        return self.y + self.height
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        """The index that cuts this box out of an array."""
+        return slice(self.y, self.bottom), slice(self.x, self.right)
+
+    def moved(self, x: int, y: int) -> "Box":
+        return Box(self.x + x, self.y + y, self.width, self.height)
+
+    @classmethod
+    def around(cls, boxes: Iterable["Box"]) -> "Box":
+        """The smallest box that holds all of `boxes`."""
+        return reduce(cls.joined, boxes)
+
+    def joined(self, other: "Box") -> "Box":
+        x, y = min(self.x, other.x), min(self.y, other.y)
+        return Box(x, y, max(self.right, other.right) - x, max(self.bottom, other.bottom) - y)
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """One character of a reading, in its own script."""
+
+    char: str
+    confidence: float
+    box: Box
+    position: float | None = None
+    """How far a meter's wheel has turned, 0.0 to 9.9."""
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {"char": self.char, "confidence": round(self.confidence, 4), "box": list(self.box)}
+        return fields if self.position is None else {**fields, "position": self.position}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The fields are those of `edge-ocr read --json`; docs/reading.md describes them."""
+
+    profile: str
+    status: Status
+    reason: str | None = None
+    text: str = ""
+    native: str = ""
+    script: str | None = None
+    confidence: float = 0.0
+    glyphs: tuple[Glyph, ...] = ()
+    source: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    """What only this profile reports. In JSON these stand beside the other fields."""
+
+    @property
+    def accepted(self) -> bool:
+        return self.status is Status.ACCEPTED
+
+    def rejected(self, reason: str) -> Self:
+        """The same best guess, not to be acted on."""
+        return replace(self, status=Status.REJECTED, reason=reason)
+
+    def moved(self, x: int, y: int) -> Self:
+        """The same reading, for a picture in which the one that was read starts at `x`, `y`."""
+        return replace(self, glyphs=tuple(replace(g, box=g.box.moved(x, y)) for g in self.glyphs))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            "profile": self.profile,
+            "status": self.status.value,
+            "reason": self.reason,
+            "text": self.text,
+            "native": self.native,
+            "script": self.script,
+            "confidence": round(self.confidence, 4),
+            "glyphs": [glyph.to_dict() for glyph in self.glyphs],
+            **self.details,
+        }

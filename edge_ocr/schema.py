@@ -1,0 +1,77 @@
+"""Check a table of settings against a dataclass, with errors that a person can act on."""
+
+import dataclasses
+import difflib
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from edge_ocr.errors import ConfigError
+
+T = TypeVar("T")
+
+_PLAIN_WORDS = {
+    "`int`": "a whole number",
+    "`float`": "a number",
+    "`str`": "text",
+    "`bool`": "true or false",
+    "`array`": "a list",
+    "`object`": "a table",
+    " | null": "",
+}
+
+
+def converted(table: Mapping[str, Any], kind: type[T], base: Path | None = None) -> T:
+    """`table` as the dataclass `kind`. Relative paths in it are taken from `base`."""
+    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    refuse_unknown(table, list(fields))
+    for name, field in fields.items():
+        if name not in table and field.default is field.default_factory is dataclasses.MISSING:
+            raise ConfigError(f"the key '{name}' is missing")
+
+    def as_path(_: type, value: Any) -> Path:
+        if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
+            raise TypeError("Expected a file name")
+        return (base or Path()) / Path(value).expanduser()
+
+    try:
+        return msgspec.convert({k: _plain(v) for k, v in table.items()}, kind, dec_hook=as_path)
+    except msgspec.ValidationError as cause:
+        raise ConfigError(_explained(str(cause), table, kind)) from cause
+
+
+def refuse_unknown(table: Mapping[str, Any], known: list[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise ConfigError(f"unknown key '{key}'; did you mean '{nearest(key, known)}'?")
+
+
+def nearest(word: str, known: list[str]) -> str:
+    return difflib.get_close_matches(word.lower(), known, 1, 0)[0]
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and our own types, as what a file would have held."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _explained(message: str, table: Mapping[str, Any], kind: type) -> str:
+    found = re.fullmatch(r"(.*) - at `\$\.(\w+).*`", message)
+    if not found:
+        return message
+    problem, key = found.groups()
+    if problem.startswith("Invalid enum value"):
+        fields = msgspec.inspect.type_info(kind).fields  # type: ignore[attr-defined]
+        choices = next(field.type.values for field in fields if field.name == key)
+        return f"{key} must be one of {', '.join(choices)}, not {table[key]!r}"
+    for jargon, plain in reversed(_PLAIN_WORDS.items()):
+        problem = problem.replace(jargon, plain)
+    return f"{key} = {table[key]!r}: {problem[0].lower()}{problem[1:]}"

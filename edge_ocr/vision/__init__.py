@@ -1,0 +1,1 @@
+"""Pixels become glyphs: ink, rows, strips and pieces."""

@@ -1,0 +1,77 @@
+"""A picture that holds one glyph becomes that glyph's ink, without its box lines and specks."""
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Grey, Ink, Ints
+
+MAX_SIDE = 72
+"""Larger pictures are shrunk first, since normalising would skip over thin strokes."""
+
+FAINTEST_INK = 40
+"""Of 255: anything fainter is the paper's grain."""
+
+
+def lone_glyph(picture: Grey) -> Ink:
+    """The ink of the one glyph in `picture`, which may have either polarity."""
+    ink = _without_strays(_ink_against_border(picture))
+    return shrunk(trimmed(ink), MAX_SIDE)
+
+
+def trimmed(ink: Ink) -> Ink:
+    """`ink` without its empty margins."""
+    x, y, width, height = cv2.boundingRect(ink)
+    return ink[y : y + height, x : x + width] if width else ink
+
+
+def shrunk(picture: Grey, longest: int) -> Grey:
+    """`picture`, made smaller if a side exceeds `longest`."""
+    scale = longest / max(picture.shape)
+    return resized(picture, scale, scale) if scale < 1 else picture
+
+
+def resized(picture: Grey, scale_x: float, scale_y: float) -> Grey:
+    """`picture` scaled without aliasing, and never to nothing."""
+    height, width = picture.shape
+    size = max(1, round(width * scale_x)), max(1, round(height * scale_y))
+    method = cv2.INTER_AREA if max(scale_x, scale_y) < 1 else cv2.INTER_LINEAR
+    return cv2.resize(picture, size, interpolation=method)
+
+
+def _ink_against_border(picture: Grey) -> Ink:
+    border = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
+    darkest, lightest = int(picture.min()), int(picture.max())
+    paper = int(np.median(border))
+    # The border and the whole both vote: a box line fills the one, a bold glyph the other.
+    if paper + float(picture.mean()) < darkest + lightest:
+        picture, paper, darkest = 255 - picture, 255 - paper, 255 - lightest
+    paper = max(paper, int(np.median(picture)))
+    depth = (paper - picture.astype(np.float32)) * (255 / max(paper - darkest, FAINTEST_INK))
+    return np.where(depth < FAINTEST_INK, 0, depth).astype(np.uint8)
+
+
+def _without_strays(ink: Ink) -> Ink:
+    count, labels, stats, centres = cv2.connectedComponentsWithStats((ink > 0).view(np.uint8))
+    if count <= 2:
+        return ink
+    keep = ~_box_lines(labels, stats)
+    keep[0] = False
+    if not keep.any():
+        return ink
+    area = stats[:, cv2.CC_STAT_AREA] * keep
+    rows, columns = np.nonzero(keep[labels])
+    middle = np.array([columns.mean(), rows.mean()])
+    spread = np.hypot(columns.std(), rows.std())
+    far = np.hypot(*(centres - middle).T) > 1.8 * spread
+    keep &= ~(far & (area < 0.12 * area.sum()))
+    return ink * keep[labels]
+
+
+def _box_lines(labels: Ints, stats: Ints) -> Ints:
+    """Which components are long, and lie wholly in the margin round the picture's middle."""
+    height, width = labels.shape
+    middle = labels[height // 4 : height - height // 4, width // 4 : width - width // 4]
+    central = np.bincount(middle.ravel(), minlength=len(stats)) > 0.1 * stats[:, cv2.CC_STAT_AREA]
+    wide, tall, area = stats[:, 2], stats[:, 3], stats[:, 4]
+    long = (wide > 0.45 * width) | (tall > 0.45 * height)
+    return ~central & long & (area < 0.08 * max(height, width) * (wide + tall))

@@ -1,0 +1,90 @@
+"""Tell ink from paper under uneven light."""
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Grey, Ink, Ints
+from edge_ocr.vision.glyph import shrunk
+
+SOLID = 70
+"""Ink above this belongs to a stroke; fainter ink is a stroke's soft edge."""
+
+LEAST_CONTRAST = 26
+"""Of 255 of the paper's brightness. Fainter marks are never made as dark as ink."""
+
+NOISE_MARGIN = 9
+"""Full ink is at least this many standard deviations of the noise."""
+
+_GLOOM = 20  # added to both sides of the ratio, lest noise in the shadows count as ink
+
+
+def is_dark_on_light(picture: Grey) -> bool:
+    """Whether the thin things in `picture` are darker than what surrounds them."""
+    small = shrunk(picture, 200)
+    window = min(61, min(small.shape) * 3 // 4) | 1
+    departure = small.astype(np.float32) - cv2.medianBlur(small, max(3, window))
+    return float((departure * departure * departure).sum()) <= 0
+
+
+def ink_of(picture: Grey, stroke: int, evenness: float = 0.0, inside: Ints | None = None) -> Ink:
+    """The dark marks that are narrower than `stroke`, each brought to full strength.
+
+    A mark with less than `evenness` of the darkest one's contrast stays faint. Pixels that are
+    not `inside` count as neither ink nor paper.
+    """
+    height, width = picture.shape
+    step = max(1, min(stroke // 10, height, width))
+    window = np.ones((stroke // step | 1,) * 2, np.uint8)
+    paper = cv2.dilate(_coarse(picture if inside is None else picture * inside, step), window)
+    if inside is not None:
+        paper[~inside[step // 2 :: step, step // 2 :: step]] = 255
+    paper = cv2.erode(paper, window)
+    if step > 1:  # or enlarging would spill bright paper over the edge of a dark region
+        paper = cv2.erode(paper, np.ones((3, 3), np.uint8))
+    light = _plus(paper, _GLOOM)
+    shortfall = cv2.subtract(cv2.resize(paper, (width, height)), picture)
+    depth = cv2.divide(shortfall, cv2.resize(light, (width, height)), scale=255)
+
+    seen = np.ones_like(picture[::3, ::3], bool) if inside is None else inside[::3, ::3]
+    depth = _plus(depth if inside is None else depth * inside, -_low_median(depth[::3, ::3][seen]))
+    peak = cv2.dilate(depth, np.ones((step, step), np.uint8))[step // 2 :: step, step // 2 :: step]
+    peak = cv2.blur(cv2.dilate(peak, window), (5, 5))
+    noise = np.float32(255 * NOISE_MARGIN * _noise(picture[::3, ::3], seen)) / light
+    floor = noise.clip(max(LEAST_CONTRAST, evenness * float(peak.max())), 255).astype(np.uint8)
+    return crisp(cv2.divide(depth, cv2.resize(np.maximum(peak, floor), (width, height)), scale=255))
+
+
+def crisp(ink: Ink) -> Ink:
+    """Undo some blur: the faintest fifth becomes paper, and the darkest fifth full ink."""
+    return cv2.addWeighted(ink, 1 / 0.6, ink, 0, -255 * 0.2 / 0.6)
+
+
+def solid(ink: Ink) -> Ink:
+    """1 where there is a stroke, 0 elsewhere."""
+    return (ink > SOLID).view(np.uint8)
+
+
+def stroke_width(mask: Ink) -> float:
+    """The mean width of the strokes in a mask, from their area and outline."""
+    edges = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
+    return 2.5 * cv2.countNonZero(mask) / max(1, int(edges))
+
+
+def _coarse(picture: Grey, step: int) -> Grey:
+    return cv2.blur(picture, (max(step, 2), max(step, 2)))[step // 2 :: step, step // 2 :: step]
+
+
+def _noise(picture: Grey, seen: Ints) -> float:
+    """The standard deviation of bare paper, from the steps between neighbours."""
+    steps = np.abs(np.diff(picture.astype(np.int16)))[seen[:, 1:]]
+    quiet = steps[steps <= 3 * _low_median(steps) + 2]
+    return 0.9 * float(quiet.mean()) if quiet.size else 0.0
+
+
+def _low_median(values: Ints) -> int:
+    """A value of bare paper, which is at least this share of any picture of writing."""
+    return int(np.searchsorted(np.bincount(values).cumsum(), 0.45 * len(values)))
+
+
+def _plus(picture: Grey, amount: int) -> Grey:
+    return cv2.addWeighted(picture, 1, picture, 0, amount)

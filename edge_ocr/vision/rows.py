@@ -1,0 +1,183 @@
+"""Find the rows of writing in a picture."""
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, Ink, Ints
+from edge_ocr.vision.ink import ink_of, solid
+
+SEARCH_PIXELS = 350_000
+"""Rows are looked for at about this size, and then read from the picture itself."""
+
+SHORTEST = 7
+"""Pixels: a shorter mark cannot be read."""
+
+WIDEST_STROKE = 61
+EVENNESS = 0.4
+FAINTEST_EDGE = 0.04
+
+MAX_MARKS = 500
+"""The largest marks are linked and the rest ignored, which bounds the work on noise."""
+
+MAX_ROWS = 40
+MAX_SKEW = math.radians(22)
+
+MAX_GAP = 2.2
+"""Between neighbours in a row, in glyph heights."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """A tilted rectangle round a row of marks."""
+
+    x: float
+    y: float
+    """Its centre."""
+    length: float
+    height: float
+    """Of a typical mark."""
+    angle: float
+    """Radians, clockwise on the screen."""
+    marks: int
+    share: float
+    """Of all the ink in the picture."""
+
+    def enlarged(self, factor: float) -> "Row":
+        x, y = (self.x + 0.5) * factor - 0.5, (self.y + 0.5) * factor - 0.5
+        return replace(self, x=x, y=y, length=self.length * factor, height=self.height * factor)
+
+    def offset_of(self, other: "Row") -> tuple[float, float]:
+        """The gap to `other` along this row, and how far it is off the line. In glyph heights."""
+        x, y = other.x - self.x, other.y - self.y
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        gap = abs(x * cos + y * sin) - (self.length + other.length) / 2
+        return gap / self.height, abs(y * cos - x * sin) / self.height
+
+
+def find_rows(picture: Grey) -> list[Row]:
+    """The rows of dark marks in `picture`, the most ink first."""
+    factor = min(math.ceil(math.sqrt(picture.size / SEARCH_PIXELS)), *picture.shape)
+    small = reduced(picture, factor)
+    ink = ink_of(small, max(15, min(min(small.shape) // 3, WIDEST_STROKE)), EVENNESS)
+    return [row.enlarged(factor) for row in rows_in(ink) if _is_sharp(small, row)]
+
+
+def _is_sharp(picture: Grey, row: Row) -> bool:
+    """Whether anything in the row has an edge, as writing has and a shadow has not."""
+    half_x, half_y = row.length / 2 + 2, row.height / 2 + 2
+    rows = slice(max(0, int(row.y - half_y)), int(row.y + half_y) + 1)
+    part = cv2.blur(picture[rows, max(0, int(row.x - half_x)) : int(row.x + half_x) + 1], (3, 3))
+    edges = cv2.morphologyEx(part, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
+    return int(edges.max()) > 6 + FAINTEST_EDGE * int(part.max())
+
+
+def reduced(picture: Grey, factor: int) -> Grey:
+    """`picture` with each square of `factor` pixels averaged into one."""
+    if factor == 1:
+        return picture
+    height, width = picture.shape[0] // factor, picture.shape[1] // factor
+    whole = picture[: height * factor, : width * factor]
+    return cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)
+
+
+def rows_in(ink: Ink) -> list[Row]:
+    """Chain marks of like height that stand side by side."""
+    # Hairlines and worn print leave gaps in a glyph, which would halve its height.
+    mended = cv2.morphologyEx(solid(ink), cv2.MORPH_CLOSE, np.ones((5, 1), np.uint8))
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mended)
+    tall = np.flatnonzero(stats[1:, cv2.CC_STAT_HEIGHT] >= SHORTEST) + 1
+    kept = tall[np.argsort(-stats[tall, cv2.CC_STAT_AREA])[:MAX_MARKS]]
+    total = stats[1:, cv2.CC_STAT_AREA].sum()
+    groups = [kept[chain] for chain in chains(stats[kept, :4])]
+    groups = sorted(groups, key=lambda group: -stats[group, cv2.CC_STAT_AREA].sum())[:MAX_ROWS]
+    rows: list[tuple[Row, Ints]] = []
+    for group in groups:
+        row = _row_of(group, labels, stats, total)
+        for index, (larger, members) in enumerate(rows):
+            if _continues(larger, row):
+                members = np.concatenate([members, group])
+                rows[index] = _row_of(members, labels, stats, total), members
+                break
+        else:
+            rows.append((row, group))
+    return sorted((row for row, _ in rows), key=lambda row: -row.share)
+
+
+def _continues(row: Row, other: Row) -> bool:
+    """An odd glyph can break a chain in two, and half a number is a wrong number."""
+    gap, off_line = row.offset_of(other)
+    return gap < MAX_GAP and off_line < 0.6 and 0.45 < other.height / row.height < 2.2
+
+
+def chains(boxes: Ints, max_gap: float = MAX_GAP, max_ratio: float = 2.0) -> list[Ints]:
+    """Group (N, 4) boxes, each with its nearest like neighbour on either side. Gives indices."""
+    if not len(boxes):
+        return []
+    left, top, width, height = boxes.T.astype(np.float32)
+    x, y = left + width / 2, top + height / 2
+    across, down = x - x[:, None], np.abs(y - y[:, None])
+    gap = np.abs(across) - (width + width[:, None]) / 2
+    taller = np.maximum(height, height[:, None])
+    shorter = np.minimum(height, height[:, None])
+    alike = (taller < max_ratio * shorter) & (gap < max_gap * taller) & (gap > -0.6 * taller)
+    alike &= down < np.minimum(0.3 * taller + 0.27 * np.abs(across), 0.8 * taller)
+    cost = np.where(alike, np.maximum(gap, 0) + 2 * down + taller - shorter, np.inf)
+
+    leaders = list(range(len(boxes)))
+
+    def leader(index: int) -> int:
+        while leaders[index] != index:
+            leaders[index] = index = leaders[leaders[index]]
+        return index
+
+    for side in (across > 0, across < 0):
+        choices = np.where(side, cost, np.inf)
+        nearest = choices.argmin(axis=1)
+        for index in np.flatnonzero(np.isfinite(choices.min(axis=1))).tolist():
+            leaders[leader(index)] = leader(int(nearest[index]))
+    groups: dict[int, list[int]] = {}
+    for index in range(len(boxes)):
+        groups.setdefault(leader(index), []).append(index)
+    return [np.array(group) for group in groups.values()]
+
+
+def _row_of(members: Ints, labels: Ints, stats: Ints, total: int) -> Row:
+    left, top, width, height, area = stats[members].T.astype(np.float64)
+    x, y = left + (width - 1) / 2, top + (height - 1) / 2
+    weights = area / area.sum()
+    mid_x, mid_y = weights @ x, weights @ y
+    spread, lean = weights @ (x - mid_x) ** 2, weights @ ((x - mid_x) * (y - mid_y))
+    # A run of touching glyphs is one mark, which has a direction of its own.
+    runs = width > (1.6 if len(members) < 3 else 4) * height
+    for index in np.flatnonzero(
+        runs | (width > (left + width).max() / 2 - left.min() / 2 + height)
+    ):
+        x0, y0, w, h, _ = stats[members[index]]
+        mask = labels[y0 : y0 + h, x0 : x0 + w] == members[index]
+        moments = cv2.moments(mask.view(np.uint8))
+        spread += moments["mu20"] / area.sum()
+        lean += moments["mu11"] / area.sum()
+    # The added spread keeps two or three uneven glyphs from tilting the row much.
+    slope = lean / (spread + 0.03 * (weights @ height) ** 2)
+    angle = min(max(math.atan(slope), -MAX_SKEW), MAX_SKEW)
+    upright = np.maximum(height - abs(slope) * np.maximum(width - 0.6 * height, 0), height / 4)
+    start, end = left.min(), (left + width).max() - 1
+    centre = (start + end) / 2
+    return Row(
+        x=centre,
+        y=min(max(mid_y + (centre - mid_x) * math.tan(angle), top.min()), (top + height).max() - 1),
+        length=(end - start + 1) / math.cos(angle),
+        height=weighted_median(upright, weights * upright),
+        angle=angle,
+        marks=len(members),
+        share=area.sum() / total,
+    )
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    order = values.argsort()
+    running = weights[order].cumsum()
+    return float(values[order[running.searchsorted(running[-1] / 2)]])
