@@ -1,0 +1,29 @@
+# Each target makes its own virtual environment on first use. None needs root.
+PYTHON ?= python3
+
+.PHONY: demo test lint models clean
+
+demo: .venv/ready
+	@.venv/bin/edge-ocr demo
+
+test: .venv-dev/ready
+	.venv-dev/bin/pytest
+
+lint: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+models: .venv/ready
+	$(if $(DATA),,$(error give the data's folder, as in `make models DATA=path`; see models/README.md))
+	.venv/bin/python -m tools.build_models "$(DATA)"
+
+clean:
+	rm -rf .venv .venv-dev
+
+.venv/ready: EXTRAS = demo
+.venv-dev/ready: EXTRAS = test,lint
+.venv/ready .venv-dev/ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]"
+	@touch $@

@@ -1,0 +1,53 @@
+"""Flags that several commands share."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+from typing import get_args
+
+from edge_ocr.readers.options import Options, Profile, Script
+from edge_ocr.reading import Box
+
+
+def add_reader_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--profile", choices=get_args(Profile), help="what to read (default: digits)")
+    add("--script", choices=get_args(Script), help="of the numerals (default: auto)")
+    add("--digits", type=int, metavar="N", help="how many numerals there are, decimals included")
+    add("--decimals", type=int, metavar="N", help="how many follow the point; overrides a seen one")
+    add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
+    add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
+    add("--min-confidence", type=float, metavar="P", help="reject below this (default: 0.9)")
+
+
+def add_jobs_flag(parser: argparse.ArgumentParser, default: int) -> None:
+    text = f"processes to use; 0 is one for each core (default: {default})"
+    parser.add_argument("--jobs", type=natural, default=default, metavar="N", help=text)
+
+
+def options_from(arguments: argparse.Namespace) -> Options:
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    return Options(**{name: value for name, value in given.items() if value is not None})
+
+
+def box(text: str) -> Box:
+    return Box(*whole_numbers(text, "X,Y,W,H"))
+
+
+def whole_numbers(text: str, form: str) -> list[int]:
+    parts = [part.strip() for part in text.split(",")]
+    if len(parts) != len(form.split(",")) or not all(part.isdecimal() for part in parts):
+        raise argparse.ArgumentTypeError(f"{text!r} is not whole numbers in the form {form}")
+    return [int(part) for part in parts]
+
+
+def natural(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 0 or more")
+    return int(text)
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 or more")
+    return int(text)

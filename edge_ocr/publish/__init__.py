@@ -1,0 +1,1 @@
+"""Events go into the outbox, and from there to the broker."""

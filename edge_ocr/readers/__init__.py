@@ -1,0 +1,1 @@
+"""One picture becomes one Reading, with no I/O."""

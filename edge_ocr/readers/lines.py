@@ -1,0 +1,36 @@
+"""The lines of a picture that may be numerals, each ready to decode."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from edge_ocr.arrays import Grey
+from edge_ocr.matching.model import Model
+from edge_ocr.readers.lattice import Lattice, lattice_of
+from edge_ocr.reading import Glyph
+from edge_ocr.vision.ink import is_dark_on_light
+from edge_ocr.vision.rows import Row
+from edge_ocr.vision.strip import Strip, cut_strip, refitted
+
+
+@dataclass(frozen=True)
+class Line:
+    row: Row
+    strip: Strip
+    lattice: Lattice
+
+    def in_picture(self, glyphs: Sequence[Glyph]) -> tuple[Glyph, ...]:
+        return tuple(replace(glyph, box=self.strip.in_picture(glyph.box)) for glyph in glyphs)
+
+
+def line_at(picture: Grey, row: Row, model: Model) -> Line:
+    strip = cut_strip(picture, row)
+    if (better := refitted(row, strip)) is not row:
+        row, strip = better, cut_strip(picture, better)
+    return Line(row, strip, lattice_of(strip.ink, model))
+
+
+def both_polarities(picture: Grey) -> Iterator[Grey]:
+    """`picture` and its negative, with the one that seems dark on light first."""
+    first = picture if is_dark_on_light(picture) else ~picture
+    yield first
+    yield ~first

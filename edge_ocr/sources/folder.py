@@ -1,0 +1,53 @@
+"""A folder of images, read in name order."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from edge_ocr.errors import ImageError, SourceError
+from edge_ocr.files import printable
+from edge_ocr.sources.frames import Frame
+from edge_ocr.sources.images import images_in, load_image
+
+Bookmark = Sequence[tuple[str, int]]
+"""Pairs of a name and a change time: every file up to both of them has been read."""
+
+
+class FolderSource:
+    """With the bookmark of an earlier run, it gives only the files that run did not read."""
+
+    def __init__(self, folder: Path, bookmark: Bookmark = ()) -> None:
+        try:
+            files = [(path, _changed(path)) for path in images_in(folder)]
+        except OSError as cause:
+            raise SourceError(f"cannot list the folder {folder}: {cause.strerror}") from cause
+        self._bookmark = bookmark
+        self._newest = max((changed for _, changed in files), default=0)
+        self._unread = [
+            path
+            for path, changed in reversed(files)
+            if not any(path.name <= name and changed <= until for name, until in bookmark)
+        ]
+
+    def next_frame(self) -> Frame | None:
+        if not self._unread:
+            return None
+        path = self._unread.pop()
+        bookmark = [mark for mark in self._bookmark if mark[0] > path.name]
+        bookmark.append((path.name, self._newest))
+        try:
+            picture = load_image(path)
+            return Frame(picture, path.stat().st_mtime, printable(path.name), bookmark=bookmark)
+        except (ImageError, OSError) as error:
+            return Frame(None, time.time(), printable(path.name), str(error), bookmark)
+
+    def close(self) -> None:
+        self._unread.clear()
+
+
+def _changed(path: Path) -> int:
+    """Unlike the modification time, this is new in a file that was copied or moved in."""
+    try:
+        return path.stat().st_ctime_ns
+    except OSError:
+        return 0

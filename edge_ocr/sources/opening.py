@@ -1,0 +1,68 @@
+"""Open the source that a [source] table describes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from edge_ocr.errors import ConfigError
+from edge_ocr.sources.folder import FolderSource
+from edge_ocr.sources.frames import Source
+from edge_ocr.sources.picamera import PiCamera
+from edge_ocr.sources.video import LiveVideo, VideoFile, is_live
+
+DAY = 86_400
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceSettings:
+    kind: Literal["picamera", "video", "folder"]
+    path: str | int = 0
+    """A folder, a video file, a stream's URL, or a camera's device or number."""
+    interval: float = 0.0
+    width: int = 1280
+    height: int = 720
+    timeout: float = 10.0
+    focus: float | None = None
+    """Metres to the subject."""
+    exposure: float | None = None
+    """Milliseconds."""
+    gain: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind == "folder" and (isinstance(self.path, int) or not self.path):
+            raise ConfigError("a folder source needs a path, in quotes")
+        if self.kind == "picamera" and not isinstance(self.path, int):
+            raise ConfigError("for a picamera, path is the camera's number; leave it out for one")
+        if not 0 <= self.interval <= DAY:
+            raise ConfigError(f"interval must be from 0 to {DAY} seconds, not {self.interval}")
+        if self.width % 2 or self.height % 2 or min(self.width, self.height) < 64:
+            raise ConfigError("width and height must be even, and 64 or more")
+        for name in ("timeout", "focus", "exposure", "gain"):
+            if (value := getattr(self, name)) is not None and not 0 < value <= DAY:
+                raise ConfigError(f"{name} must be above 0 and at most {DAY}, not {value}")
+
+    @property
+    def is_live(self) -> bool:
+        return self.kind == "picamera" or (self.kind == "video" and is_live(self.path))
+
+    @property
+    def pause(self) -> float:
+        """The time between frames by the clock. A video file counts its own time instead."""
+        return self.interval if self.is_live or self.kind == "folder" else 0.0
+
+
+def open_source(settings: SourceSettings, bookmark: Any = None) -> Source:
+    size = settings.width, settings.height
+    if settings.kind == "folder":
+        return FolderSource(Path(str(settings.path)), bookmark or ())
+    if settings.kind == "picamera":
+        controls = {
+            "LensPosition": settings.focus and 1 / settings.focus,
+            "ExposureTime": settings.exposure and round(1000 * settings.exposure),
+            "AnalogueGain": settings.gain,
+        }
+        chosen = {name: value for name, value in controls.items() if value}
+        return PiCamera(int(settings.path), size, settings.timeout, chosen)
+    if settings.is_live:
+        return LiveVideo(settings.path, size, settings.timeout)
+    return VideoFile(Path(str(settings.path)), settings.interval)

@@ -1,0 +1,107 @@
+"""Video files, USB cameras and network streams, through OpenCV."""
+
+import queue
+import re
+import threading
+import time
+from pathlib import Path
+
+import cv2
+
+from edge_ocr.errors import SourceError
+from edge_ocr.files import printable
+from edge_ocr.sources.frames import Frame
+from edge_ocr.sources.images import as_grey
+
+
+class VideoFile:
+    """Gives a frame for every `interval` seconds of the video, without waiting."""
+
+    def __init__(self, path: Path, interval: float) -> None:
+        if not path.is_file():
+            raise SourceError(f"there is no video file {path}")
+        self._capture = cv2.VideoCapture(str(path.resolve()))
+        if not self._capture.isOpened():
+            raise SourceError(f"{path} is not a video that OpenCV can read")
+        self._name = printable(path.name)
+        self._rate = self._capture.get(cv2.CAP_PROP_FPS) or 25.0
+        self._stride = max(1, round(interval * self._rate))
+        self._index = -1
+        # A recording is last modified as it ends.
+        length = max(0.0, self._capture.get(cv2.CAP_PROP_FRAME_COUNT)) / self._rate
+        self._start = path.stat().st_mtime - length
+
+    def next_frame(self) -> Frame | None:
+        while self._capture.grab():
+            self._index += 1
+            if (
+                self._index % self._stride == 0
+                and (pixels := self._capture.retrieve()[1]) is not None
+            ):
+                return Frame(as_grey(pixels), self._start + self._index / self._rate, self._name)
+        return None
+
+    def close(self) -> None:
+        self._capture.release()
+
+
+class LiveVideo:
+    """A thread keeps the driver's buffer empty, so that a frame is never older than its request."""
+
+    def __init__(self, address: int | str, size: tuple[int, int], timeout: float) -> None:
+        self._name = without_secrets(address)
+        self._timeout = timeout
+        self._wanted, self._closed = threading.Event(), threading.Event()
+        self._results: queue.SimpleQueue[Frame | str] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._drain, args=(address, size), daemon=True)
+        self._thread.start()
+
+    def next_frame(self) -> Frame:
+        self._wanted.set()
+        try:
+            result = self._results.get(timeout=self._timeout)
+        except queue.Empty:
+            result = f"gave no frame in {self._timeout:g} s"
+        if isinstance(result, str):
+            raise SourceError(f"{self._name} {result}")
+        return result
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join(1)
+
+    def _drain(self, address: int | str, size: tuple[int, int]) -> None:
+        capture = _opened(address, size, self._timeout)
+        try:
+            if not capture.isOpened():
+                self._results.put("cannot be opened")
+                return
+            while not self._closed.is_set() and capture.grab():
+                if self._wanted.is_set() and (pixels := capture.retrieve()[1]) is not None:
+                    self._wanted.clear()
+                    self._results.put(Frame(as_grey(pixels), time.time(), self._name))
+            self._results.put("stopped giving frames")
+        finally:
+            capture.release()
+
+
+def is_live(address: int | str) -> bool:
+    return isinstance(address, int) or "://" in address or address.startswith("/dev/")
+
+
+def without_secrets(address: int | str) -> str:
+    """The address without its user, password and query, for logs and payloads."""
+    if isinstance(address, int):
+        return f"camera {address}"
+    return re.sub(r"(?<=://).*@", "", address).partition("?")[0]
+
+
+def _opened(address: int | str, size: tuple[int, int], timeout: float) -> cv2.VideoCapture:
+    if isinstance(address, str) and "://" in address:
+        limit = int(timeout * 1000)
+        limits = [cv2.CAP_PROP_OPEN_TIMEOUT_MSEC, limit, cv2.CAP_PROP_READ_TIMEOUT_MSEC, limit]
+        return cv2.VideoCapture(address, cv2.CAP_FFMPEG, limits)
+    capture = cv2.VideoCapture(address)
+    capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
+    capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
+    return capture

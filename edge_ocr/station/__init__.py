@@ -1,0 +1,1 @@
+"""A device at work: its configuration and its capture loop."""

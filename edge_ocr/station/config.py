@@ -1,0 +1,123 @@
+"""The configuration file. docs/configuration.md describes every key."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from edge_ocr.errors import ConfigError
+from edge_ocr.files import read_text
+from edge_ocr.publish.settings import MqttSettings, check_topic_level
+from edge_ocr.readers.options import Options
+from edge_ocr.schema import converted, refuse_unknown
+from edge_ocr.sources.opening import SourceSettings
+
+VERSION = 1
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceSettings:
+    id: str
+    state_dir: Path = Path("state")
+
+    def __post_init__(self) -> None:
+        check_topic_level("id", self.id)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReaderSettings(Options):
+    name: str = "main"
+    confirm: int = 2
+    """Frames that must agree before a reading is published."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_topic_level("name", self.name)
+        if self.confirm < 1:
+            raise ConfigError(f"confirm must be 1 or more, not {self.confirm}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WebSettings:
+    port: int = 8080
+
+
+@dataclass(frozen=True)
+class Config:
+    device: DeviceSettings
+    source: SourceSettings
+    readers: tuple[ReaderSettings, ...]
+    mqtt: MqttSettings
+    web: WebSettings | None = None
+
+
+def load_config(path: Path) -> Config:
+    """Raises ConfigError, naming the file, the table and the key."""
+    text = read_text(path, ConfigError)
+    with _within(f"{path}:"):
+        try:
+            return parse_config(tomllib.loads(text), path.absolute().parent)
+        except tomllib.TOMLDecodeError as cause:
+            hint = "; use straight quotes" if set(text) & set("“”‘’") else ""
+            raise ConfigError(f"this is not valid TOML: {cause}{hint}") from cause
+
+
+def parse_config(tables: Mapping[str, Any], base: Path) -> Config:
+    """Relative paths are taken from `base`."""
+    if (version := tables.get("version", VERSION)) != VERSION:
+        raise ConfigError(f"it has format version {version!r}, and this release reads {VERSION}")
+    refuse_unknown(tables, ["version", "device", "source", "reader", "mqtt", "web"])
+    device = _table("[device]", tables.get("device", {}), DeviceSettings, base)
+    source = _table("[source]", tables.get("source", {}), SourceSettings, base)
+    if source.kind == "video" and str(source.path).isdecimal():
+        source = replace(source, path=int(source.path))
+    if source.kind == "folder" or not source.is_live:
+        source = replace(source, path=str(base / Path(str(source.path)).expanduser()))
+    return Config(
+        replace(device, state_dir=base / device.state_dir),
+        source,
+        _readers(tables.get("reader"), base),
+        _table("[mqtt]", tables.get("mqtt", {}), MqttSettings, base),
+        _table("[web]", tables["web"], WebSettings, base) if "web" in tables else None,
+    )
+
+
+def _readers(tables: Any, base: Path) -> tuple[ReaderSettings, ...]:
+    if not isinstance(tables, list) or not tables:
+        raise ConfigError("it needs at least one [[reader]] table, with double brackets")
+    readers = tuple(
+        _table(f"[[reader]] {number}", _with_box_list(table), ReaderSettings, base)
+        for number, table in enumerate(tables, 1)
+    )
+    names = [reader.name for reader in readers]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise ConfigError(f"two readers have the name {repeated[0]!r}")
+    return readers
+
+
+def _with_box_list(table: Any) -> Any:
+    """A box may also be written as on the command line."""
+    if isinstance(table, dict) and isinstance(box := table.get("box"), str):
+        parts = [part.strip() for part in box.split(",")]
+        if all(part.isdecimal() for part in parts):
+            return {**table, "box": [int(part) for part in parts]}
+    return table
+
+
+def _table(title: str, table: Any, kind: type[T], base: Path) -> T:
+    with _within(f"in {title},"):
+        if not isinstance(table, dict):
+            raise ConfigError("there must be one table of keys")
+        return converted(table, kind, base)
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ConfigError as cause:
+        raise ConfigError(f"{place} {cause}") from cause

@@ -1,0 +1,40 @@
+"""The figures on the `health` topic."""
+
+import os
+import time
+from pathlib import Path
+
+
+class Vitals:
+    """Counts frames, and the time spent on them, between reports."""
+
+    def __init__(self) -> None:
+        self._started = self._since = time.monotonic()
+        self._total = self._frames = 0
+        self._busy = 0.0
+
+    def count_frame(self, seconds: float) -> None:
+        self._total += 1
+        self._frames += 1
+        self._busy += seconds
+
+    def report(self) -> dict[str, float | None]:
+        now = time.monotonic()
+        figures = {
+            "uptime_s": round(now - self._started),
+            "frames": self._total,
+            "frame_rate": round(self._frames / max(now - self._since, 1e-3), 3),
+            "latency_ms": round(1000 * self._busy / self._frames, 2) if self._frames else None,
+            "memory_mib": resident_mib(),
+        }
+        self._since, self._frames, self._busy = now, 0, 0.0
+        return figures
+
+
+def resident_mib() -> float | None:
+    """None where the system does not say."""
+    try:
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+    except OSError:
+        return None
+    return round(pages * os.sysconf("SC_PAGE_SIZE") / 2**20, 1)

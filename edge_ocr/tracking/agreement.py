@@ -1,0 +1,32 @@
+"""Publish a number once, when enough frames agree on it."""
+
+from edge_ocr.reading import Reading, Status
+from edge_ocr.tracking.tracker import State
+
+
+class Agreement:
+    """A number is news if it differs from the last one, or if the scene has been empty since.
+
+    A doubtful frame neither counts towards agreement nor breaks it.
+    """
+
+    def __init__(self, confirm: int, state: State) -> None:
+        self._confirm = confirm
+        self._published: str | None = state.get("published")
+        self._showing: str | None = None
+        self._frames = 0
+
+    @property
+    def state(self) -> State:
+        return {"published": self._published}
+
+    def see(self, reading: Reading, time: float) -> Reading | None:
+        if reading.status in (Status.REJECTED, Status.ERROR):
+            return reading
+        text = reading.text if reading.accepted else None
+        self._frames = self._frames + 1 if text == self._showing else 1
+        self._showing = text
+        if self._frames < self._confirm or text == self._published:
+            return None
+        self._published = text
+        return reading if reading.accepted else None

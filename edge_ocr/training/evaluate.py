@@ -1,0 +1,107 @@
+"""Score a model on labelled glyphs, or a reader on labelled images."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from edge_ocr.arrays import Grey
+from edge_ocr.batch import read_files
+from edge_ocr.errors import DataError
+from edge_ocr.matching.model import log_probabilities
+from edge_ocr.readers.reader import Reader
+from edge_ocr.reading import Status
+from edge_ocr.scripts import to_ascii
+from edge_ocr.sources.images import load_image
+from edge_ocr.training.glyphsets import load_pack
+from edge_ocr.training.labels import Labelled
+from edge_ocr.vision.glyph import lone_glyph
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One labelled picture, read."""
+
+    name: str
+    truth: str
+    """Empty if there is nothing to read."""
+    guess: str
+    accepted: bool
+    right: bool
+    group: str
+    picture: Callable[[], Grey] | None
+    """None if it cannot be decoded."""
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Score:
+    count: int
+    right: float
+    """The share whose best guess is right, accepted or not."""
+    accepted: float
+    wrong_of_accepted: float
+
+    @classmethod
+    def of(cls, outcomes: Sequence[Outcome]) -> "Score":
+        accepted = [outcome for outcome in outcomes if outcome.accepted]
+        return cls(
+            count=len(outcomes),
+            right=sum(outcome.right for outcome in outcomes) / len(outcomes),
+            accepted=len(accepted) / len(outcomes),
+            wrong_of_accepted=sum(not o.right for o in accepted) / max(1, len(accepted)),
+        )
+
+
+def pack_outcomes(path: Path, reader: Reader) -> list[Outcome]:
+    """For the glyphs whose labels the model has, in the reader's script if one is given."""
+    pack, model, script = load_pack(path), reader.model, reader.options.script
+    classes = list(range(len(model.labels) - 1)) if script == "auto" else model.classes_of(script)
+    labels = [model.labels[index] for index in classes]
+    chosen = [index for index, label in enumerate(pack.labels) if label in labels]
+    if not chosen:
+        raise DataError(f"{path} has none of the labels {''.join(labels)}")
+    distances = model.distances([lone_glyph(pack.images[index]) for index in chosen])
+    chances = np.exp(log_probabilities(model.log_odds(distances)[:, [*classes, -1]]))[:, :-1]
+    outcomes = []
+    for index, row in zip(chosen, chances, strict=True):
+        truth, guess = pack.labels[index], labels[row.argmax()]
+        sure = bool(row.max() >= reader.options.min_confidence)
+        right, picture = to_ascii(guess) == to_ascii(truth), partial(pack.images.__getitem__, index)
+        outcomes.append(Outcome(str(index), truth, guess, sure, right, pack.groups[index], picture))
+    return outcomes
+
+
+def image_outcomes(images: Sequence[Labelled], reader: Reader, jobs: int) -> list[Outcome]:
+    readings = read_files(reader, [image.path for image in images], jobs, "reading")
+    outcomes = []
+    for image, reading in zip(images, readings, strict=True):
+        truth, decoded = to_ascii(image.text).replace(" ", ""), reading.status is not Status.ERROR
+        right = reading.text == truth if truth else not reading.accepted
+        outcomes.append(
+            Outcome(
+                name=image.path.name,
+                truth=truth,
+                guess=reading.text,
+                accepted=reading.accepted,
+                right=right and decoded,
+                group=image.group,
+                picture=partial(load_image, image.path) if decoded else None,
+                reason=reading.reason,
+            )
+        )
+    return outcomes
+
+
+def confusions(outcomes: Sequence[Outcome]) -> Counter[tuple[str, str]]:
+    """How often each character was read as each other, where the lengths agree."""
+    return Counter(
+        (true, read)
+        for outcome in outcomes
+        if not outcome.right and len(outcome.truth) == len(outcome.guess)
+        for true, read in zip(outcome.truth, outcome.guess, strict=True)
+        if true != read
+    )

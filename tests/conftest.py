@@ -1,0 +1,76 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from edge_ocr.cli.main import main
+from edge_ocr.demo.broker import embedded_broker, free_port
+from edge_ocr.demo.subscriber import subscription
+from tests.devices import Device, Inbox
+from tools.mosquitto import PROGRAM, Mosquitto
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def port():
+    return free_port()
+
+
+@pytest.fixture
+def mosquitto(tmp_path, port):
+    """Not yet started, for tests that need its settings or its restarts."""
+    if PROGRAM is None:
+        pytest.skip("this needs Mosquitto")
+    server = Mosquitto(tmp_path, port)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def broker(request, port):
+    """Mosquitto, or amqtt where that is absent."""
+    if PROGRAM is None:
+        with embedded_broker(port):
+            yield
+    else:
+        request.getfixturevalue("mosquitto").start()
+        yield
+
+
+@pytest.fixture
+def inbox(broker, port):
+    with subscription(port) as messages:
+        yield Inbox(messages, port)
+
+
+@pytest.fixture
+def device(tmp_path, port):
+    device = Device(tmp_path / "device", port)
+    yield device
+    device.kill()
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process."""
+
+    def call(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        lines = [json.loads(line) for line in out.splitlines() if line.startswith("{")]
+        return SimpleNamespace(status=status, out=out, err=err, json=lines)
+
+    return call

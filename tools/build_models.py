@@ -1,0 +1,29 @@
+"""Rebuild the models in models/ from the data that models/README.md credits."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from edge_ocr.errors import EdgeOcrError
+from edge_ocr.matching.modelfile import save_model
+from tools import numerals_model
+
+MODELS = Path(__file__).parent.parent / "models"
+BUILDERS = {"numerals": numerals_model.build}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that holds glyphs/ and fonts/")
+    parser.add_argument("--only", choices=list(BUILDERS))
+    arguments = parser.parse_args()
+    for name in [arguments.only] if arguments.only else BUILDERS:
+        try:
+            save_model(BUILDERS[name](arguments.data), MODELS / f"{name}.model")
+        except EdgeOcrError as error:
+            sys.exit(str(error))
+        print(f"Wrote models/{name}.model")
+
+
+if __name__ == "__main__":
+    main()

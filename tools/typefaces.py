@@ -1,0 +1,67 @@
+"""The fonts that the shipped models learn from, by the Debian package that installs them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from edge_ocr.errors import DataError
+from edge_ocr.training.fonts import Face
+
+SYSTEM_FONTS = Path("/usr/share/fonts")
+
+LATIN = {
+    "fonts-b612": "B612*-Regular.otf B612*-Bold.otf",
+    "fonts-breip": "Breip.ttf",
+    "fonts-cabin": "Cabin-Regular.otf Cabin-Bold.otf",
+    "fonts-cantarell": "Cantarell-Regular.otf Cantarell-ExtraBold.otf",
+    "fonts-comic-neue": "ComicNeue-*.otf",
+    "fonts-crosextra-caladea": "Caladea-*.ttf",
+    "fonts-crosextra-carlito": "Carlito-*.ttf",
+    "fonts-dejavu-core": "DejaVuSans.ttf DejaVuSans-Bold.ttf DejaVuSansMono.ttf DejaVuSerif.ttf",
+    "fonts-dkg-handwriting": "dkg.ttf dkgBd.ttf",
+    "fonts-freefont-ttf": "Free*.ttf",
+    "fonts-go": "Go-Regular.ttf Go-Bold.ttf Go-Mono.ttf Go-Mono-Bold.ttf",
+    "fonts-humor-sans": "Humor-Sans.ttf",
+    "fonts-inconsolata": "Inconsolata.otf",
+    "fonts-lato": "Lato-Light.ttf Lato-Regular.ttf Lato-Italic.ttf Lato-Black.ttf",
+    "fonts-league-spartan": "LeagueSpartan-Regular.otf LeagueSpartan-Bold.otf",
+    "fonts-liberation": "Liberation*.ttf",
+    "fonts-noto-core": "NotoSans-Regular.ttf NotoSans-Bold.ttf NotoSerif-Regular.ttf",
+    "fonts-ocr-a": "OCRA.ttf OCRABold.ttf",
+    "fonts-ocr-b": "OCRB.otf",
+    "fonts-open-sans": "OpenSans-Cond*.ttf OpenSans-Regular.ttf OpenSans-ExtraBold.ttf",
+    "fonts-opendin": "OSP-DIN.ttf",
+    "fonts-oxygen": "Oxygen*.ttf",
+    "fonts-play": "Play-*.otf",
+    "fonts-quicksand": "Quicksand-Regular.ttf Quicksand-Bold.ttf",
+    "fonts-roadgeek": "RG2014[BCDE].ttf",
+    "fonts-roboto-unhinted": "Roboto-Regular.ttf Roboto-Black.ttf RobotoCondensed-Bold.ttf",
+    "fonts-routed-gothic": "routed-gothic.ttf routed-gothic-narrow.ttf routed-gothic-wide.ttf",
+    "fonts-sil-andika": "Andika-Regular.ttf Andika-Bold.ttf",
+    "fonts-urw-base35": "C059-*.otf Nimbus*.otf P052-*.otf URW*.otf Z003-*.otf",
+}
+KANNADA = {
+    "fonts-knda": "Gubbi.ttf Navilu.ttf Lohit-Kannada.ttf",
+    "fonts-noto-core": "NotoS*Kannada-Regular.ttf NotoS*Kannada-Bold.ttf",
+    "fonts-noto-extra": "NotoS*Kannada-Light.ttf NotoS*Kannada-Black.ttf",
+}
+DEVANAGARI = {
+    "fonts-deva": "Gargi.ttf nakula.ttf sahadeva.ttf Sarai.ttf AnnapurnaSIL-*.ttf "
+    "chandas1-2.ttf samanata.ttf Lohit-Devanagari.ttf Samyak-Devanagari.ttf",
+    "fonts-noto-core": "NotoS*Devanagari-Regular.ttf NotoS*Devanagari-Bold.ttf",
+}
+
+
+def installed(*tables: Mapping[str, str]) -> list[Face]:
+    """The faces of these tables. Raises DataError with the command that installs any missing."""
+    files = sorted(SYSTEM_FONTS.rglob("*.?tf"))
+    found: dict[str, Path] = {}
+    missing = set()
+    for package, patterns in (entry for table in tables for entry in table.items()):
+        for pattern in patterns.split():
+            matches = {file.name: file for file in files if file.match(pattern)}
+            found |= matches
+            if not matches:
+                missing.add(package)
+    if missing:
+        raise DataError(f"fonts are missing: run `apt install {' '.join(sorted(missing))}`")
+    return [Face(file) for file in found.values()]
