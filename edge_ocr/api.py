@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_ocr.errors import ImageError
+from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.files import printable
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
@@ -26,7 +26,18 @@ def read(image: Image, profile: str = "digits", **options: Any) -> Reading:
     `box=(x, y, width, height)`. A wrong option raises ConfigError, and a bad model ModelError.
     An image that cannot be decoded gives a Reading with the status "error".
     """
-    return read_with(Reader(converted({"profile": profile, **options}, Options)), image)
+    return read_with(open_reader(converted({"profile": profile, **options}, Options)), image)
+
+
+def open_reader(options: Options) -> Reader:
+    """A reader, with its reference picture loaded if it has one."""
+    reader = Reader(options)
+    if options.reference is not None:
+        try:
+            reader.refer_to(load_image(options.reference))
+        except ImageError as cause:
+            raise ConfigError(f"the reference {options.reference}: {cause}") from cause
+    return reader
 
 
 def read_with(reader: Reader, image: Image) -> Reading:

@@ -12,7 +12,7 @@ from edge_ocr.arrays import Grey
 from edge_ocr.files import write_atomically
 from edge_ocr.reading import Box, Reading
 from edge_ocr.scripts import to_ascii
-from edge_ocr.vision.glyph import resized
+from edge_ocr.vision.resample import resized
 
 Colour: TypeAlias = NDArray[Any]
 """(height, width, 3) uint8, in OpenCV's blue, green, red order."""

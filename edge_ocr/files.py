@@ -21,7 +21,7 @@ def read_text(path: Path, error: type[EdgeOcrError]) -> str:
         raw = path.read_bytes()
     except OSError as cause:
         raise error(f"{path}: {cause.strerror}") from cause
-    encoding = _encoding_of(raw)
+    encoding = encoding_of(raw)
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as cause:
@@ -52,7 +52,8 @@ def printable(name: str | Path) -> str:
     return os.fsencode(name).decode(errors="backslashreplace")
 
 
-def _encoding_of(raw: bytes) -> str:
+def encoding_of(raw: bytes) -> str:
+    """Judged by the first four bytes."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge_ocr import Reading, Status
+from edge_ocr.sources.clock import Moment
 from edge_ocr.tracking.agreement import Agreement
 
 
@@ -13,8 +14,8 @@ def published(frames, confirm, state=None):
     tracker = Agreement(confirm, state or {})
     statuses = {"?": Status.REJECTED, "_": Status.EMPTY}
     readings = [Reading("digits", statuses.get(f, Status.ACCEPTED), text=f) for f in frames]
-    news = [tracker.see(reading, 0) for reading in readings]
-    return "".join(reading.text for reading in news if reading and reading.accepted)
+    news = [seen.reading for reading in readings for seen in tracker.see(reading, Moment(0))]
+    return "".join(reading.text for reading in news if reading.accepted)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import pickle
 import struct
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.modelfile import load_model, save_model, shipped_model
 from edge_ocr.matching.search import MAX_DIMENSIONS, quantise, squared_distances
-from edge_ocr.vision.glyph import resized
+from edge_ocr.vision.resample import resized
 from tests.scenes import written
 
 
@@ -55,8 +56,8 @@ def saved(tmp_path):
 
 def test_a_saved_model_comes_back_whole(saved):
     original, loaded = shipped_model("numerals"), load_model(saved)
-    for name, value in vars(original).items():
-        assert np.array_equal(value, getattr(loaded, name)), name
+    for field in fields(original):
+        assert np.array_equal(getattr(original, field.name), getattr(loaded, field.name)), field
     assert any("mnist" in source for source in loaded.sources)
     assert saved.stat().st_size <= 400_000
 

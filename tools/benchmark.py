@@ -30,6 +30,14 @@ PACKS: dict[str, dict[str, Any]] = {
 FOLDERS: list[tuple[str, dict[str, Any]]] = [
     ("printed-kannada", {"profile": "digits"}),
     ("no-reading", {"profile": "digits"}),
+    ("meter-digits", {"profile": "meter", "digits": 1}),
+    ("meter-sequence", {"profile": "meter", "digits": 6}),
+    ("meter-lcd", {"profile": "meter", "decimals": 2}),
+    ("meter-lcd", {"profile": "meter"}),
+    ("no-reading", {"profile": "meter"}),
+    ("pin-kannada", {"profile": "pin"}),
+    ("pin-latin", {"profile": "pin"}),
+    ("no-reading", {"profile": "pin"}),
 ]
 FRAME = (1280, 720)
 
@@ -94,9 +102,8 @@ def main() -> None:
     for name, options in PACKS.items():
         if arguments.only in name:
             pack = arguments.data / "glyphs" / f"{name}.npz"
-            print(
-                f"| {name} | {options} | {scores(pack_outcomes(pack, Reader(Options(**options))))} |"
-            )
+            outcomes = pack_outcomes(pack, Reader(Options(**options)))
+            print(f"| {name} | {options} | {scores(outcomes)} |")
     for name, options in FOLDERS:
         if arguments.only in name:
             folder, reader = arguments.data / name, Reader(Options(**options))

@@ -6,10 +6,14 @@ from pathlib import Path
 
 from edge_ocr.errors import EdgeOcrError
 from edge_ocr.matching.modelfile import save_model
-from tools import numerals_model
+from tools import meter_models, numerals_model
 
 MODELS = Path(__file__).parent.parent / "models"
-BUILDERS = {"numerals": numerals_model.build}
+BUILDERS = {
+    "numerals": numerals_model.build,
+    "meter-latin": meter_models.build_latin,
+    "meter-kannada": meter_models.build_kannada,
+}
 
 
 def main() -> None:

@@ -7,18 +7,20 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from edge_ocr.arrays import Grey
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.training.camera import Shot, on_paper, photograph
+from edge_ocr.training.counters import Build, drum_counter, same_width, wheel_positions
+from edge_ocr.training.envelopes import envelope, in_boxes
 from edge_ocr.training.fonts import SIZE, Face
 from tools.typefaces import installed
 
 ROOT = Path(__file__).parent.parent
 
 TEST_FACES = {
-    "sans": ("LiberationSans-Regular.ttf", string.ascii_letters + string.digits + ".,:-"),
+    "sans": ("LiberationSans-Regular.ttf", string.ascii_letters + string.digits + ".,:-+/"),
     "serif": ("LiberationSerif-Regular.ttf", string.digits + "."),
     "hand": ("ComicNeue-Italic.otf", string.digits + "."),
     "kannada": ("NotoSansKannada-Regular.ttf", NUMERALS["kannada"] + ".-"),
@@ -56,7 +58,31 @@ def digits_frames(rng: Generator) -> Iterator[Grey]:
             yield photograph(scene, Shot(degrees + rng.normal(0, 0.5), 0.8, 0.35), rng)
 
 
-DEMOS: dict[str, Callable[[Generator], Iterator[Grey]]] = {"digits": digits_frames}
+def meter_frames(_: Generator) -> Iterator[Grey]:
+    """A water meter that passes 161, with a glint in one frame."""
+    numerals = same_width([face("LiberationSansNarrow-Bold.ttf").line(c) for c in string.digits])
+    for number, value in enumerate([1607.2, 1607.2, 1608.3, 1609.5, 1610.2, 1611.1, 1611.1]):
+        counter = drum_counter(numerals, wheel_positions(value, 6), Build(), default_rng(5))
+        if number == 4:
+            cv2.circle(counter.picture, counter.centres[3].astype(int).tolist(), 22, (255,), -1)
+        yield photograph(counter.picture, Shot(2, shading=0), default_rng(number))
+
+
+def pin_frames(rng: Generator) -> Iterator[Grey]:
+    """Two envelopes in turn, the second upside down, with an empty tray between them."""
+    latin, kannada = face("ComicNeue-Regular.otf"), face("NotoSansKannada-Regular.ttf")
+    lines = [latin.line(text) for text in ("The Postmaster", "Raj Bhavan Road", "Bengaluru")]
+    phone = latin.line("Ph 00000 12345")
+    boxed = envelope([*lines, in_boxes([kannada.line(c) for c in "೫೬೦೦೦೧"]), phone], rng)
+    free = envelope([*lines[:2], latin.line("Mysuru - 570 023"), phone], rng)[::-1, ::-1]
+    for scene in (boxed, boxed, np.full_like(boxed, 90), np.full_like(boxed, 90), free, free):
+        yield photograph(scene, Shot(scale=0.75, noise=1.5), rng)
+
+
+DEMOS: dict[str, Callable[[Generator], Iterator[Grey]]] = {
+    "digits": digits_frames,
+    "meter": meter_frames, "pin": pin_frames,
+}
 
 
 def main() -> None:
@@ -65,7 +91,7 @@ def main() -> None:
         folder = ROOT / "edge_ocr/demo" / name
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        for number, frame in enumerate(frames(np.random.default_rng(0)), 1):
+        for number, frame in enumerate(frames(default_rng(0)), 1):
             cv2.imwrite(str(folder / f"{number:02}.jpg"), frame, [cv2.IMWRITE_JPEG_QUALITY, 75])
 
 

@@ -1,6 +1,6 @@
 """The fonts that the shipped models learn from, by the Debian package that installs them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from edge_ocr.errors import DataError
@@ -65,3 +65,9 @@ def installed(*tables: Mapping[str, str]) -> list[Face]:
     if missing:
         raise DataError(f"fonts are missing: run `apt install {' '.join(sorted(missing))}`")
     return [Face(file) for file in found.values()]
+
+
+def upright(faces: Sequence[Face]) -> list[Face]:
+    """Those that a machine might bear: neither italic nor like handwriting."""
+    unfit = ("Italic", "Oblique", "Breip", "Comic", "Dkg", "Humor", "Z003")
+    return [face for face in faces if not any(word in face.family + face.style for word in unfit)]

@@ -16,10 +16,9 @@ from tools.numerals_model import SETTINGS, glyph_sets
 def score_unseen(examples: Examples, data: Path) -> None:
     images = labelled_images(data / "printed-kannada")
     families = {file: Face(data / "fonts" / file).family for file in {i.group for i in images}}
-    reader = Reader(Options())
     everything: list[Outcome] = []
     for family in sorted(set(families.values())):
-        reader.model = fit(examples.where(examples.groups != family), [], SETTINGS)
+        reader = Reader(Options(), [fit(examples.where(examples.groups != family), [], SETTINGS)])
         outcomes = image_outcomes([i for i in images if families[i.group] == family], reader, 1)
         print(family, Score.of(outcomes), flush=True)
         everything += outcomes

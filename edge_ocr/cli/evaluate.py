@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from edge_ocr.api import open_reader
 from edge_ocr.cli.flags import add_jobs_flag, add_reader_flags, options_from
 from edge_ocr.drawing import contact_sheet, save_png
 from edge_ocr.publish.messages import to_json
-from edge_ocr.readers.reader import Reader
 from edge_ocr.training.evaluate import Outcome, Score, confusions, image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
 
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    reader, is_folder = Reader(options_from(arguments)), arguments.data.is_dir()
+    reader, is_folder = open_reader(options_from(arguments)), arguments.data.is_dir()
     if is_folder:
         outcomes = image_outcomes(labelled_images(arguments.data), reader, arguments.jobs)
     else:

@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
-from edge_ocr.readers.options import Options, Profile, Script
+from edge_ocr.readers.options import Display, Options, Point, Profile, Script
 from edge_ocr.reading import Box
 
 
@@ -18,6 +18,16 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
     add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
     add("--min-confidence", type=float, metavar="P", help="reject below this (default: 0.9)")
+    add = parser.add_argument_group("meters").add_argument
+    add("--display", choices=get_args(Display), help="the kind of counter (default: auto)")
+    add("--corners", type=corners, metavar="X,Y,X,Y,X,Y,X,Y", help="of a counter seen askew")
+    add(
+        "--wheel", type=box, action="append", dest="wheels", metavar="X,Y,W,H", help="once for each"
+    )
+    add("--reference", type=Path, metavar="IMAGE", help="realign each image to this one")
+    add("--marker", type=box, metavar="X,Y,W,H", help="read only while this is as in the reference")
+    add = parser.add_argument_group("PINs").add_argument
+    add("--pin-list", type=Path, metavar="FILE.csv", help="the valid PINs, as from India Post")
 
 
 def add_jobs_flag(parser: argparse.ArgumentParser, default: int) -> None:
@@ -32,6 +42,11 @@ def options_from(arguments: argparse.Namespace) -> Options:
 
 def box(text: str) -> Box:
     return Box(*whole_numbers(text, "X,Y,W,H"))
+
+
+def corners(text: str) -> tuple[Point, ...]:
+    numbers = whole_numbers(text, "X,Y,X,Y,X,Y,X,Y")
+    return tuple(zip(numbers[::2], numbers[1::2], strict=True))
 
 
 def whole_numbers(text: str, form: str) -> list[int]:

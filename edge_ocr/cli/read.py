@@ -5,12 +5,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from edge_ocr.api import open_reader
 from edge_ocr.batch import read_files
 from edge_ocr.cli.flags import add_jobs_flag, add_reader_flags, options_from
 from edge_ocr.drawing import annotated, save_png
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.publish.messages import to_json
-from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.images import images_in, load_image
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    reader = Reader(options_from(arguments))
+    reader = open_reader(options_from(arguments))
     paths = _expanded(arguments.images)
     if arguments.annotate:
         arguments.annotate.mkdir(parents=True, exist_ok=True)

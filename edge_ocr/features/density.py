@@ -30,6 +30,12 @@ def zone_density(glyphs: Ink, rows: int, columns: int) -> Floats:
     return _unit_roots(_pool(glyphs[None].astype(np.float32), rows, columns))
 
 
+def in_negative(vectors: Floats) -> Floats:
+    """The directional density that the glyphs' negatives have: every edge runs the other way."""
+    planes = vectors.reshape(len(vectors), DIRECTIONS, vectors.shape[1] // DIRECTIONS)
+    return planes[:, [1, 0, 3, 2, 7, 6, 5, 4]].reshape(vectors.shape)
+
+
 def _direction_planes(across: Floats, down: Floats) -> Floats:
     """Split each gradient between the axis and the diagonal on either side of it."""
     planes = np.empty((DIRECTIONS, *across.shape), np.float32)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from edge_ocr.arrays import Floats, Ink
 from edge_ocr.features.density import DIRECTIONS, directional_density, zone_density
-from edge_ocr.vision.normalise import normalise
+from edge_ocr.vision.normalise import normalise, normalise_cells
 
 BATCH = 16
 """Glyphs described at a time: their direction planes then stay within the processor's cache."""
@@ -31,6 +32,8 @@ class Recipe:
     """Height and width of a normalised glyph."""
     grid: tuple[int, int] = (6, 6)
     """Rows and columns of zones."""
+    framing: Literal["moments", "cell"] = "moments"
+    """Whether it takes a glyph's ink and centres it, or a meter's grey cell as it stands."""
 
     @property
     def length(self) -> int:
@@ -40,8 +43,9 @@ class Recipe:
         """Glyphs of any size to (N, length)."""
         vectors = np.empty((len(glyphs), self.length), np.float32)
         sets = [FEATURE_SETS[name] for name in self.features]
+        framed = normalise_cells if self.framing == "cell" else normalise
         for start in range(0, len(glyphs), BATCH):
-            batch = normalise(glyphs[start : start + BATCH], *self.size)
+            batch = framed(glyphs[start : start + BATCH], *self.size)
             parts = [weight * compute(batch, *self.grid) for compute, _, weight in sets]
             np.concatenate(parts, axis=1, out=vectors[start : start + BATCH])
         return vectors

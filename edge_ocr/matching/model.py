@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -68,7 +69,12 @@ class Model:
 
     def classes_of(self, script: str) -> list[int]:
         """The classes that are numerals of `script`."""
-        return [index for index, label in enumerate(self.labels) if script_of(label) == script]
+        return [index for index, name in enumerate(self.scripts) if name == script]
+
+    @cached_property
+    def scripts(self) -> list[str]:
+        """Of each class; empty for one that is no numeral."""
+        return [script_of(label) or "" for label in self.labels]
 
     def __post_init__(self) -> None:
         dimensions = self.prototypes.shape[1]

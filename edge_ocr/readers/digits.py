@@ -1,15 +1,16 @@
 """The `digits` profile: one line of printed or handwritten numerals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.decoder import Count
-from edge_ocr.readers.lines import Line, both_polarities, line_at
+from edge_ocr.readers.lines import Line, both_polarities, in_picture, line_at
 from edge_ocr.readers.numerals import Guess, guesses, scripts_for, shares
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.punctuation import punctuation_of, with_point
-from edge_ocr.readers.verdict import doubt_about
+from edge_ocr.readers.verdict import cut_off, doubt_about
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.scripts import to_native
 from edge_ocr.vision.rows import Row, find_rows
@@ -38,7 +39,17 @@ class _Candidate:
     guess: Guess
 
 
-def read_digits(picture: Grey, model: Model, options: Options) -> Reading:
+class DigitsProfile:
+    def __init__(self, options: Options, models: Sequence[Model]) -> None:
+        self._options, self._model = options, models[0]
+        scripts_for(self._model, options.script)
+
+    def read(self, picture: Grey) -> Reading:
+        box = self._options.box or Box(0, 0, *picture.shape[::-1])
+        return _read(picture[box.slices], self._model, self._options).moved(box.x, box.y)
+
+
+def _read(picture: Grey, model: Model, options: Options) -> Reading:
     views = []
     for dark_on_light in both_polarities(picture):
         rows = find_rows(dark_on_light)
@@ -115,13 +126,13 @@ def _read_line(line: Line, model: Model, options: Options) -> _Candidate | None:
     if options.decimals is not None:
         padded = guess.text.zfill(options.decimals + 1)
         text = with_point(padded, len(padded) - options.decimals)
-    glyphs = line.in_picture(guess.glyphs)
+    glyphs = in_picture(guess.glyphs, line.strip)
     reason = (
         _wrong_count(len(glyphs), options)
         or punctuation.objection
         or (doubt_about(found) if confidence < options.min_confidence else None)
         or (punctuation.doubt if options.decimals is None else None)
-        or _cut_off([glyph.box for glyph in glyphs], line.strip.picture_shape)
+        or cut_off([glyph.box for glyph in glyphs], line.strip.picture_shape)
         or _by_chance(guess, line)
     )
     status = Status.REJECTED if reason else Status.ACCEPTED
@@ -136,17 +147,6 @@ def _wrong_count(count: int, options: Options) -> str | None:
     if count < (options.decimals or 0):
         return f"{count} numerals were found, and decimals is {options.decimals}"
     return None
-
-
-def _cut_off(boxes: list[Box], shape: tuple[int, ...]) -> str | None:
-    """A number that runs off one side is incomplete. One that touches all four was cropped."""
-    whole = Box.around(boxes)
-    height, width = shape
-    touching = [whole.x <= 0, whole.y <= 0, whole.right >= width, whole.bottom >= height]
-    cropped = whole.width > 0.93 * width and whole.height > 0.8 * height
-    if cropped or not any(touching) or (len(boxes) == 1 and whole.height > 0.6 * height):
-        return None
-    return "the number runs off the edge of the picture"
 
 
 def _by_chance(guess: Guess, line: Line) -> str | None:

@@ -1,6 +1,7 @@
 """Every way to cut a strip into glyphs, with what the model makes of each piece."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Ink
 from edge_ocr.matching.model import Model
-from edge_ocr.vision.pieces import Atom, Piece, cut_apart, marks_in, pieces_of
-from edge_ocr.vision.strip import GLYPH_HEIGHT
+from edge_ocr.matching.second_look import careful_log_odds
+from edge_ocr.vision.pieces import BAND, Atom, Piece, cut_apart, marks_in, pieces_of, stature
+from edge_ocr.vision.strip import GLYPH_HEIGHT, Strip
 
 SURE = 6.0
 """Log odds above which a mark is one whole character, and is not cut."""
@@ -46,14 +48,31 @@ class Lattice:
     """How unlikely each atom is to be part of no glyph."""
 
 
-def lattice_of(ink: Ink, model: Model) -> Lattice:
-    """Match a strip's marks whole, cut those that stay in doubt, and match every run."""
-    marks = marks_in(ink)
+@dataclass(frozen=True)
+class Matched:
+    """A strip's marks, and the log odds of those that are tall enough to be glyphs."""
+
+    marks: Sequence[Atom]
+    odds: Mapping[Atom, Floats]
+
+    def within(self, left: float, right: float) -> "Matched":
+        marks = [mark for mark in self.marks if left <= mark.middle <= right]
+        return Matched(marks, {mark: self.odds[mark] for mark in marks if mark in self.odds})
+
+
+def match_marks(strip: Strip, model: Model) -> Matched:
+    marks = marks_in(strip.ink, math.inf if strip.boxed else BAND)
     if len(marks) > MAX_MARKS:
         largest = set(sorted(marks, key=lambda mark: -mark.area)[:MAX_MARKS])
         marks = [mark for mark in marks if mark in largest]
     glyphs = [mark for mark in marks if not is_low(mark)]
-    known = dict(zip(glyphs, _log_odds(model, [mark.ink for mark in glyphs]), strict=True))
+    odds = careful_log_odds(model, [mark.ink for mark in glyphs])
+    return Matched(marks, dict(zip(glyphs, odds, strict=True)))
+
+
+def lattice_from(matched: Matched, model: Model) -> Lattice:
+    """Cut the marks that are in doubt as they stand, and match every run of atoms."""
+    marks, known, glyphs = matched.marks, matched.odds, list(matched.odds)
     sure = {mark for mark, odds in known.items() if odds.max() > SURE}
     wide = {mark for mark in glyphs if mark.box.width > NARROWEST_PAIR * GLYPH_HEIGHT}
     atoms = cut_apart(marks, wide - sure if len(wide - sure) <= MAX_DOUBTED else ())
@@ -67,7 +86,7 @@ def lattice_of(ink: Ink, model: Model) -> Lattice:
             log_odds[index] = known[atoms[piece.start]]
         else:
             new.append(index)
-    log_odds[new] = _log_odds(model, [pieces[index].ink for index in new])
+    log_odds[new] = model.log_odds(model.distances([pieces[index].ink for index in new]))
 
     usual_area = median([_glyph_area(mark) for mark in glyphs]) if glyphs else 1.0
     return Lattice(
@@ -85,16 +104,12 @@ def is_speck(atom: Atom) -> bool:
 
 def is_low(atom: Atom) -> bool:
     """Whether it is a speck or a dash."""
-    return atom.box.height < SPECK * GLYPH_HEIGHT
+    return stature(atom.box) < SPECK
 
 
 def _glyph_area(mark: Atom) -> float:
     """The ink of one glyph, also when the mark is a run of several."""
     return mark.area / max(1.0, mark.box.width / GLYPH_HEIGHT)
-
-
-def _log_odds(model: Model, glyphs: Sequence[Ink]) -> Floats:
-    return model.log_odds(model.distances(glyphs))
 
 
 def _joins(run: Sequence[Atom], sure: set[Atom]) -> bool:
@@ -103,7 +118,7 @@ def _joins(run: Sequence[Atom], sure: set[Atom]) -> bool:
 
 
 def _piece_cost(piece: Piece, atoms: Sequence[Atom]) -> float:
-    height = piece.box.height / GLYPH_HEIGHT
+    height = stature(piece.box)
     cost = ODD_HEIGHT_COST * max(USUAL_HEIGHTS[0] - height, height - USUAL_HEIGHTS[1], 0)
     run = atoms[piece.start : piece.end]
     right = run[0].box.right

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.lattice import Lattice, lattice_of
+from edge_ocr.readers.lattice import Lattice, lattice_from, match_marks
 from edge_ocr.reading import Glyph
 from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.rows import Row
-from edge_ocr.vision.strip import Strip, cut_strip, refitted
+from edge_ocr.vision.strip import Strip, fitted_strip
 
 
 @dataclass(frozen=True)
@@ -18,15 +18,14 @@ class Line:
     strip: Strip
     lattice: Lattice
 
-    def in_picture(self, glyphs: Sequence[Glyph]) -> tuple[Glyph, ...]:
-        return tuple(replace(glyph, box=self.strip.in_picture(glyph.box)) for glyph in glyphs)
-
 
 def line_at(picture: Grey, row: Row, model: Model) -> Line:
-    strip = cut_strip(picture, row)
-    if (better := refitted(row, strip)) is not row:
-        row, strip = better, cut_strip(picture, better)
-    return Line(row, strip, lattice_of(strip.ink, model))
+    row, strip = fitted_strip(picture, row)
+    return Line(row, strip, lattice_from(match_marks(strip, model), model))
+
+
+def in_picture(glyphs: Sequence[Glyph], strip: Strip) -> tuple[Glyph, ...]:
+    return tuple(replace(glyph, box=strip.in_picture(glyph.box)) for glyph in glyphs)
 
 
 def both_polarities(picture: Grey) -> Iterator[Grey]:

@@ -71,9 +71,9 @@ def scripts_for(model: Model, script: str) -> list[str]:
 
 
 def guesses(
-    lattice: Lattice, model: Model, scripts: Sequence[str], grammar: Grammar, most: int = 5
+    lattice: Lattice, model: Model, scripts: Sequence[str], grammar: Grammar, most: int = 5, least: float = -math.inf
 ) -> list[Guess]:
-    """The likeliest readings in any of `scripts`, best first."""
+    """The likeliest readings in any of `scripts`, best first. None scores below `least`."""
     if not lattice.pieces:
         return []
     views = [_View(lattice, model, script) for script in scripts]
@@ -84,7 +84,7 @@ def guesses(
         decoders.append((Decoder(lattice, view.chances - foreign[:, None], view.labels), view))
     found: list[tuple[Path, _View]] = []
     for decoder, view in sorted(decoders, key=lambda pair: -pair[0].ceiling):
-        floor = found[0][0].score - RUNNERS_UP if found else -math.inf
+        floor = max(found[0][0].score - RUNNERS_UP, least) if found else least
         if decoder.ceiling > floor:
             found += [(path, view) for path in decoder.paths(grammar, floor)[:most]]
             found.sort(key=lambda pair: -pair[0].score)

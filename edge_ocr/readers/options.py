@@ -1,16 +1,25 @@
 """What a reader is told. These are the flags of `read`, and the keys of a [[reader]] table."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Literal, get_args
+
+import cv2
+import numpy as np
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.reading import Box
 
-Profile = Literal["digits"]
+Profile = Literal["digits", "meter", "pin"]
+Display = Literal["auto", "drum", "lcd"]
+Point = tuple[int, int]
 Script = Literal["auto", "latin", "kannada", "devanagari"]
 
-MAX_DIGITS = 40
+MAX_DIGITS = {"digits": 40, "meter": 12, "pin": 6}
+
+# The options that mean something to one profile alone.
+_ONLY_FOR = {"meter": ("display", "corners", "wheels", "reference", "marker"), "pin": ("pin_list",)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,18 +34,70 @@ class Options:
     """The part of the picture to read."""
     model: Path | None = None
     min_confidence: float = 0.9
+    display: Display = "auto"
+    corners: tuple[Point, Point, Point, Point] | None = None
+    """Of a counter that is seen askew."""
+    wheels: tuple[Box, ...] | None = None
+    """A box for each wheel, left to right."""
+    reference: Path | None = None
+    """The picture in which the regions were measured."""
+    marker: Box | None = None
+    """The part of the reference that tells a cycling display's wanted screen."""
+    pin_list: Path | None = None
+    """The valid PINs."""
 
     def __post_init__(self) -> None:
         _check_choice("profile", self.profile, get_args(Profile))
         _check_choice("script", self.script, get_args(Script))
-        _check_count("digits", self.digits, 1, MAX_DIGITS)
-        _check_count("decimals", self.decimals, 0, self.digits or MAX_DIGITS)
+        _check_choice("display", self.display, get_args(Display))
+        most = MAX_DIGITS[self.profile]
+        _check_count("digits", self.digits, 1, most)
+        _check_count("decimals", self.decimals, 0, self.digits or most)
+        if self.profile == "pin" and (self.digits not in (None, 6) or self.decimals):
+            raise ConfigError("a PIN has six digits and no decimals")
         if not 0 <= self.min_confidence <= 1:
             raise ConfigError(f"min_confidence must be from 0 to 1, not {self.min_confidence}")
-        if self.box is not None and (min(self.box[:2]) < 0 or min(self.box[2:]) < 1):
-            raise ConfigError(
-                f"box {list(self.box)} needs x and y of 0 or more, and a width and height above 0"
-            )
+        for box in filter(None, (self.box, self.marker, *(self.wheels or ()))):
+            if min(box[:2]) < 0 or min(box[2:]) < 1:
+                raise ConfigError(
+                    f"box {list(box)} needs x and y of 0 or more, and a width and height above 0"
+                )
+        self.check_belonging(_ONLY_FOR)
+        self._check_regions()
+
+    @property
+    def regions(self) -> list[Box]:
+        """Every part of the picture that was pointed out."""
+        boxes = [self.box, self.marker, *(self.wheels or ())]
+        if self.corners is not None:
+            boxes.append(Box.around(Box(x, y, 0, 0) for x, y in self.corners))
+        return [box for box in boxes if box is not None]
+
+    def check_belonging(self, only_for: Mapping[str, Sequence[str]]) -> None:
+        defaults = {field.name: field.default for field in fields(self)}
+        for profile, names in only_for.items():
+            for name in names if profile != self.profile else ():
+                if getattr(self, name) != defaults[name]:
+                    raise ConfigError(f"{name} is for the {profile} profile, not {self.profile}")
+
+    def _check_regions(self) -> None:
+        if sum(region is not None for region in (self.box, self.corners, self.wheels)) > 1:
+            raise ConfigError("give only one of box, corners and wheels")
+        if self.wheels is not None:
+            _check_count("the number of wheels", len(self.wheels), 1, MAX_DIGITS["meter"])
+            if self.digits not in (None, len(self.wheels)):
+                raise ConfigError(
+                    f"digits is {self.digits}, but wheels has {len(self.wheels)} boxes"
+                )
+        if self.corners is not None and not _encloses_something(self.corners):
+            raise ConfigError("corners must be the four corners of the counter, well apart")
+        if self.marker is not None and self.reference is None:
+            raise ConfigError("a marker needs a reference picture in which it is showing")
+
+
+def _encloses_something(corners: Sequence[Point]) -> bool:
+    hull = cv2.convexHull(np.array(corners, np.float32))
+    return len(hull) == 4 and cv2.contourArea(hull) >= 50
 
 
 def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

@@ -11,6 +11,7 @@ from edge_ocr.readers.lattice import is_low
 from edge_ocr.readers.numerals import Guess
 from edge_ocr.reading import Box
 from edge_ocr.vision.ink import SOLID, solid, stroke_width
+from edge_ocr.vision.pieces import Atom
 from edge_ocr.vision.strip import GLYPH_HEIGHT, Strip
 
 # A mark's area, in squares of the stroke's width.
@@ -36,12 +37,8 @@ class Punctuation:
 
 
 def punctuation_of(guess: Guess, strip: Strip) -> Punctuation:
-    """Judge the small marks by size and place, also those that were read as part of a glyph."""
-    marks, boxes = list(guess.skipped), []
-    for atoms in guess.parts:
-        body = [atom for atom in atoms if atom.whole or not is_low(atom)] or atoms
-        marks += [atom for atom in atoms if atom not in body]
-        boxes.append(Box.around(atom.box for atom in body))
+    """Judge the small marks by their size and their place among the glyphs."""
+    marks, boxes = marks_and_bodies(guess)
     stroke = stroke_width(solid(strip.ink[guess.box.slices]))
     marks = [mark for mark in marks if mark.area >= SMALLEST_MARK * stroke**2]
     gaps = [right.x - left.right for left, right in pairwise(boxes)]
@@ -88,14 +85,24 @@ def punctuation_of(guess: Guess, strip: Strip) -> Punctuation:
     return Punctuation(points[0] if points else None, doubt)
 
 
+def marks_and_bodies(guess: Guess) -> tuple[list[Atom], list[Box]]:
+    """The small marks, also those read as part of a glyph, and each glyph's box without them."""
+    marks, boxes = list(guess.skipped), []
+    for atoms in guess.parts:
+        body = [atom for atom in atoms if atom.whole or not is_low(atom)] or atoms
+        marks += [atom for atom in atoms if atom not in body]
+        boxes.append(Box.around(atom.box for atom in body))
+    return marks, boxes
+
+
 def _ends_in_a_dot(ink: Ink, stroke: float) -> bool:
     """Whether a low blob, on a narrow neck, juts out from the right of a glyph."""
     jut = int((ink[: int(0.65 * len(ink))] > SOLID).any(axis=0)[::-1].argmax())
-    if not max(4, stroke) <= jut <= 3 * stroke:
+    if not max(4, stroke) <= jut <= 5 * stroke:
         return False
     thickness = ink[:, : -jut - 2 : -1].sum(axis=0)[: round(2.6 * stroke) + 1] / 255
     fattest = np.maximum.accumulate(thickness)
-    return bool(((fattest > 0.95 * stroke) & (thickness < 0.6 * fattest)).any())
+    return bool(((abs(fattest / stroke - 1.4) < 0.45) & (thickness < 0.6 * fattest)).any())
 
 
 def _level(glyph: Box, mark: Box) -> bool:

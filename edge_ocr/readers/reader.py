@@ -1,42 +1,67 @@
-"""A profile, its model and its options, ready for pictures."""
+"""A profile, its models and its options, ready for pictures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from edge_ocr.arrays import Grey
+from edge_ocr.errors import ConfigError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model, shipped_model
-from edge_ocr.readers.digits import read_digits
-from edge_ocr.readers.numerals import scripts_for
+from edge_ocr.readers.digits import DigitsProfile
+from edge_ocr.readers.meter.profile import MeterProfile
 from edge_ocr.readers.options import Options
+from edge_ocr.readers.pin.profile import PinProfile
 from edge_ocr.reading import Reading, Status
 
 SMALLEST = 6
 """Pixels on a side, below which a picture can show nothing."""
 
-# Each profile's function, and the model that it uses unless told otherwise.
-_PROFILES: dict[str, tuple[Callable[[Grey, Model, Options], Reading], str]] = {
-    "digits": (read_digits, "numerals"),
+
+class _Profile(Protocol):
+    def read(self, picture: Grey) -> Reading: ...
+
+
+# Each profile, and the models that it uses unless told otherwise.
+_PROFILES: dict[str, tuple[Callable[[Options, Sequence[Model]], _Profile], list[str]]] = {
+    "digits": (DigitsProfile, ["numerals"]),
+    "meter": (MeterProfile, ["meter-latin", "meter-kannada"]),
+    "pin": (PinProfile, ["numerals"]),
 }
 
 
 class Reader:
-    """Raises ModelError if the model cannot be loaded, or does not suit the options."""
+    """Raises ModelError if a model cannot be loaded, or does not suit the options."""
 
-    def __init__(self, options: Options) -> None:
-        self.options = options
-        self._read, shipped = _PROFILES[options.profile]
-        self.model = load_model(options.model) if options.model else shipped_model(shipped)
-        scripts_for(self.model, options.script)
+    def __init__(self, options: Options, models: Sequence[Model] = ()) -> None:
+        profile, shipped = _PROFILES[options.profile]
+        if not models:
+            models = (
+                [load_model(options.model)] if options.model else [*map(shipped_model, shipped)]
+            )
+        self.options, self.models = options, models
+        self._profile = profile(options, models)
+
+    def refer_to(self, reference: Grey) -> None:
+        """Realign each picture to this one, in which the regions were measured. For meters."""
+        if not isinstance(self._profile, MeterProfile):
+            raise ConfigError(f"the {self.options.profile} profile takes no reference")
+        if problem := self._misfit(reference):
+            raise ConfigError(f"in the reference, {problem}")
+        self._profile.refer_to(reference)
 
     def read(self, picture: Grey) -> Reading:
         """Boxes in the result are in the pixels of `picture`, also when only a part was read."""
-        box, profile = self.options.box, self.options.profile
-        part = picture if box is None else picture[box.slices]
-        if box is not None and not part.size:
-            height, width = picture.shape
-            reason = f"the box {list(box)} lies outside the {width} x {height} picture"
-            return Reading(profile, Status.ERROR, reason)
-        if min(part.shape) < SMALLEST:
+        profile = self.options.profile
+        if problem := self._misfit(picture):
+            return Reading(profile, Status.ERROR, problem)
+        box = self.options.box
+        if min((picture if box is None else picture[box.slices]).shape) < SMALLEST:
             return Reading(profile, Status.EMPTY, "the picture is too small to show a numeral")
-        reading = self._read(part, self.model, self.options)
-        return reading if box is None else reading.moved(box.x, box.y)
+        return self._profile.read(picture)
+
+    def _misfit(self, picture: Grey) -> str | None:
+        height, width = picture.shape
+        for box in self.options.regions:
+            if box.x >= width or box.y >= height:
+                return f"the box {list(box)} lies outside the {width} x {height} picture"
+        return None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from edge_ocr.readers.numerals import Guess, shares
+from edge_ocr.reading import Box
 
 
 def doubt_about(found: Sequence[Guess]) -> str:
@@ -27,3 +28,14 @@ def doubt_about(found: Sequence[Guess]) -> str:
 
 def first_difference(one: str, other: str) -> int:
     return next((i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), 0)
+
+
+def cut_off(boxes: list[Box], shape: tuple[int, ...]) -> str | None:
+    """A number that runs off one side is incomplete. One that touches all four was cropped."""
+    whole = Box.around(boxes)
+    height, width = shape
+    touching = [whole.x <= 0, whole.y <= 0, whole.right >= width, whole.bottom >= height]
+    cropped = whole.width > 0.93 * width and whole.height > 0.8 * height
+    if cropped or not any(touching) or (len(boxes) == 1 and whole.height > 0.6 * height):
+        return None
+    return "the number runs off the edge of the picture"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from edge_ocr.errors import ImageError, SourceError
 from edge_ocr.files import printable
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.images import images_in, load_image
 
@@ -37,9 +38,11 @@ class FolderSource:
         bookmark.append((path.name, self._newest))
         try:
             picture = load_image(path)
-            return Frame(picture, path.stat().st_mtime, printable(path.name), bookmark=bookmark)
+            return Frame(
+                picture, Moment(path.stat().st_mtime), printable(path.name), bookmark=bookmark
+            )
         except (ImageError, OSError) as error:
-            return Frame(None, time.time(), printable(path.name), str(error), bookmark)
+            return Frame(None, Moment(time.time()), printable(path.name), str(error), bookmark)
 
     def close(self) -> None:
         self._unread.clear()

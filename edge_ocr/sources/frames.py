@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from edge_ocr.arrays import Grey
+from edge_ocr.sources.clock import Moment
 
 
 @dataclass(frozen=True)
 class Frame:
     picture: Grey | None
     """None if it could not be decoded."""
-    time: float
-    """Of its capture, in seconds since 1970."""
+    moment: Moment
+    """Of its capture."""
     name: str
     error: str | None = None
     bookmark: Any = None

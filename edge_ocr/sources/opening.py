@@ -7,6 +7,7 @@ from typing import Any, Literal
 from edge_ocr.errors import ConfigError
 from edge_ocr.sources.folder import FolderSource
 from edge_ocr.sources.frames import Source
+from edge_ocr.sources.lamp import Lit
 from edge_ocr.sources.picamera import PiCamera
 from edge_ocr.sources.video import LiveVideo, VideoFile, is_live
 
@@ -27,6 +28,9 @@ class SourceSettings:
     exposure: float | None = None
     """Milliseconds."""
     gain: float | None = None
+    lamp: int | None = None
+    """A GPIO pin's BCM number."""
+    lamp_lead: float = 0.5
 
     def __post_init__(self) -> None:
         if self.kind == "folder" and (isinstance(self.path, int) or not self.path):
@@ -35,6 +39,8 @@ class SourceSettings:
             raise ConfigError("for a picamera, path is the camera's number; leave it out for one")
         if not 0 <= self.interval <= DAY:
             raise ConfigError(f"interval must be from 0 to {DAY} seconds, not {self.interval}")
+        if not 0 <= self.lamp_lead <= 10:
+            raise ConfigError(f"lamp_lead must be from 0 to 10 seconds, not {self.lamp_lead}")
         if self.width % 2 or self.height % 2 or min(self.width, self.height) < 64:
             raise ConfigError("width and height must be even, and 64 or more")
         for name in ("timeout", "focus", "exposure", "gain"):
@@ -52,6 +58,11 @@ class SourceSettings:
 
 
 def open_source(settings: SourceSettings, bookmark: Any = None) -> Source:
+    source = _unlit(settings, bookmark)
+    return source if settings.lamp is None else Lit(source, settings.lamp, settings.lamp_lead)
+
+
+def _unlit(settings: SourceSettings, bookmark: Any) -> Source:
     size = settings.width, settings.height
     if settings.kind == "folder":
         return FolderSource(Path(str(settings.path)), bookmark or ())

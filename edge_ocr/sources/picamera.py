@@ -2,11 +2,11 @@
 
 import contextlib
 import logging
-import time
 from collections.abc import Mapping
 from types import ModuleType
 
 from edge_ocr.errors import SourceError
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 
 log = logging.getLogger(__name__)
@@ -50,7 +50,7 @@ class PiCamera:
             raise SourceError(f"the camera gave no frame in {self._timeout:g} s") from cause
         except (RuntimeError, OSError) as cause:
             raise SourceError(f"the camera failed: {cause}") from cause
-        return Frame(planes[:height, :width].copy(), time.time(), "picamera")  # rows are padded
+        return Frame(planes[:height, :width].copy(), Moment.now(), "picamera")  # rows are padded
 
     def close(self) -> None:
         # A capture that timed out stays queued, and closing would wait behind it for ever.

@@ -3,13 +3,13 @@
 import queue
 import re
 import threading
-import time
 from pathlib import Path
 
 import cv2
 
 from edge_ocr.errors import SourceError
 from edge_ocr.files import printable
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.images import as_grey
 
@@ -38,7 +38,9 @@ class VideoFile:
                 self._index % self._stride == 0
                 and (pixels := self._capture.retrieve()[1]) is not None
             ):
-                return Frame(as_grey(pixels), self._start + self._index / self._rate, self._name)
+                return Frame(
+                    as_grey(pixels), Moment(self._start + self._index / self._rate), self._name
+                )
         return None
 
     def close(self) -> None:
@@ -79,7 +81,7 @@ class LiveVideo:
             while not self._closed.is_set() and capture.grab():
                 if self._wanted.is_set() and (pixels := capture.retrieve()[1]) is not None:
                     self._wanted.clear()
-                    self._results.put(Frame(as_grey(pixels), time.time(), self._name))
+                    self._results.put(Frame(as_grey(pixels), Moment.now(), self._name))
             self._results.put("stopped giving frames")
         finally:
             capture.release()

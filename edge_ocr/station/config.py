@@ -13,6 +13,7 @@ from edge_ocr.publish.settings import MqttSettings, check_topic_level
 from edge_ocr.readers.options import Options
 from edge_ocr.schema import converted, refuse_unknown
 from edge_ocr.sources.opening import SourceSettings
+from edge_ocr.tracking.limits import MeterLimits
 
 VERSION = 1
 
@@ -29,13 +30,17 @@ class DeviceSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReaderSettings(Options):
+class ReaderSettings(Options, MeterLimits):
     name: str = "main"
     confirm: int = 2
     """Frames that must agree before a reading is published."""
+    align: bool = True
+    """Whether a meter with a region keeps its first good frame as the reference."""
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        Options.__post_init__(self)
+        MeterLimits.__post_init__(self)
+        self.check_belonging({"meter": ("unit", "max_rate", "two_way", "align")})
         check_topic_level("name", self.name)
         if self.confirm < 1:
             raise ConfigError(f"confirm must be 1 or more, not {self.confirm}")

@@ -9,11 +9,14 @@ from typing import Any
 from edge_ocr.publish.courier import Courier
 from edge_ocr.publish.messages import Message, Topics, rfc3339, to_json
 from edge_ocr.publish.outbox import Outbox
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.config import Config
 from edge_ocr.station.health import Vitals
+from edge_ocr.station.orders import pending_value
 from edge_ocr.station.post import Post, state_key
+from edge_ocr.tracking.meter import MeterHistory
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +37,10 @@ class Station:
         self._vitals, self._health_due = Vitals(), time.monotonic() + config.mqtt.health_interval
         self._outbox = outbox = Outbox(config.device.state_dir)
         cleanup.callback(outbox.close)
-        self._posts = [Post(r, outbox.state(state_key(r)) or {}) for r in config.readers]
+        self._posts = [
+            Post(r, outbox.state(state_key(r)) or {}, config.device.state_dir)
+            for r in config.readers
+        ]
         self._bookmark_key = f"folder/{config.source.path}"
         self._bookmark: dict[str, Any] = {}
         self._courier = Courier(config.mqtt, self._topics, outbox)
@@ -58,11 +64,12 @@ class Station:
 
     def _see(self, frame: Frame) -> None:
         started = time.monotonic()
+        self._take_orders(frame.moment)
         readings: list[Message] = []
         for post in self._posts:
-            if news := post.look(frame):
+            for news, moment in post.look(frame):
                 seq = self._outbox.last_seq + len(readings) + news.accepted
-                message = self._topics.event(post.name, news, frame.time, seq)
+                message = self._topics.event(post.name, news, moment.time, seq)
                 (readings.append if news.accepted else self._courier.notify)(message)
         if frame.bookmark is not None:
             self._bookmark = {self._bookmark_key: frame.bookmark}
@@ -71,6 +78,14 @@ class Station:
             self._outbox.put(readings, states | self._bookmark)
             self._courier.wake()
         self._vitals.count_frame(time.monotonic() - started)
+
+    def _take_orders(self, moment: Moment) -> None:
+        for post in self._posts:
+            with pending_value(self._config.device.state_dir, post.name) as value:
+                if value is not None and isinstance(post.tracker, MeterHistory):
+                    post.tracker.set_value(value, moment)
+                    self._outbox.put([], {post.state_key: post.tracker.state})
+                    log.info("%s: the meter is set to %s", post.name, value)
 
     def _wait(self, seconds: float) -> bool:
         """Sleep, but keep up the chores. True if it is time to stop."""

@@ -1,7 +1,8 @@
 """Publish a number once, when enough frames agree on it."""
 
 from edge_ocr.reading import Reading, Status
-from edge_ocr.tracking.tracker import State
+from edge_ocr.sources.clock import Moment
+from edge_ocr.tracking.tracker import Sighting, State
 
 
 class Agreement:
@@ -20,13 +21,13 @@ class Agreement:
     def state(self) -> State:
         return {"published": self._published}
 
-    def see(self, reading: Reading, time: float) -> Reading | None:
+    def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
         if reading.status in (Status.REJECTED, Status.ERROR):
-            return reading
+            return [Sighting(reading, moment)]
         text = reading.text if reading.accepted else None
         self._frames = self._frames + 1 if text == self._showing else 1
         self._showing = text
         if self._frames < self._confirm or text == self._published:
-            return None
+            return []
         self._published = text
-        return reading if reading.accepted else None
+        return [Sighting(reading, moment)] if reading.accepted else []

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Ink
-from edge_ocr.vision.glyph import resized, trimmed
+from edge_ocr.vision.glyph import trimmed
 from edge_ocr.vision.ink import crisp
+from edge_ocr.vision.resample import resized
 from edge_ocr.vision.strip import GLYPH_HEIGHT
 
 CANVAS = 64
@@ -30,7 +31,7 @@ def restyled(glyph: Ink, rng: Generator, bend: float = 1.0) -> Ink:
 
 def scanned(glyph: Ink, rng: Generator) -> Ink:
     """`glyph` as a poor scanner gives it: clipped, squeezed, coarse, broken or specked."""
-    if rng.random() < 0.2:
+    if rng.random() < 0.25:
         glyph = _clipped(glyph, rng)
     ink = cv2.copyMakeBorder(glyph, 4, 4, 4, 4, cv2.BORDER_CONSTANT)
     if rng.random() < 0.25:
@@ -43,7 +44,7 @@ def scanned(glyph: Ink, rng: Generator) -> Ink:
         cv2.line(ink, (x - 4, y), (x + 4, y), 255, 2)
     scale = rng.uniform(0.45, 0.95)
     # Fitting a cell squeezes wide glyphs most.
-    narrowest = min(max(0.55 * len(glyph) / glyph.shape[1], 0.3), 0.8)
+    narrowest = min(max(0.42 * len(glyph) / glyph.shape[1], 0.3), 0.8)
     squeeze = rng.uniform(narrowest, 0.9) if rng.random() < 0.4 else 1
     if rng.random() < 0.25:  # sampled without smoothing: thin strokes come out dotted
         size = max(2, round(ink.shape[1] * scale * squeeze)), max(2, round(ink.shape[0] * scale))

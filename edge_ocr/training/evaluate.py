@@ -1,8 +1,10 @@
 """Score a model on labelled glyphs, or a reader on labelled images."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
@@ -12,8 +14,10 @@ from edge_ocr.arrays import Grey
 from edge_ocr.batch import read_files
 from edge_ocr.errors import DataError
 from edge_ocr.matching.model import log_probabilities
+from edge_ocr.matching.second_look import careful_log_odds
+from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
-from edge_ocr.reading import Status
+from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import to_ascii
 from edge_ocr.sources.images import load_image
 from edge_ocr.training.glyphsets import load_pack
@@ -58,14 +62,16 @@ class Score:
 
 def pack_outcomes(path: Path, reader: Reader) -> list[Outcome]:
     """For the glyphs whose labels the model has, in the reader's script if one is given."""
-    pack, model, script = load_pack(path), reader.model, reader.options.script
+    if reader.options.profile == "meter":
+        raise DataError("a meter is scored on a folder of images, not on a glyph pack")
+    pack, model, script = load_pack(path), reader.models[0], reader.options.script
     classes = list(range(len(model.labels) - 1)) if script == "auto" else model.classes_of(script)
     labels = [model.labels[index] for index in classes]
     chosen = [index for index, label in enumerate(pack.labels) if label in labels]
     if not chosen:
         raise DataError(f"{path} has none of the labels {''.join(labels)}")
-    distances = model.distances([lone_glyph(pack.images[index]) for index in chosen])
-    chances = np.exp(log_probabilities(model.log_odds(distances)[:, [*classes, -1]]))[:, :-1]
+    odds = careful_log_odds(model, [lone_glyph(pack.images[index]) for index in chosen])
+    chances = np.exp(log_probabilities(odds[:, [*classes, -1]]))[:, :-1]
     outcomes = []
     for index, row in zip(chosen, chances, strict=True):
         truth, guess = pack.labels[index], labels[row.argmax()]
@@ -80,7 +86,7 @@ def image_outcomes(images: Sequence[Labelled], reader: Reader, jobs: int) -> lis
     outcomes = []
     for image, reading in zip(images, readings, strict=True):
         truth, decoded = to_ascii(image.text).replace(" ", ""), reading.status is not Status.ERROR
-        right = reading.text == truth if truth else not reading.accepted
+        right = is_right(reading, truth, reader.options) if truth else not reading.accepted
         outcomes.append(
             Outcome(
                 name=image.path.name,
@@ -94,6 +100,19 @@ def image_outcomes(images: Sequence[Labelled], reader: Reader, jobs: int) -> lis
             )
         )
     return outcomes
+
+
+def is_right(reading: Reading, truth: str, options: Options) -> bool:
+    """Exactly; but a meter within 1 of its label's last place, and one wheel within 0.2."""
+    if options.profile != "meter" or not reading.glyphs:
+        return reading.text == truth
+    if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", truth):
+        raise DataError(f"the label {truth!r} is not a meter's value")
+    if options.digits == 1:
+        apart = abs((reading.glyphs[0].position or 0) - float(truth)) % 10
+        return min(apart, 10 - apart) < 0.25
+    last_place = Decimal(10) ** -len(truth.partition(".")[2])
+    return abs(Decimal(reading.text) - Decimal(truth)) <= last_place
 
 
 def confusions(outcomes: Sequence[Outcome]) -> Counter[tuple[str, str]]:

@@ -24,7 +24,8 @@ class Face:
             self._font = ImageFont.truetype(str(path), SIZE)
         except OSError as cause:
             raise DataError(f"{path} is not a TrueType or OpenType font: {cause}") from cause
-        self.family = self._font.getname()[0] or path.stem
+        family, style = self._font.getname()
+        self.family, self.style = family or path.stem, style or ""
         self._missing = self.line("\U0010fffd")
 
     def line(self, text: str, spacing: float = 0.0) -> Ink:

@@ -11,7 +11,8 @@ import numpy as np
 from edge_ocr.arrays import Grey, Ink
 from edge_ocr.errors import DataError
 from edge_ocr.training.fonts import Face
-from edge_ocr.vision.glyph import lone_glyph, shrunk
+from edge_ocr.vision.glyph import lone_glyph
+from edge_ocr.vision.resample import shrunk
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from edge_ocr.arrays import Ink
 from edge_ocr.scripts import NOT_A_CHARACTER
 from edge_ocr.training.augment import restyled, smooth_noise
 from edge_ocr.training.glyphsets import Sample
-from edge_ocr.vision.glyph import resized, trimmed
+from edge_ocr.vision.glyph import trimmed
 from edge_ocr.vision.ink import crisp
 from edge_ocr.vision.pieces import cut_apart, marks_in, pieces_of
+from edge_ocr.vision.resample import resized
 from edge_ocr.vision.strip import GLYPH_HEIGHT, STRIP_HEIGHT
 
 LETTERS = (

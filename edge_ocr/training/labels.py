@@ -1,14 +1,12 @@
 """Folders of labelled images, as spreadsheets and people write them."""
 
-import csv
-import io
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from edge_ocr.errors import DataError
-from edge_ocr.files import read_text
 from edge_ocr.sources.images import images_in
+from edge_ocr.tables import table_rows
 
 LABELS_FILE = "labels.csv"
 
@@ -43,22 +41,8 @@ def labelled_images(folder: Path) -> list[Labelled]:
     return found
 
 
-def table_rows(path: Path) -> list[tuple[int, list[str]]]:
-    """Each row of a CSV file that is not blank, with its line number. Any usual separator does."""
-    text = read_text(path, DataError)
-    first = next((line for line in text.split("\n") if line.strip()), "")
-    hinted = first.lower().startswith("sep=") and len(first) == 5  # as Excel writes it
-    separator = first[4] if hinted else max(",;\t", key=first.count)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as cause:
-        raise DataError(f"{path}, line {reader.line_num}: {cause}") from cause
-    return [(line, cells) for line, cells in rows if any(cells)][hinted:]
-
-
 def _listed(table: Path) -> list[Labelled]:
-    rows = table_rows(table)
+    rows = list(table_rows(table))
     headings = [heading.lower() for heading in rows[0][1]] if rows else []
     for needed in ("file", "text"):
         if headings.count(needed) != 1:

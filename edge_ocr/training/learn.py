@@ -21,9 +21,6 @@ START_SPREAD = 5.0
 """The root mean square length of a projected sample before learning."""
 KMEANS_SAMPLES = 40
 """Samples per prototype that k-means starts from."""
-FORGIVEN = 0.25
-"""Half of a 0 can be a perfect 1. Late in learning, an example of the last class ("not a
-character") is ignored if it gets less than this probability, or every 1 would be in doubt."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,9 @@ class Lesson:
     """(C, C) bool: the classes that a class must beat even when the script is known."""
     targets: Floats | None = None
     """(C, C): how a label's probability is shared, where neighbouring classes are nearly right."""
+    forgiven: float = 0.25
+    """Half of a 0 can be a perfect 1. Late in learning, an example of the last class ("not a
+    character") is ignored if it gets less than this probability, or every 1 would be in doubt."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def gradients(
     targets = np.eye(len(blocks), dtype=np.float32) if lesson.targets is None else lesson.targets
     slopes -= (1.5 + PULL) * targets[classes].T
     if forgiving:
-        slopes[:, (classes == len(blocks) - 1) & (overall[-1] < FORGIVEN)] = 0
+        slopes[:, (classes == len(blocks) - 1) & (overall[-1] < lesson.forgiven)] = 0
     for block, slope in zip(blocks, slopes / totals, strict=True):
         block *= slope
     along_points = shares.T @ prototypes - slopes.sum(axis=0)[:, None] * points

@@ -16,7 +16,8 @@ from edge_ocr.scripts import NUMERALS, script_of, to_ascii, to_native
 from edge_ocr.sources.images import load_image
 from edge_ocr.training.glyphsets import GlyphSet, Sample
 from edge_ocr.training.labels import Labelled, labelled_images
-from edge_ocr.vision.glyph import lone_glyph, shrunk
+from edge_ocr.vision.glyph import lone_glyph
+from edge_ocr.vision.resample import shrunk
 from edge_ocr.vision.rows import find_rows
 
 log = logging.getLogger(__name__)

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey, Ink, Ints
+from edge_ocr.vision.resample import shrunk
 
 MAX_SIDE = 72
 """Larger pictures are shrunk first, since normalising would skip over thin strokes."""
@@ -22,20 +23,6 @@ def trimmed(ink: Ink) -> Ink:
     """`ink` without its empty margins."""
     x, y, width, height = cv2.boundingRect(ink)
     return ink[y : y + height, x : x + width] if width else ink
-
-
-def shrunk(picture: Grey, longest: int) -> Grey:
-    """`picture`, made smaller if a side exceeds `longest`."""
-    scale = longest / max(picture.shape)
-    return resized(picture, scale, scale) if scale < 1 else picture
-
-
-def resized(picture: Grey, scale_x: float, scale_y: float) -> Grey:
-    """`picture` scaled without aliasing, and never to nothing."""
-    height, width = picture.shape
-    size = max(1, round(width * scale_x)), max(1, round(height * scale_y))
-    method = cv2.INTER_AREA if max(scale_x, scale_y) < 1 else cv2.INTER_LINEAR
-    return cv2.resize(picture, size, interpolation=method)
 
 
 def _ink_against_border(picture: Grey) -> Ink:

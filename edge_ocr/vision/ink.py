@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey, Ink, Ints
-from edge_ocr.vision.glyph import shrunk
+from edge_ocr.vision.resample import shrunk
 
 SOLID = 70
 """Ink above this belongs to a stroke; fainter ink is a stroke's soft edge."""

@@ -1,12 +1,13 @@
-"""Bring glyphs of any size and slant to one small square."""
+"""Bring glyphs of any size, slant and contrast to one small picture."""
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Ink
+from edge_ocr.arrays import Floats, Grey, Ink
 
 SPREAD = 4.4
 """Standard deviations of ink that the square spans: all but the tips of the strokes."""
@@ -16,6 +17,33 @@ ASPECT_KEPT = 0.2
 
 MAX_SLANT = 0.6
 """The most shear taken out. Beyond it the lean is the glyph's shape, not the writer's hand."""
+
+NEIGHBOURHOOD = 4.0
+"""Pixels of a normalised cell, over which its brightness and contrast are evened out."""
+
+
+def normalise_cells(cells: Sequence[Grey], height: int, width: int) -> Grey:
+    """Stretch each whole cell, and even out its light about mid grey. Gives (N, height, width)."""
+    sized = [
+        cell
+        if cell.shape == (height, width)
+        else cv2.resize(cell, (width, height), interpolation=cv2.INTER_AREA)
+        for cell in cells
+    ]
+    batch = np.array(sized, np.float32)
+    down, across = _blur(height), _blur(width).T
+    batch -= down @ batch @ across
+    contrast = np.sqrt(down @ (batch * batch) @ across)
+    # The added terms keep the noise of flat parts from growing as strong as a stroke.
+    batch *= 60 / (contrast + (0.3 * contrast.mean(axis=(1, 2), keepdims=True) + 0.5))
+    return (batch + 128).clip(0, 255).astype(np.uint8)
+
+
+@cache
+def _blur(pixels: int) -> Floats:
+    offsets = (np.arange(pixels) - np.arange(pixels)[:, None]) / NEIGHBOURHOOD
+    weights = np.where(np.abs(offsets) < 3.7, np.exp(-0.5 * offsets**2), 0)
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def normalise(glyphs: Sequence[Ink], height: int, width: int) -> Ink:

@@ -51,7 +51,7 @@ class Piece:
     ink: Ink
 
 
-def marks_in(ink: Ink) -> list[Atom]:
+def marks_in(ink: Ink, band: float = BAND) -> list[Atom]:
     """The connected marks along the middle of a strip, left to right."""
     ink = cv2.copyMakeBorder(ink, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
     count, labels, stats, centres = cv2.connectedComponentsWithStats(solid(ink), ltype=cv2.CV_16U)
@@ -59,7 +59,7 @@ def marks_in(ink: Ink) -> list[Atom]:
     marks = []
     for label in range(1, count):
         x, y, width, height, area = stats[label].tolist()
-        off_row = abs(centres[label, 1] - len(ink) / 2) > BAND * GLYPH_HEIGHT + (height < 12) * 4
+        off_row = abs(centres[label, 1] - len(ink) / 2) > band * GLYPH_HEIGHT + (height < 12) * 4
         if area < DUST or off_row or height >= len(ink) - 4:
             continue
         around = slice(y - 1, y + height + 1), slice(x - 1, x + width + 1)
@@ -82,10 +82,15 @@ def pieces_of(atoms: Sequence[Atom]) -> Iterator[Piece]:
             if last.box.x - box.right > WIDEST_BREAK * GLYPH_HEIGHT:
                 break
             box = box.joined(last.box)
-            if box.width > WIDEST * GLYPH_HEIGHT:
+            if box.width > WIDEST * GLYPH_HEIGHT * (1.4 if last.whole is first.whole else 1):
                 break
-            if box.height >= SHORTEST * GLYPH_HEIGHT:
+            if stature(box) >= SHORTEST:
                 yield Piece(start, end, box, _joined(atoms[start:end], box))
+
+
+def stature(box: Box) -> float:
+    """Its height, in glyph heights. A long ೨ is low, so length counts too, unless it is a dash."""
+    return max(box.height, min(0.45 * box.width, 1.5 * box.height, 0.6 * GLYPH_HEIGHT)) / GLYPH_HEIGHT
 
 
 def _joined(atoms: Sequence[Atom], box: Box) -> Ink:

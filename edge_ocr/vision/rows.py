@@ -8,6 +8,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink, Ints
 from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.resample import factor_to, reduced
 
 SEARCH_PIXELS = 350_000
 """Rows are looked for at about this size, and then read from the picture itself."""
@@ -57,12 +58,38 @@ class Row:
         return gap / self.height, abs(y * cos - x * sin) / self.height
 
 
+class RowFinder:
+    """Finds the rows of dark marks in a picture, the most ink first."""
+
+    def __init__(self, picture: Grey) -> None:
+        self._factor = factor_to(picture, SEARCH_PIXELS)
+        self._small = small = reduced(picture, self._factor)
+        self._ink = ink_of(small, max(15, min(min(small.shape) // 3, WIDEST_STROKE)), EVENNESS)
+
+    def directions(self) -> list[bool]:
+        """The values of `sideways` worth trying. Marks are nearer along a row than across rows."""
+        mask = solid(self._ink)
+        mask = cv2.resize(cv2.dilate(mask, np.ones((2, 2), np.uint8)), None, fx=0.5, fy=0.5, interpolation=0)
+        across, down = (
+            cv2.connectedComponents(cv2.dilate(mask, np.ones(shape, np.uint8)), ltype=cv2.CV_16U)[0]
+            for shape in ((1, 4), (4, 1))
+        )
+        height, width = mask.shape
+        if width > 2.5 * height or across < 0.7 * down:
+            return [False]
+        return [True] if down < 0.7 * across else [bool(down < across), bool(down >= across)]
+
+    def rows(self, sideways: bool = False) -> list[Row]:
+        """Those that run across the picture, or those that run down it."""
+        small, ink = (cv2.transpose(a) if sideways else a for a in (self._small, self._ink))
+        rows = [row.enlarged(self._factor) for row in rows_in(ink) if _is_sharp(small, row)]
+        if sideways:
+            return [replace(r, x=r.y, y=r.x, angle=math.pi / 2 - r.angle) for r in rows]
+        return rows
+
+
 def find_rows(picture: Grey) -> list[Row]:
-    """The rows of dark marks in `picture`, the most ink first."""
-    factor = min(math.ceil(math.sqrt(picture.size / SEARCH_PIXELS)), *picture.shape)
-    small = reduced(picture, factor)
-    ink = ink_of(small, max(15, min(min(small.shape) // 3, WIDEST_STROKE)), EVENNESS)
-    return [row.enlarged(factor) for row in rows_in(ink) if _is_sharp(small, row)]
+    return RowFinder(picture).rows()
 
 
 def _is_sharp(picture: Grey, row: Row) -> bool:
@@ -72,15 +99,6 @@ def _is_sharp(picture: Grey, row: Row) -> bool:
     part = cv2.blur(picture[rows, max(0, int(row.x - half_x)) : int(row.x + half_x) + 1], (3, 3))
     edges = cv2.morphologyEx(part, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
     return int(edges.max()) > 6 + FAINTEST_EDGE * int(part.max())
-
-
-def reduced(picture: Grey, factor: int) -> Grey:
-    """`picture` with each square of `factor` pixels averaged into one."""
-    if factor == 1:
-        return picture
-    height, width = picture.shape[0] // factor, picture.shape[1] // factor
-    whole = picture[: height * factor, : width * factor]
-    return cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)
 
 
 def rows_in(ink: Ink) -> list[Row]:
@@ -151,10 +169,7 @@ def _row_of(members: Ints, labels: Ints, stats: Ints, total: int) -> Row:
     mid_x, mid_y = weights @ x, weights @ y
     spread, lean = weights @ (x - mid_x) ** 2, weights @ ((x - mid_x) * (y - mid_y))
     # A run of touching glyphs is one mark, which has a direction of its own.
-    runs = width > (1.6 if len(members) < 3 else 4) * height
-    for index in np.flatnonzero(
-        runs | (width > (left + width).max() / 2 - left.min() / 2 + height)
-    ):
+    for index in np.flatnonzero(width > (1.6 if len(members) < 3 else 3.5) * height):
         x0, y0, w, h, _ = stats[members[index]]
         mask = labels[y0 : y0 + h, x0 : x0 + w] == members[index]
         moments = cv2.moments(mask.view(np.uint8))

@@ -9,7 +9,9 @@ import numpy as np
 from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.reading import Box
 from edge_ocr.vision.ink import ink_of, solid
-from edge_ocr.vision.rows import Row, reduced, weighted_median
+from edge_ocr.vision.quads import box_round
+from edge_ocr.vision.resample import warped
+from edge_ocr.vision.rows import Row, weighted_median
 
 GLYPH_HEIGHT = 32
 """Of a typical glyph in a strip. Sizes in a strip are given as multiples of it."""
@@ -26,26 +28,42 @@ WIDEST_STROKE = 19
 EVENNESS = 0.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Strip:
     ink: Ink
-    """(STRIP_HEIGHT, length), with the row along its middle."""
+    """With the row along its middle."""
     to_picture: Floats
-    """(2, 3): the affine map from the strip's pixels to the picture's."""
+    """(3, 3): the map from the strip's pixels to the picture's."""
     picture_shape: tuple[int, ...]
+    boxed: bool = False
+    """Whether it is the inside of a row of boxes, so that all its ink belongs to the row."""
+
+    @property
+    def centre(self) -> Floats:
+        return self.point(self.ink.shape[1] / 2, self.ink.shape[0] / 2)
+
+    def point(self, x: float, y: float) -> Floats:
+        """Where a point of the strip is in the picture."""
+        mapped = self.to_picture @ (x, y, 1)
+        return mapped[:2] / mapped[2]
 
     def in_picture(self, box: Box) -> Box:
         """The upright box in the picture that holds a box of the strip."""
-        (a, b, c), (d, e, f) = self.to_picture.tolist()
-        x, y = box.x + (box.width - 1) / 2, box.y + (box.height - 1) / 2
-        mid_x, mid_y = a * x + b * y + c + 0.5, d * x + e * y + f + 0.5
-        half_x = (abs(a) * box.width + abs(b) * box.height) / 2
-        half_y = (abs(d) * box.width + abs(e) * box.height) / 2
-        height, width = self.picture_shape
-        left = min(max(round(mid_x - half_x), 0), width - 1)
-        top = min(max(round(mid_y - half_y), 0), height - 1)
-        right, bottom = min(round(mid_x + half_x), width), min(round(mid_y + half_y), height)
-        return Box(left, top, max(1, right - left), max(1, bottom - top))
+        corners = [[box.x, box.y], [box.right, box.y], [box.right, box.bottom], [box.x, box.bottom]]
+        quad = cv2.perspectiveTransform(np.array([corners]) - 0.5, self.to_picture)[0]
+        return box_round(quad, self.picture_shape)
+
+    def turned_over(self) -> "Strip":
+        height, width = self.ink.shape
+        turn = np.array([[-1, 0, width - 1], [0, -1, height - 1], [0, 0, 1]])
+        return replace(self, ink=cv2.flip(self.ink, -1), to_picture=self.to_picture @ turn)
+
+
+def fitted_strip(picture: Grey, row: Row) -> tuple[Row, Strip]:
+    """The strip of `row`, cut again if it shows the glyphs to be much taller than was thought."""
+    strip = cut_strip(picture, row)
+    better = _refitted(row, strip)
+    return (row, strip) if better is row else (better, cut_strip(picture, better))
 
 
 def cut_strip(picture: Grey, row: Row) -> Strip:
@@ -58,11 +76,14 @@ def cut_strip(picture: Grey, row: Row) -> Strip:
     to_picture = np.column_stack([linear, origin])
     grey = warped(picture, to_picture, length, STRIP_HEIGHT)
     inside = _inside(picture.shape, to_picture, length)
-    return Strip(ink_of(grey, WIDEST_STROKE, EVENNESS, inside), to_picture, picture.shape)
+    return Strip(
+        ink_of(grey, WIDEST_STROKE, EVENNESS, inside),
+        np.vstack([to_picture, (0, 0, 1)]),
+        picture.shape,
+    )
 
 
-def refitted(row: Row, strip: Strip) -> Row:
-    """`row`, or a better one if the strip shows its glyphs to be much taller than was thought."""
+def _refitted(row: Row, strip: Strip) -> Row:
     stats = cv2.connectedComponentsWithStats(solid(strip.ink), ltype=cv2.CV_16U)[2][1:]
     top, height, area = stats[:, 1], stats[:, 3], stats[:, 4]
     crossing = (
@@ -74,33 +95,8 @@ def refitted(row: Row, strip: Strip) -> Row:
     if usual < 1.3 * GLYPH_HEIGHT:
         return row
     middle = weighted_median((top + height / 2)[crossing], area[crossing])
-    x, y = strip.to_picture @ [strip.ink.shape[1] / 2, middle, 1]
+    x, y = strip.point(strip.ink.shape[1] / 2, middle)
     return replace(row, x=x, y=y, height=row.height * usual / GLYPH_HEIGHT)
-
-
-def warped(picture: Grey, to_picture: Floats, width: int, height: int) -> Grey:
-    """What an affine or perspective map sees of `picture`, without aliasing. Edges repeat."""
-    matrix = np.vstack([to_picture, [0, 0, 1]])[:3]
-    outline = np.array([[[0, 0], [width, 0], [width, height], [0, height]]], np.float64)
-    corners = cv2.perspectiveTransform(outline, matrix)[0]
-    step = math.sqrt(cv2.contourArea(corners.astype(np.float32)) / (width * height))
-    if step > 1.6:
-        limit = np.array(picture.shape[::-1])
-        left, top = np.clip(corners.min(axis=0) - step, 0, limit - 1).astype(int)
-        right, bottom = np.clip(corners.max(axis=0) + step, 1, limit).astype(int)
-        factor = max(1, min(round(step), right - left, bottom - top))
-        picture = reduced(picture[top:bottom, left:right], factor)
-        shift = (factor - 1) / 2
-        matrix = np.array([[1, 0, -left - shift], [0, 1, -top - shift], [0, 0, factor]]) @ matrix
-    flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if step < 0.7 else cv2.INTER_LINEAR)
-    if len(to_picture) == 3:
-        return cv2.warpPerspective(
-            picture, matrix, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE
-        )
-    affine = matrix[:2] / matrix[2, 2]
-    return cv2.warpAffine(
-        picture, affine, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE
-    )
 
 
 def _inside(shape: tuple[int, ...], to_picture: Floats, length: int) -> Ink:

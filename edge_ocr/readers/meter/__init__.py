@@ -1,0 +1,1 @@
+"""The `meter` profile: drum counters and seven-segment displays."""

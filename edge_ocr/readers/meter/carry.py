@@ -1,0 +1,93 @@
+"""Decode all of a counter's places together.
+
+A wheel turns only while the one to its right passes from 9 to 0. So the counter's value fixes
+where every wheel stands, and each value is scored by how well all of them match.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge_ocr.arrays import Floats
+from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
+
+BEAM = 120
+MISMATCH = 1e-5
+"""The chance that a wheel looks like nothing near where it stands."""
+
+OFFSETS = {0: 0.6, -1: 0.15, 1: 0.15, -2: 0.05, 2: 0.05}
+"""Tenths by which all wheels seem turned when the camera is high or low, and how often."""
+
+
+def _slack(tenths: float) -> Floats:
+    apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
+    apart = np.minimum(apart, TENTHS - apart) / tenths
+    return np.where(apart < 5, np.exp(-0.5 * apart**2), 0).astype(np.float32)
+
+
+# Gears have play: a little at rest, and more while they carry.
+_AT_REST, _CARRYING, _NEAR = _slack(1.1), _slack(1.8), _slack(1.6)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    values: dict[int, float]
+    """The likeliest values, counted in the last place, with their probabilities. Best first."""
+    confidence: float
+
+
+def turns(odds: Floats) -> Floats:
+    """(places, classes) log odds to (places, TENTHS): where each wheel stands, on its own."""
+    weights = np.exp(odds - odds[:, : DISPLAY.stop].max(axis=1, keepdims=True))
+    chances = weights[:, DRUM].copy()
+    chances[:, ::10] += weights[:, DISPLAY]
+    return chances / chances.sum(axis=1, keepdims=True)
+
+
+def positions(chances: Floats) -> list[float]:
+    """For each wheel, the position with most probability near it, and nearest its peak."""
+    return ((chances @ _NEAR + 0.2 * chances).argmax(axis=1) / 10).tolist()
+
+
+def decode_drums(chances: Floats) -> Decoded:
+    """A last wheel that is turning counts as its lower numeral, until a tenth short of the next."""
+    places = len(chances)
+    fits = np.stack([chances @ _AT_REST, chances @ _CARRYING]) + MISMATCH
+    offset = np.repeat(list(OFFSETS), TENTHS)
+    stands = np.tile(np.arange(TENTHS), len(OFFSETS))
+    tenths = stands.copy()
+    weight = (
+        np.repeat(list(OFFSETS.values()), TENTHS)
+        * (chances[-1] + MISMATCH / 10)[(stands + offset) % TENTHS]
+    )
+    for place in range(1, places):
+        kept = np.argsort(-weight)[:BEAM]
+        carried = np.maximum(stands[kept] - 90, 0)[:, None]
+        stands = 10 * np.arange(10) + carried
+        fit = fits[np.minimum(carried, 1), -1 - place, (stands + offset[kept, None]) % TENTHS]
+        weight = (weight[kept, None] * fit).ravel()
+        tenths = (tenths[kept, None] + np.arange(10) * 10 ** (place + 1)).ravel()
+        stands, offset = stands.ravel(), offset[kept].repeat(10)
+    kept = np.argsort(-weight)[:BEAM]
+    tenths, share = tenths[kept], weight[kept] / weight.sum()
+    values: dict[int, float] = {}
+    for value, chance in zip(
+        ((tenths + 1) // 10 % 10**places).tolist(), share.tolist(), strict=True
+    ):
+        values[value] = values.get(value, 0) + chance
+    ranked = dict(sorted(values.items(), key=lambda item: -item[1]))
+    # A wheel on its way between two numerals is no doubt about the counter.
+    half = 5 * 10**places
+    apart = np.abs((tenths - tenths[0] + half) % (2 * half) - half)
+    return Decoded(ranked, float(share[apart <= 5].sum()))
+
+
+def decode_display(chances: Floats) -> Decoded:
+    digits = np.roll(chances, 4, axis=1).reshape(len(chances), 10, 10).sum(axis=2)
+    values, weight = np.zeros(1, np.int64), np.ones(1)
+    for place in digits:
+        values = (10 * values[:, None] + np.arange(10)).ravel()
+        weight = (weight[:, None] * place).ravel()
+        kept = np.argsort(-weight)[:10]
+        values, weight = values[kept], weight[kept]
+    return Decoded(dict(zip(values.tolist(), weight.tolist(), strict=True)), float(weight[0]))

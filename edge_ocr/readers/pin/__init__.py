@@ -1,0 +1,1 @@
+"""The `pin` profile: the six-numeral postal code on an envelope or form."""

@@ -1,0 +1,39 @@
+"""Time on a machine whose clock may jump: a Pi has none until the network sets it."""
+
+import time
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Moment(NamedTuple):
+    time: float
+    """Seconds since 1970, by the clock."""
+    boot: str | None = None
+    """Names the machine's present boot. None for a recorded frame, whose time is all there is."""
+    uptime: float = 0.0
+
+    @classmethod
+    def now(cls) -> "Moment":
+        return cls(time.time(), _boot_id(), time.monotonic())
+
+    def since(self, earlier: "Moment") -> float:
+        """Seconds, never negative. Within one boot the clock has no say."""
+        if self.boot is not None and self.boot == earlier.boot:
+            return max(0.0, self.uptime - earlier.uptime)
+        return max(0.0, self.time - earlier.time, self.uptime if earlier.boot else 0)
+
+    def by_the_clock_of(self, later: "Moment") -> "Moment":
+        """This moment as `later` would date it, which differs if the clock has been set since."""
+        time = later.time - later.since(self)
+        if abs(time - self.time) < 60:
+            return self
+        return Moment(time, later.boot, later.uptime - later.since(self))
+
+
+@cache
+def _boot_id() -> str | None:
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return None

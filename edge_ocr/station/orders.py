@@ -1,0 +1,47 @@
+"""A meter's new value waits in a file, so that it can be given whether or not the loop runs."""
+
+import hashlib
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+
+from edge_ocr.errors import ConfigError
+from edge_ocr.files import write_atomically
+from edge_ocr.scripts import to_ascii
+
+log = logging.getLogger(__name__)
+
+
+def meter_value(text: str) -> Decimal:
+    plain = to_ascii(text.strip())
+    if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,12})?", plain):
+        raise ConfigError(f"{text!r} is not a meter's value, such as 1234 or 1234.5")
+    return Decimal(plain)
+
+
+def order_value(state_dir: Path, reader: str, value: Decimal) -> None:
+    state_dir.mkdir(parents=True, exist_ok=True)
+    write_atomically(_path(state_dir, reader), f"{value:f}\n".encode())
+
+
+@contextmanager
+def pending_value(state_dir: Path, reader: str) -> Iterator[Decimal | None]:
+    """The value ordered for `reader`, if any. The order goes only once it has been carried out."""
+    path = _path(state_dir, reader)
+    if not path.exists():
+        yield None
+        return
+    try:
+        value = meter_value(path.read_text(errors="replace"))
+    except (ConfigError, OSError) as error:
+        log.warning("the order in %s is dropped: %s", path, error)
+        value = None
+    yield value
+    path.unlink(missing_ok=True)
+
+
+def _path(state_dir: Path, reader: str) -> Path:
+    return state_dir / f"set-meter-{hashlib.sha256(reader.encode()).hexdigest()[:12]}"

@@ -1,0 +1,107 @@
+"""One event for each item that is laid under a kiosk's camera."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edge_ocr.arrays import Floats
+from edge_ocr.reading import Reading, Status
+from edge_ocr.sources.clock import Moment
+from edge_ocr.tracking.tracker import Sighting, State
+
+# Shares of the PIN's length.
+STILL = 0.025
+"""The most that a PIN moves between frames while its item lies still."""
+SAME_HAND = 0.03
+"""The most that its numerals' spacing differs, when the same item has only been moved."""
+
+
+@dataclass(frozen=True)
+class _Item:
+    text: str
+    centres: Floats
+    """(6, 2): of its numerals, in the frame."""
+
+    @classmethod
+    def of(cls, reading: Reading) -> "_Item":
+        boxes = np.array([glyph.box for glyph in reading.glyphs], float)
+        return cls(reading.text, boxes[:, :2] + boxes[:, 2:] / 2)
+
+    def lies_as(self, other: "_Item") -> bool:
+        moved = np.linalg.norm(self.centres - other.centres, axis=1).mean()
+        return bool(moved <= STILL * self._reach().max())
+
+    def looks_like(self, other: "_Item") -> bool:
+        mine, theirs = self._reach(), other._reach()
+        spaced_alike = np.abs(mine / mine.max() - theirs / theirs.max()).max() <= SAME_HAND
+        return self.text == other.text and bool(spaced_alike)
+
+    def _reach(self) -> Floats:
+        return np.linalg.norm(self.centres - self.centres[0], axis=1) + 1e-6
+
+
+class Items:
+    """An item has left when the scene has been empty, or when another lies there.
+
+    A scene with writing but no PIN may be a hand over the item or a cluttered tray. After that,
+    the same PIN is the same item only if it lies exactly where it did.
+    """
+
+    def __init__(self, confirm: int, state: State) -> None:
+        self._confirm = confirm
+        self._published = _Item(state["text"], np.array(state["centres"])) if state else None
+        self._was_hidden = self._asked = False
+        self._previous: _Item | None = None
+        self._still = self._agreeing = self._absent = self._empty = 0
+
+    @property
+    def state(self) -> State:
+        item = self._published
+        return {} if item is None else {"text": item.text, "centres": item.centres.tolist()}
+
+    def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
+        if reading.status is Status.ERROR:
+            return [Sighting(reading, moment)]
+        news = self._with_pin(reading) if reading.glyphs else self._without_pin(reading)
+        return [] if news is None else [Sighting(news, moment)]
+
+    def _without_pin(self, reading: Reading) -> Reading | None:
+        self._previous, self._absent = None, self._absent + 1
+        self._empty = self._empty + 1 if reading.status is Status.EMPTY else 0
+        if self._empty >= self._confirm:
+            self._published, self._absent = None, 0
+        if self._absent >= self._confirm or self._empty >= self._confirm:
+            self._was_hidden, self._asked = True, False
+        return reading if self._absent == self._confirm and not self._empty else None
+
+    def _with_pin(self, reading: Reading) -> Reading | None:
+        item, previous = _Item.of(reading), self._previous
+        self._previous, self._absent, self._empty = item, 0, 0
+        if previous is None or not item.lies_as(previous):
+            self._still, self._agreeing, self._asked = 0, 0, False
+        elif item.text != previous.text:
+            self._agreeing, self._asked = 0, self._asked and self._confirm > 1
+        self._still += 1
+        self._agreeing += reading.accepted
+        if self._still < self._confirm or self._is_published(item, reading.accepted):
+            return None
+        if not reading.accepted:
+            asked, self._asked = self._asked, True
+            return None if asked else reading
+        if self._agreeing < self._confirm:
+            return None
+        self._published, self._was_hidden = item, False
+        return reading
+
+    def _is_published(self, item: _Item, sure: bool) -> bool:
+        known = self._published
+        if known is None:
+            return False
+        if item.lies_as(known):
+            same = item.text == known.text or (not sure and self._confirm > 1)
+        else:
+            same = not self._was_hidden and item.looks_like(known)
+            if same:
+                self._published = replace(known, centres=item.centres)
+        self._was_hidden &= not same
+        return same

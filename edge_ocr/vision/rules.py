@@ -1,0 +1,138 @@
+"""Take the ruled boxes of a form away from what is written in them."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, Ink, Ints
+from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, tilted
+from edge_ocr.vision.rows import Row, weighted_median
+from edge_ocr.vision.strip import EVENNESS, GLYPH_HEIGHT, WIDEST_STROKE, Strip
+
+BOX_HEIGHT = 56
+MARGIN = 12
+"""Pixels kept round the boxes, for strokes that cross them."""
+
+RULED = 0.6
+"""The share of a row's length that a rule covers. Separate boxes leave gaps."""
+UPRIGHT = 0.88
+"""The share of a box's height that a divider covers."""
+
+
+@dataclass(frozen=True)
+class Boxes:
+    strip: Strip
+    """What is written in them, at the usual size."""
+    outline: Quad
+
+
+def unboxed(picture: Grey, row: Row) -> Boxes | None:
+    """None unless `row` is a row of boxes."""
+    rough = tilted(np.array([row.x, row.y]), row.length, 1.7 * row.height, row.angle)
+    outline = _outline(cut_out(picture, rough, 160, 68), rough)
+    if outline is None:
+        return None
+    length = round(BOX_HEIGHT * min(row.length / np.linalg.norm(outline[3] - outline[0]), 30))
+    across, down = MARGIN / length, MARGIN / BOX_HEIGHT
+    region = part_of(outline, -across, 1 + across, -down, 1 + down)
+    size = length + 2 * MARGIN, BOX_HEIGHT + 2 * MARGIN
+    ink = ink_of(cut_out(picture, region, *size), WIDEST_STROKE, 0.7 * EVENNESS)
+    ruling = _ruling(solid(ink))
+    if ruling is None:
+        return None
+    writing = _without(ink, *ruling)
+    stats = cv2.connectedComponentsWithStats(solid(writing), ltype=cv2.CV_16U)[2][1:]
+    height = weighted_median(stats[:, 3], stats[:, 4] * stats[:, 3]) if len(stats) else 0
+    scale = GLYPH_HEIGHT / max(height, 0.3 * BOX_HEIGHT)
+    size = round(size[0] * scale), round(size[1] * scale)
+    strip = Strip(cv2.resize(writing, size), map_of(region, *size), picture.shape, boxed=True)
+    return Boxes(strip, outline)
+
+
+def _outline(patch: Grey, rough: Quad) -> Quad | None:
+    """The corners of the straight lines that bound the patch's ink above and below."""
+    ink = solid(ink_of(patch, 9, 0.7 * EVENNESS))
+    half = len(ink) // 2
+    top, bottom = _edge_line(ink[:half]), _edge_line(ink[: half - 1 : -1])
+    if top is None or bottom is None:
+        return None
+    top, bottom = top / len(ink), 1 - bottom / len(ink)
+    left, right = (part_of(rough, 0, 1, top[end], bottom[end]) for end in (0, 1))
+    return np.array([left[0], right[1], right[2], left[3]])
+
+
+_SLOPES = np.linspace(-10, 10, 21)
+
+
+def _edge_line(half: Ink) -> Floats | None:
+    """How far down the longest straight line lies, at the left and at the right."""
+    rows, columns = np.nonzero(half[1:] > half[:-1])
+    if not len(rows):
+        return None
+    along = columns / half.shape[1] - 0.5
+    levels = np.rint(rows - _SLOPES[:, None] * along).astype(int) + 6
+    span = len(half) + 14
+    votes = np.bincount(
+        (levels + span * np.arange(len(_SLOPES))[:, None]).ravel(), minlength=span * len(_SLOPES)
+    )
+    votes = votes.reshape(-1, span)
+    pairs = votes[:, 1:] + votes[:, :-1]
+    slope, level = np.unravel_index((pairs + 0.1 * votes[:, 1:]).argmax(), pairs.shape)
+    if pairs[slope, level] < RULED * half.shape[1]:
+        return None
+    return level - 6 + 1.5 + _SLOPES[slope] * np.array([-0.5, 0.5])
+
+
+def _ruling(mask: Ink) -> tuple[Ink, Ink] | None:
+    """Masks of the level rules and of the dividers, if there are both."""
+    level = cv2.morphologyEx(_thickened(mask, 3, 1), cv2.MORPH_OPEN, np.ones((1, 35), np.uint8))
+    level[MARGIN + 5 : -MARGIN - 5] = level[: MARGIN - 4] = level[-MARGIN + 4 :] = 0
+    for rule in (level[: len(level) // 2], level[len(level) // 2 :]):
+        _trim(rule)
+    between = _thickened(mask, 1, 3)[MARGIN + 3 : -MARGIN - 3]
+    shear, covered = max(
+        ((shear, _sheared(between, shear).mean(axis=0)) for shear in _SHEARS),
+        key=lambda tried: float(np.square(np.square(tried[1])).sum()),
+    )
+    lines = np.zeros_like(mask)
+    runs = _runs(covered > UPRIGHT)
+    usual = min(np.sort(runs[:, 1] - runs[:, 0])[len(runs) // 2 :], default=0)
+    if len(runs) < 3 or usual > 0.2 * BOX_HEIGHT:
+        return None
+    for start, end in runs.tolist():
+        lines[MARGIN - 3 : -MARGIN + 3, start:end] = 1
+    return level, _sheared(lines, -shear)
+
+
+_SHEARS = (0.0, -0.04, 0.04, -0.08, 0.08, -0.13, 0.13)
+
+
+def _trim(rule: Ink) -> None:
+    """A stroke that runs along a rule makes it thick there. Keep only its usual rows."""
+    counts = rule.sum(axis=1)
+    rule[counts < 0.25 * counts.max()] = 0
+
+
+def _without(ink: Ink, level: Ink, dividers: Ink) -> Ink:
+    """`ink` less the lines, but with every stroke that crosses one joined up again."""
+    writing = ink * (1 - _thickened(level | dividers, 2, 2))
+    for lines, reach in ((level, (11, 1)), (dividers, (1, 11))):
+        bridged = cv2.morphologyEx(writing, cv2.MORPH_CLOSE, np.ones(reach, np.uint8))
+        writing = np.where(_thickened(lines, 2, 2), np.minimum(bridged, ink), writing)
+    return writing
+
+
+def _thickened(mask: Ink, down: int, across: int) -> Ink:
+    return cv2.dilate(mask, np.ones((down, across), np.uint8))
+
+
+def _sheared(mask: Ink, shear: float) -> Ink:
+    matrix = np.array([[1, shear, -shear * len(mask) / 2], [0, 1, 0]])
+    return cv2.warpAffine(mask, matrix, mask.shape[::-1], flags=cv2.INTER_NEAREST)
+
+
+def _runs(flags: Ints) -> Ints:
+    """(N, 2): where each run of True starts and ends."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
