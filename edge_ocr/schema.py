@@ -70,7 +70,8 @@ def _explained(message: str, table: Mapping[str, Any], kind: type) -> str:
     problem, key = found.groups()
     if problem.startswith("Invalid enum value"):
         fields = msgspec.inspect.type_info(kind).fields  # type: ignore[attr-defined]
-        choices = next(field.type.values for field in fields if field.name == key)
+        listed = next(field.type for field in fields if field.name == key)
+        choices = getattr(listed, "types", [listed])[0].values
         return f"{key} must be one of {', '.join(choices)}, not {table[key]!r}"
     for jargon, plain in reversed(_PLAIN_WORDS.items()):
         problem = problem.replace(jargon, plain)

@@ -45,7 +45,12 @@ def test_a_first_value_needs_agreement():
 def test_it_publishes_value_unit_and_rate():
     meter = Meter("0100.0", "0100.0", unit="m³")
     meter.show("0100.5", minutes=25)
-    assert meter.published[-1].details == {"value": 100.5, "unit": "m³", "rate": 1.0}
+    assert meter.published[-1].details == {
+        "value": 100.5,
+        "unit": "m³",
+        "rate": 1.0,
+        "previous": 100,
+    }
 
 
 def test_the_last_value_survives_a_restart():

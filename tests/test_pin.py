@@ -40,7 +40,11 @@ def test_free_written(text, gap):
 
 def test_it_reports_region_and_circle():
     reading = read(photo("560001", "kannada")).to_dict()
-    assert (reading["native"], reading["region"], reading["circle"]) == ("೫೬೦೦೦೧", "Southern", "Karnataka")
+    assert (reading["native"], reading["region"], reading["circle"]) == (
+        "೫೬೦೦೦೧",
+        "Southern",
+        "Karnataka",
+    )
     assert read(photo("248001")).details == {"region": "Northern", "circle": "Uttarakhand"}
 
 
@@ -64,14 +68,21 @@ def test_a_pin_that_is_also_one_upside_down(turns):
 
 
 @settings(max_examples=15)
-@given(st.integers(6_000_000_000, 9_999_999_999), st.integers(0, 6), st.sampled_from(" -"), st.integers(0, 3))
+@given(
+    st.integers(6_000_000_000, 9_999_999_999),
+    st.integers(0, 6),
+    st.sampled_from(" -"),
+    st.integers(0, 3),
+)
 def test_a_phone_number_never_yields_a_pin(number, split, separator, turns):
     phone = f"{str(number)[:split]}{separator}{str(number)[split:]}".strip(separator)
     reading = read(addressed("Mysuru", f"Ph: {phone}", turns=turns))
     assert (reading.accepted, reading.text) == (False, "")
 
 
-@pytest.mark.parametrize("text", ["56003", "5600341", "9845012345", "18-12-26", "18.12.26", "060034"])
+@pytest.mark.parametrize(
+    "text", ["56003", "5600341", "9845012345", "18-12-26", "18.12.26", "060034"]
+)
 def test_other_numbers_are_not_accepted(text):
     assert not read(photo(text)).accepted
 
@@ -133,7 +144,11 @@ def test_the_list_rejects_an_unknown_code_and_never_overrides_a_clear_one(tmp_pa
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [("name,code\nx,1", "column named 'pincode'"), ("Pincode\n560001\n56", "line 3"), ("", "no PINs")],
+    [
+        ("name,code\nx,1", "column named 'pincode'"),
+        ("Pincode\n560001\n56", "line 3"),
+        ("", "no PINs"),
+    ],
 )
 def test_a_bad_list_is_named(tmp_path, content, words):
     (tmp_path / "pins.csv").write_text(content)
@@ -146,7 +161,9 @@ def test_where_two_scripts_fit_equally_it_rejects():
     two, seven = written("2"), written("7", "kannada")
     ring = cv2.resize(written("0", "kannada"), (46, 54))
     sized = [cv2.resize(ink, (42, 56)) for ink in (two, seven)]
-    shapes = [cv2.addWeighted(sized[0], share, sized[1], 1 - share, 0) for share in np.linspace(0, 1, 21)]
+    shapes = [
+        cv2.addWeighted(sized[0], share, sized[1], 1 - share, 0) for share in np.linspace(0, 1, 21)
+    ]
     readings = [read(snap(on_paper(in_boxes([shape, *[ring] * 5]), 50))) for shape in shapes]
     torn = min(readings, key=lambda reading: reading.confidence)
     assert torn.status == "rejected"
@@ -159,7 +176,9 @@ def test_each_item_is_published_once_when_it_lies_still(device, inbox):
 
     covered = cv2.rectangle(letter(), (300, 330), (1000, 720), 120, -1)
     device.configure('profile = "pin"\nconfirm = 2')
-    device.show(letter(-50), letter(-25), letter(), letter(), letter(), covered, covered, letter(), letter())
+    device.show(
+        letter(-50), letter(-25), letter(), letter(), letter(), covered, covered, letter(), letter()
+    )
     device.run()
     device.show(letter(), letter(), letter(20), letter(20), tray(), tray(), letter(), letter())
     device.run()

@@ -6,13 +6,15 @@ from pathlib import Path
 
 from edge_ocr.errors import EdgeOcrError
 from edge_ocr.matching.modelfile import save_model
-from tools import meter_models, numerals_model
+from tools import meter_models, numerals_model, plate_models
 
 MODELS = Path(__file__).parent.parent / "models"
 BUILDERS = {
     "numerals": numerals_model.build,
     "meter-latin": meter_models.build_latin,
     "meter-kannada": meter_models.build_kannada,
+    "plate-latin": plate_models.build_latin,
+    "plate-kannada": plate_models.build_kannada,
 }
 
 

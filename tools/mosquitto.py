@@ -18,13 +18,14 @@ class Mosquitto:
         self.folder, self.port = folder, port
         self._process: subprocess.Popen[bytes] | None = None
 
-    def start(self, *settings: str) -> None:
+    def start(self, *settings: str, per_listener: bool = False) -> None:
         """`settings` are further lines of its configuration."""
         lines = [
+            f"per_listener_settings {str(per_listener).lower()}",
             f"user {getpass.getuser()}",
             f"listener {self.port} {LOOPBACK}",
             "allow_anonymous true",
-            "max_queued_messages 0",
+            "max_queued_messages 1000000",
             "set_tcp_nodelay true",
             *settings,
         ]

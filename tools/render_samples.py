@@ -9,15 +9,19 @@ import cv2
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Grey, Ink
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.training.camera import Shot, on_paper, photograph
 from edge_ocr.training.counters import Build, drum_counter, same_width, wheel_positions
 from edge_ocr.training.envelopes import envelope, in_boxes
 from edge_ocr.training.fonts import SIZE, Face
+from edge_ocr.training.plate_art import bodywork
+from edge_ocr.vision.resample import resized
 from tools.typefaces import installed
 
 ROOT = Path(__file__).parent.parent
+
+KANNADA_PLATE = "ಕೆಎ ೦೧ ಎಂಜೆ ೧೨೩೪"
 
 TEST_FACES = {
     "sans": ("LiberationSans-Regular.ttf", string.ascii_letters + string.digits + ".,:-+/"),
@@ -79,14 +83,38 @@ def pin_frames(rng: Generator) -> Iterator[Grey]:
         yield photograph(scene, Shot(scale=0.75, noise=1.5), rng)
 
 
+def number_plate(ink: Ink) -> Grey:
+    bordered = np.pad(ink, ((20, 20), (36, 36)))
+    cv2.rectangle(bordered, (3, 3), (bordered.shape[1] - 4, len(bordered) - 4), (255,), 3)
+    return on_paper(bordered, 0)
+
+
+def plate_frames(rng: Generator) -> Iterator[Grey]:
+    """A resident whose plate is lettered in Kannada, and then a stranger."""
+    lettering = [
+        face("NotoSansKannada-Bold.ttf").line(KANNADA_PLATE),
+        face("LiberationSansNarrow-Bold.ttf").line("TN 47 AZ 5926", spacing=0.04),
+    ]
+    for ink in lettering:
+        grille = np.vstack([bodywork(120, 640, rng) for _ in range(3)])
+        for scale in (0.36, 0.4, 0.45):
+            scene, small = grille.copy(), resized(number_plate(ink), scale, scale)
+            scene[200 : 200 + small.shape[0], 170 : 170 + small.shape[1]] = small
+            yield photograph(scene, Shot(-4, noise=1.5), rng)
+
+
 DEMOS: dict[str, Callable[[Generator], Iterator[Grey]]] = {
     "digits": digits_frames,
-    "meter": meter_frames, "pin": pin_frames,
+    "meter": meter_frames,
+    "pin": pin_frames,
+    "plate": plate_frames,
 }
 
 
 def main() -> None:
     write_test_glyphs()
+    spelled = number_plate(face("NotoSerifKannada-Regular.ttf").line(KANNADA_PLATE))
+    cv2.imwrite(str(ROOT / "tests/kannada-plate.png"), np.pad(spelled, 40, constant_values=110))
     for name, frames in DEMOS.items():
         folder = ROOT / "edge_ocr/demo" / name
         shutil.rmtree(folder, ignore_errors=True)

@@ -39,6 +39,12 @@ LATIN = {
     "fonts-sil-andika": "Andika-Regular.ttf Andika-Bold.ttf",
     "fonts-urw-base35": "C059-*.otf Nimbus*.otf P052-*.otf URW*.otf Z003-*.otf",
 }
+PLATES = {
+    "fonts-allerta": "allerta_*.?tf",
+    "fonts-bebas-neue": "BebasNeue-Bold.otf BebasNeue-Regular.otf",
+    "fonts-jura": "Jura-Bold.?tf Jura-Medium.?tf",
+    "fonts-noto-extra": "NotoSans-*CondensedBold.ttf NotoSerif-*Black.ttf",
+}
 KANNADA = {
     "fonts-knda": "Gubbi.ttf Navilu.ttf Lohit-Kannada.ttf",
     "fonts-noto-core": "NotoS*Kannada-Regular.ttf NotoS*Kannada-Bold.ttf",

@@ -18,7 +18,19 @@ from edge_ocr.publish.messages import to_json
 from edge_ocr.station import loop
 from edge_ocr.station.config import load_config
 
-SHOWN = ("status", "text", "native", "value", "unit", "confidence", "reason", "frames", "outbox")
+SHOWN = (
+    "status",
+    "text",
+    "native",
+    "value",
+    "unit",
+    "circle",
+    "allowed",
+    "confidence",
+    "reason",
+    "frames",
+    "outbox",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

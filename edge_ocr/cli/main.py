@@ -16,6 +16,7 @@ COMMANDS = {
     "run": "read a camera, video or folder, and publish over MQTT",
     "demo": "run the loop on bundled frames and an embedded broker",
     "init": "write a commented configuration",
+    "doctor": "check a device's camera, models, disk, clock and broker",
     "set-meter": "tell a device its meter's true value, as after a replacement",
     "train": "learn a model from fonts, glyph packs or labelled images",
     "evaluate": "score a glyph pack or a folder of labelled images",

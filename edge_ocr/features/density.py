@@ -22,12 +22,12 @@ def directional_density(glyphs: Ink, rows: int, columns: int) -> Floats:
         gradient.reshape(count, height + 2, width)[:, 1:-1].astype(np.float32)
         for gradient in cv2.spatialGradient(tall, borderType=cv2.BORDER_REPLICATE)
     )
-    return _unit_roots(_pool(_direction_planes(across, down), rows, columns))
+    return unit_roots(_pool(direction_planes(across, down), rows, columns))
 
 
 def zone_density(glyphs: Ink, rows: int, columns: int) -> Floats:
     """(N, H, W) uint8 to (N, rows * columns), each of unit length."""
-    return _unit_roots(_pool(glyphs[None].astype(np.float32), rows, columns))
+    return unit_roots(_pool(glyphs[None].astype(np.float32), rows, columns))
 
 
 def in_negative(vectors: Floats) -> Floats:
@@ -36,7 +36,7 @@ def in_negative(vectors: Floats) -> Floats:
     return planes[:, [1, 0, 3, 2, 7, 6, 5, 4]].reshape(vectors.shape)
 
 
-def _direction_planes(across: Floats, down: Floats) -> Floats:
+def direction_planes(across: Floats, down: Floats) -> Floats:
     """Split each gradient between the axis and the diagonal on either side of it."""
     planes = np.empty((DIRECTIONS, *across.shape), np.float32)
     back, up = -across, -down
@@ -58,13 +58,13 @@ def _direction_planes(across: Floats, down: Floats) -> Floats:
 def _pool(planes: Floats, rows: int, columns: int) -> Floats:
     """(P, N, H, W) to (N, P * rows * columns)."""
     depth, count, height, width = planes.shape
-    narrow = planes.reshape(-1, width) @ _zone_weights(width, columns).T
-    zones = _zone_weights(height, rows) @ narrow.reshape(depth, count, height, columns)
+    narrow = planes.reshape(-1, width) @ zone_weights(width, columns).T
+    zones = zone_weights(height, rows) @ narrow.reshape(depth, count, height, columns)
     return zones.transpose(1, 0, 2, 3).reshape(count, -1)
 
 
 @cache
-def _zone_weights(pixels: int, zones: int) -> Floats:
+def zone_weights(pixels: int, zones: int) -> Floats:
     pitch = pixels / zones
     centres = (np.arange(zones) + 0.5) * pitch - 0.5
     offsets = (np.arange(pixels) - centres[:, None]) / (ZONE_BLUR * pitch)
@@ -72,6 +72,6 @@ def _zone_weights(pixels: int, zones: int) -> Floats:
     return np.where(np.abs(offsets) < 4, np.exp(-0.5 * offsets**2), 0).astype(np.float32)
 
 
-def _unit_roots(densities: Floats) -> Floats:
+def unit_roots(densities: Floats) -> Floats:
     """Square roots even out the variance; unit length removes the contrast."""
     return np.sqrt(densities / (densities.sum(axis=1, keepdims=True) + np.float32(1e-6)))

@@ -32,8 +32,9 @@ class Recipe:
     """Height and width of a normalised glyph."""
     grid: tuple[int, int] = (6, 6)
     """Rows and columns of zones."""
-    framing: Literal["moments", "cell"] = "moments"
-    """Whether it takes a glyph's ink and centres it, or a meter's grey cell as it stands."""
+    framing: Literal["moments", "cell", "strip"] = "moments"
+    """It takes a glyph's ink and centres it; a meter's grey cell as it stands; or a window that
+    slides along a strip, for which see sliding.py."""
 
     @property
     def length(self) -> int:

@@ -23,7 +23,9 @@ def careful_log_odds(model: Model, glyphs: Sequence[Ink]) -> Floats:
     near = (odds > odds.max(axis=1, keepdims=True) - CLOSE) & (scripts == scripts[best, None])
     close = np.flatnonzero((near.sum(axis=1) > 1) & (odds.max(axis=1) > LIKELY))
     if len(close):
-        tilted = model.distances([_tilted(glyphs[at], side) for at in close for side in (-1, 1)])
+        tilted = model.distances(
+            [_tilted(glyphs[at], side) for at in close.tolist() for side in (-1, 1)]
+        )
         odds[close] = model.log_odds((distances[close] + tilted[::2] + tilted[1::2]) / 3)
     return odds
 

@@ -5,10 +5,11 @@ import random
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 
 from edge_ocr.errors import EdgeOcrError
-from edge_ocr.publish.link import Link, connect
-from edge_ocr.publish.messages import Message, Topics
+from edge_ocr.publish.link import Link, Presence, connect
+from edge_ocr.publish.messages import Message
 from edge_ocr.publish.outbox import Outbox
 from edge_ocr.publish.settings import MqttSettings
 
@@ -28,14 +29,30 @@ PATIENCE = 5.0
 
 
 class Courier:
-    def __init__(self, settings: MqttSettings, topics: Topics, outbox: Outbox) -> None:
-        settings.password()  # a missing one should stop the start, not every connection
-        self._settings, self._topics, self._outbox = settings, topics, outbox
+    """`echoes` gives the messages, if any, that go with each one."""
+
+    def __init__(
+        self,
+        settings: MqttSettings,
+        presence: Presence,
+        outbox: Outbox,
+        echoes: Callable[[Message], list[Message]] | None = None,
+    ) -> None:
+        settings.check_files()
+        self._settings, self._presence, self._outbox = settings, presence, outbox
+        self._echoes = echoes or (lambda _: [])
         self._notices: deque[Message] = deque(maxlen=MAX_NOTICES)
         self._news, self._finishing = threading.Event(), threading.Event()
         self._abandoned = False
-        self.problem: str | None = "not connected yet"
+        # Kept over reconnections, as some brokers hang up after a refusal.
+        self._refused_topics: set[str] = set()
+        self._retry_at = 0.0
+        self._reported: str | None = None
+        self.refusal: str | None = None
+        """Why the broker will not take the readings, while it will not."""
         self._thread = threading.Thread(target=self._run, name="courier", daemon=True)
+
+    def start(self) -> None:
         self._thread.start()
 
     def wake(self) -> None:
@@ -64,14 +81,18 @@ class Courier:
         while not self._abandoned:
             last_try, started = self._finishing.is_set(), time.monotonic()
             try:
-                link = connect(self._settings, self._topics, self.wake)
+                link = connect(self._settings, self._presence, self.wake)
             except EdgeOcrError as error:
                 self._report(f"cannot connect to {self._settings.address}: {error}")
                 if self._finishing.is_set():
                     return
             else:
-                log.info("connected to %s with MQTT %s", self._settings.address, link.protocol_name)
-                self.problem = None
+                log.info(
+                    "connected to %s with MQTT %s",
+                    self._settings.address,
+                    "5" if link.is_mqtt5 else "3.1.1",
+                )
+                self._reported = None
                 finished = self._deliver(link)
                 link.close()
                 if finished or last_try:
@@ -84,9 +105,15 @@ class Courier:
 
     def _deliver(self, link: Link) -> bool:
         """True when the work is finished, False when the connection is lost."""
-        unanswered: dict[int, Message] = {}
-        refused: set[str] = set()
-        sent_to, last_answer, retry_at = 0, time.monotonic(), 0.0
+        unanswered = {link.send(message): message for message in self._presence.greetings}
+        refused = self._refused_topics
+        sent_to, last_answer = 0, time.monotonic()
+
+        def send(message: Message) -> None:
+            for echo in self._echoes(message):
+                unanswered[link.send(echo)] = echo
+            unanswered[link.send(message.as_of_now())] = message
+
         while not self._abandoned:
             self._news.clear()
             finishing, now = self._finishing.is_set(), time.monotonic()
@@ -94,9 +121,9 @@ class Courier:
             for mid, refusal in link.answers():
                 last_answer, message = now, unanswered.pop(mid, None)
                 if message and refusal:
-                    self._report(f"the broker refused {message.topic}: {refusal}")
+                    self._refused(message, refusal, is_news=message.topic not in refused)
                     refused.add(message.topic)
-                    retry_at = now + REFUSAL_DELAY
+                    self._retry_at = now + REFUSAL_DELAY
                 elif message and message.seq:
                     delivered.append(message.seq)
             self._outbox.remove(delivered)
@@ -104,20 +131,30 @@ class Courier:
                 return False
             if not unanswered:
                 last_answer = now
-                if refused and now > retry_at:
-                    refused, sent_to, self.problem = set(), 0, None
+                if refused and now > self._retry_at:
+                    refused.clear()
+                    sent_to, self.refusal = 0, None
             # A refused topic waits as a whole, so that its order is kept and the others go on.
-            for message in self._outbox.waiting(sent_to, WINDOW - len(unanswered), refused):
-                unanswered[link.send(message)], sent_to = message, message.seq
-            while self._notices and len(unanswered) < WINDOW:
+            for message in self._outbox.waiting(sent_to, max(0, WINDOW - len(unanswered)), refused):
+                send(message)
+                sent_to = message.seq
+            while self._notices and len(unanswered) < 2 * WINDOW:
                 if (notice := self._notices.popleft()).topic not in refused:
-                    unanswered[link.send(notice)] = notice
+                    send(notice)
             if finishing and (not unanswered or now - last_answer > PATIENCE):
                 break
             self._news.wait(1 if unanswered or refused else None)
         return True
 
+    def _refused(self, message: Message, refusal: str, is_news: bool) -> None:
+        problem = f"the broker refused {message.topic}: {refusal}"
+        if message.seq:
+            self.refusal = problem
+            self._report(problem)
+        elif is_news:
+            log.warning("%s", problem)
+
     def _report(self, problem: str) -> None:
-        if problem != self.problem:
+        if problem != self._reported:
             log.warning("%s; readings are kept in the outbox", problem)
-        self.problem = problem
+        self._reported = problem

@@ -1,6 +1,8 @@
 """Open the SQLite file in the state directory."""
 
+import errno
 import logging
+import shutil
 import sqlite3
 import time
 from pathlib import Path
@@ -37,15 +39,24 @@ def open_database(state_dir: Path) -> sqlite3.Connection:
             set_aside(path, error)
             return _connected(path)
     except OSError as cause:
+        if cause.errno == errno.ENOSPC:
+            return _in_memory(state_dir)
         raise StateError(f"cannot use the state_dir {state_dir}: {cause.strerror}") from cause
     except sqlite3.Error as cause:
         if cause.sqlite_errorname == "SQLITE_BUSY":
             raise StateError(f"another edge-ocr is using the state_dir {state_dir}") from cause
+        if (
+            cause.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR"))
+            or not shutil.disk_usage(state_dir).free
+        ):
+            return _in_memory(state_dir)
         raise StateError(f"cannot open {path}: {cause}") from cause
 
 
 def is_damage(error: sqlite3.Error) -> bool:
-    name = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
+    name = getattr(
+        error, "sqlite_errorname", "SQLITE_CORRUPT" * (type(error) is sqlite3.DatabaseError)
+    )
     return name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
 
 
@@ -55,6 +66,13 @@ def set_aside(path: Path, error: sqlite3.Error) -> None:
         if (file := Path(f"{path}{suffix}")).exists():
             file.rename(f"{kept}{suffix}")
     log.error("%s is damaged (%s); it is kept as %s, and a new one begun", path, error, kept.name)
+
+
+def _in_memory(state_dir: Path) -> sqlite3.Connection:
+    log.error("the disk of %s is full or failing; until a restart, nothing is stored", state_dir)
+    database = sqlite3.connect(":memory:", check_same_thread=False)
+    database.executescript(_SCHEMA + "PRAGMA max_page_count = 2000;")
+    return database
 
 
 def _connected(path: Path) -> sqlite3.Connection:

@@ -1,19 +1,41 @@
 """One connection to the broker, from its handshake to its end."""
 
+import logging
+import math
 import queue
+import secrets
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from paho.mqtt.client import Client, MQTTv5, MQTTv311
+from paho.mqtt.client import Client, MQTTMessage, MQTTv5, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from edge_ocr.errors import BrokerError
-from edge_ocr.publish.messages import Message, Topics
+from edge_ocr.publish.messages import Message
 from edge_ocr.publish.settings import MqttSettings
+
+log = logging.getLogger(__name__)
 
 HANDSHAKE_TIME = 4.0
 _NOT_LET_IN = (134, 135, 138)  # bad password, not authorised, banned
+
+
+@dataclass(frozen=True)
+class Presence:
+    """Who a client is to the broker. The default is a stranger that says and hears nothing."""
+
+    client_id: str = field(default_factory=lambda: f"edge-ocr-{secrets.token_hex(6)}")
+    greetings: Sequence[Message] = ()
+    farewells: Sequence[Message] = ()
+    """Sent on leaving. The first is also the will."""
+    handlers: Mapping[str, Callable[[str], None]] = field(default_factory=dict)
+    """By topic. They run on the network's thread, and never get a retained message."""
 
 
 class Answer(NamedTuple):
@@ -34,45 +56,59 @@ class Link:
     def __init__(
         self,
         settings: MqttSettings,
-        topics: Topics,
+        presence: Presence,
         protocol: MQTTProtocolVersion,
-        on_news: Callable[[], None],
+        on_news: Callable[[], object],
     ) -> None:
-        self.protocol_name = "5" if protocol == MQTTv5 else "3.1.1"
-        self.is_up = True
-        self._status = topics.of("status")
-        self._on_news = on_news
+        self.is_mqtt5, self.is_up = protocol == MQTTv5, True
+        self._presence, self._on_news = presence, on_news
         self._answers: queue.SimpleQueue[Answer] = queue.SimpleQueue()
         self._greeted = threading.Event()
         self._greeting: Any = None
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
-            topics.of(),
+            presence.client_id,
             protocol=protocol,
             reconnect_on_failure=False,
         )
         client.connect_timeout = HANDSHAKE_TIME
         client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
-        client.on_publish = self._on_publish
-        client.will_set(self._status, "offline", qos=1, retain=True)
+        client.on_publish, client.on_message = self._on_publish, self._on_message
+        for will in presence.farewells[:1]:
+            client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
         if settings.username:
             client.username_pw_set(settings.username, settings.password())
+        if settings.tls:
+            client.tls_set_context(settings.tls_context())
         self._shake_hands(settings)
-        self.send(Message(self._status, "online", retain=True))
+        for topic in presence.handlers:
+            if self.is_mqtt5:  # which can also tell of one that is being retained just now
+                client.subscribe(topic, options=SubscribeOptions(1, retainAsPublished=True))
+            else:
+                client.subscribe(topic, 1)
 
     def send(self, message: Message) -> int:
         """Publish at QoS 1. Gives the number that its answer will carry."""
-        return self._client.publish(message.topic, message.payload, 1, bool(message.retain)).mid
+        properties = None
+        if message.expires is not None and self.is_mqtt5:
+            properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
+            properties.MessageExpiryInterval = max(1, math.floor(message.expires - time.time()))
+        return self._client.publish(
+            message.topic, message.payload, 1, bool(message.retain), properties
+        ).mid
 
     def answers(self) -> list[Answer]:
         """Those that have come since the last call."""
         return [self._answers.get() for _ in range(self._answers.qsize())]
 
     def close(self) -> None:
-        if self.is_up and self._client.is_connected():  # a clean goodbye does not fire the will
-            farewell = self._client.publish(self._status, "offline", 1, retain=True)
-            if farewell.rc == 0:
-                farewell.wait_for_publish(1)
+        if self.is_up:  # a clean goodbye does not fire the will
+            sent = [
+                self._client.publish(m.topic, m.payload, 1, m.retain)
+                for m in self._presence.farewells
+            ]
+            if sent and sent[-1].rc == 0:
+                sent[-1].wait_for_publish(1)
         self._client.disconnect()
         self._client.loop_stop()
 
@@ -88,7 +124,8 @@ class Link:
             self.is_up = False
             self.close()
             kind = BrokerError if code and code.value in _NOT_LET_IN else _WrongProtocolError
-            raise kind("it does not answer as an MQTT broker" if code is None else str(code))
+            silent = "it gives no MQTT greeting; it may want TLS or a client certificate"
+            raise kind(silent if code is None else str(code))
 
     def _on_connect(self, _: Client, __: Any, ___: Any, code: Any, ____: Any) -> None:
         self._greeting = code
@@ -103,10 +140,16 @@ class Link:
         self._answers.put(Answer(mid, str(code) if code.is_failure else None))
         self._on_news()
 
+    def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
+        if message.retain:  # it would be carried out again at every connection
+            log.debug("the retained message on %s is ignored", message.topic)
+        elif handler := self._presence.handlers.get(message.topic):
+            handler(message.payload.decode(errors="replace"))
 
-def connect(settings: MqttSettings, topics: Topics, on_news: Callable[[], None]) -> Link:
+
+def connect(settings: MqttSettings, presence: Presence, on_news: Callable[[], object]) -> Link:
     """MQTT 5 is tried first, for only there can a broker say that it refused a message."""
     try:
-        return Link(settings, topics, MQTTv5, on_news)
+        return Link(settings, presence, MQTTv5, on_news)
     except _WrongProtocolError:
-        return Link(settings, topics, MQTTv311, on_news)
+        return Link(settings, presence, MQTTv311, on_news)

@@ -1,8 +1,9 @@
 """Topics and payloads."""
 
 import json
+import time
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -17,7 +18,13 @@ class Message:
     seq: int = 0
     """Its place in the outbox; 0 for a message that is not kept there."""
     expires: float | None = None
-    """The time after which it must not be delivered."""
+    """The time after which it must not be acted on."""
+
+    def as_of_now(self) -> "Message":
+        """A late one goes to the topic `expired`: it is on record, and opens no gate."""
+        if self.expires is None or self.expires > time.time():
+            return self
+        return replace(self, topic=f"{self.topic.rpartition('/')[0]}/expired", expires=None)
 
 
 @dataclass(frozen=True)
@@ -28,23 +35,30 @@ class Topics:
     def of(self, *levels: str) -> str:
         return "/".join((self.prefix, self.device, *levels))
 
-    def event(self, reader: str, reading: Reading, time: float, seq: int) -> Message:
+    def event(
+        self, reader: str, reading: Reading, taken: float, seq: int, expiry: float | None = None
+    ) -> Message:
         """The message for `reading` or for `rejected`, as the reading's status says."""
         envelope = {
             "id": str(uuid.uuid4()),
             "seq": seq,
-            "time": rfc3339(time),
+            "time": rfc3339(taken),
             "device": self.device,
             "reader": reader,
         }
+        expires = None if expiry is None else time.time() + expiry
+        if expires is not None:
+            envelope["expires"] = rfc3339(expires)
         payload = to_json({**reading.to_dict(), **envelope})
         if not reading.accepted:
             return Message(self.of(reader, "rejected"), payload)
-        return Message(self.of(reader, "reading"), payload, reading.profile == "meter", seq)
+        return Message(
+            self.of(reader, "reading"), payload, reading.profile == "meter", seq, expires
+        )
 
 
-def rfc3339(time: float) -> str:
-    return datetime.fromtimestamp(time, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+def rfc3339(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
 
 
 def to_json(value: Any) -> str:

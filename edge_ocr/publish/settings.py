@@ -1,6 +1,7 @@
 """The [mqtt] table."""
 
 import os
+import ssl
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,15 @@ class MqttSettings:
     username: str | None = None
     password_file: Path | None = None
     password_env: str | None = None
+    tls: bool = False
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    commands: bool = False
+    home_assistant: bool = True
+    discovery_prefix: str = "homeassistant"
+    ai_on_the_edge: str | None = None
+    """The main topic under which to publish that product's topics too."""
     keepalive: int = 60
     health_interval: float = 60.0
 
@@ -28,8 +38,13 @@ class MqttSettings:
                 raise ConfigError(
                     f"{name} must be from {least} to 65535, not {getattr(self, name)}"
                 )
-        for level in self.prefix.split("/"):
-            check_topic_level("each part of prefix", level)
+        for name in ("prefix", "discovery_prefix", "ai_on_the_edge"):
+            for level in [] if getattr(self, name) is None else getattr(self, name).split("/"):
+                check_topic_level(f"each part of {name}", level)
+        if (self.ca_file or self.cert_file or self.key_file) and not self.tls:
+            raise ConfigError("certificates need tls = true")
+        if self.key_file and not self.cert_file:
+            raise ConfigError("key_file needs a cert_file")
         if self.password_file and self.password_env:
             raise ConfigError("give password_file or password_env, not both")
         if (self.password_file or self.password_env) and not self.username:
@@ -38,6 +53,25 @@ class MqttSettings:
     @property
     def address(self) -> str:
         return f"{self.host}:{self.port}"
+
+    def check_files(self) -> None:
+        """A missing password or certificate should stop the start, not every connection."""
+        self.password()
+        if self.tls:
+            self.tls_context()
+
+    def tls_context(self) -> ssl.SSLContext:
+        """It always verifies the broker's certificate and name."""
+        file = self.ca_file
+        try:
+            context = ssl.create_default_context(cafile=file)
+            if self.cert_file:
+                file = self.cert_file
+                context.load_cert_chain(self.cert_file, self.key_file, password="")
+        except OSError as cause:
+            also = f" and {self.key_file}" if self.key_file and file == self.cert_file else ""
+            raise ConfigError(f"cannot load {file}{also}: {cause.strerror}") from cause
+        return context
 
     def password(self) -> str | None:
         if self.password_file:

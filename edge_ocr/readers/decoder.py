@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from edge_ocr.arrays import Floats
-from edge_ocr.readers.lattice import Lattice
 
 BEAM = 4
 """Texts kept for each state of the grammar, at each cut."""
@@ -49,6 +48,15 @@ class Count:
         return state == (self.length or 1)
 
 
+class Cuts(NamedTuple):
+    """The shape of a lattice: a line of atoms, and the runs of them that may be characters."""
+
+    spans: Sequence[tuple[int, int]]
+    """Where each piece starts and ends."""
+    skip_costs: Sequence[float]
+    """For each atom, in nats."""
+
+
 class Step(NamedTuple):
     piece: int
     column: int
@@ -62,14 +70,12 @@ class Path(NamedTuple):
 
 
 class Decoder:
-    """For one lattice and one alphabet. `scores` is (pieces, labels), in nats."""
+    """For one lattice and one alphabet. `gains` is (pieces, labels), in nats."""
 
-    def __init__(self, lattice: Lattice, scores: Floats, labels: Sequence[str]) -> None:
-        self._lattice, self._labels = lattice, labels
-        self._gains = scores - np.array(lattice.piece_costs, np.float32).reshape(-1, 1)
-        self._starts = np.array([piece.start for piece in lattice.pieces], np.intp)
-        self._ends = np.array([piece.end for piece in lattice.pieces], np.intp)
-        self._before, self._after = _bounds(lattice, self._gains.max(axis=1).tolist())
+    def __init__(self, cuts: Cuts, gains: Floats, labels: Sequence[str]) -> None:
+        self._cuts, self._gains, self._labels = cuts, gains, labels
+        self._starts, self._ends = np.array(cuts.spans, np.intp).reshape(-1, 2).T
+        self._before, self._after = _bounds(cuts, gains.max(axis=1).tolist())
         self.ceiling = self._after[0]
         """No path scores more."""
 
@@ -88,7 +94,7 @@ class Decoder:
         choices, after = self._choices(floor), self._after
         reached: list[dict[tuple[Hashable, str], Path]] = [{} for _ in after]
         reached[0][grammar.start, ""] = Path(0.0, "", ())
-        for at, skip_cost in enumerate(self._lattice.skip_costs):
+        for at, skip_cost in enumerate(self._cuts.skip_costs):
             for state, (score, text, steps) in _leaders(reached[at]):
                 if score - skip_cost + after[at + 1] >= floor:
                     _offer(reached[at + 1], state, score - skip_cost, text, steps)
@@ -108,17 +114,17 @@ class Decoder:
         gains = self._gains[pieces, columns].tolist()
         choices = defaultdict(list)
         for index, column, gain in zip(pieces.tolist(), columns.tolist(), gains, strict=True):
-            piece = self._lattice.pieces[index]
-            choices[piece.start].append((piece.end, gain, Step(index, column)))
+            start, end = self._cuts.spans[index]
+            choices[start].append((end, gain, Step(index, column)))
         return choices
 
 
-def _bounds(lattice: Lattice, gains: Sequence[float]) -> tuple[list[float], list[float]]:
+def _bounds(cuts: Cuts, gains: Sequence[float]) -> tuple[list[float], list[float]]:
     """For each cut, the best score up to it and the best from it on, with no grammar."""
-    edges = [(p.start, p.end, gain) for p, gain in zip(lattice.pieces, gains, strict=True)]
-    edges += [(at, at + 1, -cost) for at, cost in enumerate(lattice.skip_costs)]
+    edges = [(*span, gain) for span, gain in zip(cuts.spans, gains, strict=True)]
+    edges += [(at, at + 1, -cost) for at, cost in enumerate(cuts.skip_costs)]
     edges.sort()
-    before = [0.0] + [-math.inf] * len(lattice.atoms)
+    before = [0.0] + [-math.inf] * len(cuts.skip_costs)
     after = before[::-1]
     for start, end, gain in edges:
         before[end] = max(before[end], before[start] + gain)

@@ -7,9 +7,10 @@ from statistics import median
 
 import numpy as np
 
-from edge_ocr.arrays import Floats, Ink
+from edge_ocr.arrays import Floats
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.second_look import careful_log_odds
+from edge_ocr.readers.decoder import Cuts, Decoder
 from edge_ocr.vision.pieces import BAND, Atom, Piece, cut_apart, marks_in, pieces_of, stature
 from edge_ocr.vision.strip import GLYPH_HEIGHT, Strip
 
@@ -46,6 +47,11 @@ class Lattice:
     """How unlikely each piece is as a glyph, from its size and cuts alone."""
     skip_costs: Sequence[float]
     """How unlikely each atom is to be part of no glyph."""
+
+    def decoder(self, scores: Floats, labels: Sequence[str]) -> Decoder:
+        """`scores` is (pieces, labels), in nats."""
+        cuts = Cuts([(piece.start, piece.end) for piece in self.pieces], self.skip_costs)
+        return Decoder(cuts, scores - np.array(self.piece_costs, np.float32)[:, None], labels)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from edge_ocr.arrays import Floats
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.decoder import RUNNERS_UP, Decoder, Grammar, Path
+from edge_ocr.readers.decoder import RUNNERS_UP, Grammar, Path
 from edge_ocr.readers.lattice import Lattice
 from edge_ocr.reading import Box, Glyph
 from edge_ocr.scripts import NUMERALS, to_ascii
@@ -71,7 +71,12 @@ def scripts_for(model: Model, script: str) -> list[str]:
 
 
 def guesses(
-    lattice: Lattice, model: Model, scripts: Sequence[str], grammar: Grammar, most: int = 5, least: float = -math.inf
+    lattice: Lattice,
+    model: Model,
+    scripts: Sequence[str],
+    grammar: Grammar,
+    most: int = 5,
+    least: float = -math.inf,
 ) -> list[Guess]:
     """The likeliest readings in any of `scripts`, best first. None scores below `least`."""
     if not lattice.pieces:
@@ -81,7 +86,7 @@ def guesses(
     decoders = []
     for view in views:
         foreign = SCRIPT_WEIGHT * np.minimum(leader - view.totals, SCRIPT_LIMIT)
-        decoders.append((Decoder(lattice, view.chances - foreign[:, None], view.labels), view))
+        decoders.append((lattice.decoder(view.chances - foreign[:, None], view.labels), view))
     found: list[tuple[Path, _View]] = []
     for decoder, view in sorted(decoders, key=lambda pair: -pair[0].ceiling):
         floor = max(found[0][0].score - RUNNERS_UP, least) if found else least

@@ -9,17 +9,22 @@ import cv2
 import numpy as np
 
 from edge_ocr.errors import ConfigError
+from edge_ocr.readers.plate.formats import parse_pattern
 from edge_ocr.reading import Box
 
-Profile = Literal["digits", "meter", "pin"]
+Profile = Literal["digits", "meter", "pin", "plate"]
 Display = Literal["auto", "drum", "lcd"]
 Point = tuple[int, int]
 Script = Literal["auto", "latin", "kannada", "devanagari"]
 
-MAX_DIGITS = {"digits": 40, "meter": 12, "pin": 6}
+MAX_DIGITS = {"digits": 40, "meter": 12, "pin": 6, "plate": 14}
 
 # The options that mean something to one profile alone.
-_ONLY_FOR = {"meter": ("display", "corners", "wheels", "reference", "marker"), "pin": ("pin_list",)}
+_ONLY_FOR = {
+    "meter": ("display", "corners", "wheels", "reference", "marker"),
+    "pin": ("pin_list",),
+    "plate": ("patterns",),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +50,8 @@ class Options:
     """The part of the reference that tells a cycling display's wanted screen."""
     pin_list: Path | None = None
     """The valid PINs."""
+    patterns: tuple[str, ...] | None = None
+    """The forms that a plate can have, in place of the Indian ones."""
 
     def __post_init__(self) -> None:
         _check_choice("profile", self.profile, get_args(Profile))
@@ -55,6 +62,10 @@ class Options:
         _check_count("decimals", self.decimals, 0, self.digits or most)
         if self.profile == "pin" and (self.digits not in (None, 6) or self.decimals):
             raise ConfigError("a PIN has six digits and no decimals")
+        if self.profile == "plate" and (self.digits or self.decimals or self.patterns == ()):
+            raise ConfigError("a plate's form is given by one or more patterns, not by digits")
+        for pattern in self.patterns or ():
+            parse_pattern(pattern)
         if not 0 <= self.min_confidence <= 1:
             raise ConfigError(f"min_confidence must be from 0 to 1, not {self.min_confidence}")
         for box in filter(None, (self.box, self.marker, *(self.wheels or ()))):

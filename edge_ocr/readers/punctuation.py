@@ -97,7 +97,7 @@ def marks_and_bodies(guess: Guess) -> tuple[list[Atom], list[Box]]:
 
 def _ends_in_a_dot(ink: Ink, stroke: float) -> bool:
     """Whether a low blob, on a narrow neck, juts out from the right of a glyph."""
-    jut = int((ink[: int(0.65 * len(ink))] > SOLID).any(axis=0)[::-1].argmax())
+    jut = int((ink[: int(0.65 * len(ink)) + 1, ::-1].max(axis=0) > SOLID).argmax())
     if not max(4, stroke) <= jut <= 5 * stroke:
         return False
     thickness = ink[:, : -jut - 2 : -1].sum(axis=0)[: round(2.6 * stroke) + 1] / 255

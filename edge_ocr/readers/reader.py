@@ -11,6 +11,7 @@ from edge_ocr.readers.digits import DigitsProfile
 from edge_ocr.readers.meter.profile import MeterProfile
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.pin.profile import PinProfile
+from edge_ocr.readers.plate.profile import PlateProfile
 from edge_ocr.reading import Reading, Status
 
 SMALLEST = 6
@@ -26,6 +27,7 @@ _PROFILES: dict[str, tuple[Callable[[Options, Sequence[Model]], _Profile], list[
     "digits": (DigitsProfile, ["numerals"]),
     "meter": (MeterProfile, ["meter-latin", "meter-kannada"]),
     "pin": (PinProfile, ["numerals"]),
+    "plate": (PlateProfile, ["plate-latin", "plate-kannada"]),
 }
 
 

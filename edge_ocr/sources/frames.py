@@ -1,7 +1,10 @@
 """What every source gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
+
+import cv2
+import numpy as np
 
 from edge_ocr.arrays import Grey
 from edge_ocr.sources.clock import Moment
@@ -24,3 +27,17 @@ class Source(Protocol):
         """None at the end. Raises SourceError if the source fails or hangs."""
 
     def close(self) -> None: ...
+
+
+def upright(frame: Frame | None, degrees: float) -> Frame | None:
+    """Turned clockwise about its centre. Its size stays, except that a quarter turn swaps it."""
+    if frame is None or frame.picture is None or not degrees:
+        return frame
+    if degrees % 90 == 0:
+        return replace(
+            frame, picture=np.ascontiguousarray(np.rot90(frame.picture, -int(degrees // 90)))
+        )
+    height, width = frame.picture.shape
+    turn = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), -degrees, 1)
+    turned = cv2.warpAffine(frame.picture, turn, (width, height), borderMode=cv2.BORDER_REPLICATE)
+    return replace(frame, picture=turned)

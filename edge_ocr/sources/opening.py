@@ -28,6 +28,8 @@ class SourceSettings:
     exposure: float | None = None
     """Milliseconds."""
     gain: float | None = None
+    rotate: float = 0.0
+    """Degrees clockwise."""
     lamp: int | None = None
     """A GPIO pin's BCM number."""
     lamp_lead: float = 0.5
@@ -39,6 +41,8 @@ class SourceSettings:
             raise ConfigError("for a picamera, path is the camera's number; leave it out for one")
         if not 0 <= self.interval <= DAY:
             raise ConfigError(f"interval must be from 0 to {DAY} seconds, not {self.interval}")
+        if not -360 <= self.rotate <= 360:
+            raise ConfigError(f"rotate must be from -360 to 360 degrees, not {self.rotate}")
         if not 0 <= self.lamp_lead <= 10:
             raise ConfigError(f"lamp_lead must be from 0 to 10 seconds, not {self.lamp_lead}")
         if self.width % 2 or self.height % 2 or min(self.width, self.height) < 64:

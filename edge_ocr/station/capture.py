@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from edge_ocr.errors import SourceError
-from edge_ocr.sources.frames import Frame, Source
+from edge_ocr.sources.frames import Frame, Source, upright
 from edge_ocr.sources.opening import SourceSettings, open_source
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ class Capture:
         while True:
             try:
                 self._source = self._source or open_source(self._settings)
-                return self._source.next_frame()
+                return upright(self._source.next_frame(), self._settings.rotate)
             except SourceError as error:
                 self.close()
                 if not delays:

@@ -3,16 +3,18 @@
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.files import read_text
+from edge_ocr.publish.outbox import LIMIT
 from edge_ocr.publish.settings import MqttSettings, check_topic_level
 from edge_ocr.readers.options import Options
 from edge_ocr.schema import converted, refuse_unknown
 from edge_ocr.sources.opening import SourceSettings
+from edge_ocr.station.gate import GateSettings
 from edge_ocr.tracking.limits import MeterLimits
 
 VERSION = 1
@@ -24,23 +26,29 @@ T = TypeVar("T")
 class DeviceSettings:
     id: str
     state_dir: Path = Path("state")
+    outbox_limit: int = LIMIT
 
     def __post_init__(self) -> None:
         check_topic_level("id", self.id)
+        if self.outbox_limit < 1:
+            raise ConfigError(f"outbox_limit must be 1 or more, not {self.outbox_limit}")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReaderSettings(Options, MeterLimits):
+class ReaderSettings(Options, MeterLimits, GateSettings):
     name: str = "main"
     confirm: int = 2
     """Frames that must agree before a reading is published."""
     align: bool = True
     """Whether a meter with a region keeps its first good frame as the reference."""
+    device_class: Literal["water", "gas", "energy"] | None = None
 
     def __post_init__(self) -> None:
         Options.__post_init__(self)
         MeterLimits.__post_init__(self)
-        self.check_belonging({"meter": ("unit", "max_rate", "two_way", "align")})
+        GateSettings.__post_init__(self)
+        for_meters = ("unit", "max_rate", "two_way", "align", "device_class")
+        self.check_belonging({"meter": for_meters, "plate": [f.name for f in fields(GateSettings)]})
         check_topic_level("name", self.name)
         if self.confirm < 1:
             raise ConfigError(f"confirm must be 1 or more, not {self.confirm}")

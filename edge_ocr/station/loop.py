@@ -6,22 +6,27 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
-from edge_ocr.publish.courier import Courier
 from edge_ocr.publish.messages import Message, Topics, rfc3339, to_json
 from edge_ocr.publish.outbox import Outbox
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
+from edge_ocr.station.broadcast import start_courier
 from edge_ocr.station.capture import Capture
+from edge_ocr.station.commands import Commands
 from edge_ocr.station.config import Config
 from edge_ocr.station.health import Vitals
 from edge_ocr.station.orders import pending_value
 from edge_ocr.station.post import Post, state_key
+from edge_ocr.station.watchdog import Watchdog
 from edge_ocr.tracking.meter import MeterHistory
 
 log = logging.getLogger(__name__)
 
 STOP_TIME = 2.0
 """Seconds that a stop may spend on delivery. The rest stays in the outbox."""
+
+COMMAND_DELAY = 0.2
+"""Seconds that a command may wait for a sleeping loop."""
 
 
 def run(config: Config, stop: threading.Event) -> None:
@@ -35,23 +40,27 @@ class Station:
         self._config, self._stop = config, stop
         self._topics = Topics(config.mqtt.prefix, config.device.id)
         self._vitals, self._health_due = Vitals(), time.monotonic() + config.mqtt.health_interval
-        self._outbox = outbox = Outbox(config.device.state_dir)
+        self._watchdog, self._commands = Watchdog(), Commands()
+        self._outbox = outbox = Outbox(config.device.state_dir, config.device.outbox_limit)
         cleanup.callback(outbox.close)
-        self._posts = [
-            Post(r, outbox.state(state_key(r)) or {}, config.device.state_dir)
-            for r in config.readers
-        ]
+        self._posts = []
+        for reader in config.readers:
+            post = Post(reader, outbox.state(state_key(reader)) or {}, config.device.state_dir)
+            cleanup.callback(post.close)
+            self._posts.append(post)
         self._bookmark_key = f"folder/{config.source.path}"
         self._bookmark: dict[str, Any] = {}
-        self._courier = Courier(config.mqtt, self._topics, outbox)
+        self._courier = start_courier(config, self._topics, outbox, self._commands)
         cleanup.callback(self._finish)
         self._capture = Capture(config.source, outbox.state(self._bookmark_key), self._wait)
         cleanup.callback(self._capture.close)
 
     def run(self) -> None:
+        self._watchdog.tell("READY=1")
         first = True
         while not self._stop.is_set():
             started = time.monotonic()
+            self._commands.capture.clear()
             if (frame := self._capture.next_frame()) is None:
                 if first and not self._stop.is_set():
                     log.info("the source has no frames that have not been read")
@@ -64,12 +73,13 @@ class Station:
 
     def _see(self, frame: Frame) -> None:
         started = time.monotonic()
-        self._take_orders(frame.moment)
         readings: list[Message] = []
         for post in self._posts:
+            self._take_orders(post, frame.moment)
+            expiry = post.settings.expiry if post.settings.profile == "plate" else None
             for news, moment in post.look(frame):
                 seq = self._outbox.last_seq + len(readings) + news.accepted
-                message = self._topics.event(post.name, news, moment.time, seq)
+                message = self._topics.event(post.name, news, moment.time, seq, expiry)
                 (readings.append if news.accepted else self._courier.notify)(message)
         if frame.bookmark is not None:
             self._bookmark = {self._bookmark_key: frame.bookmark}
@@ -79,22 +89,26 @@ class Station:
             self._courier.wake()
         self._vitals.count_frame(time.monotonic() - started)
 
-    def _take_orders(self, moment: Moment) -> None:
-        for post in self._posts:
-            with pending_value(self._config.device.state_dir, post.name) as value:
-                if value is not None and isinstance(post.tracker, MeterHistory):
-                    post.tracker.set_value(value, moment)
-                    self._outbox.put([], {post.state_key: post.tracker.state})
-                    log.info("%s: the meter is set to %s", post.name, value)
+    def _take_orders(self, post: Post, moment: Moment) -> None:
+        if not isinstance(post.tracker, MeterHistory):
+            return
+        with pending_value(self._config.device.state_dir, post.name) as ordered:
+            if (value := self._commands.values.pop(post.name, ordered)) is not None:
+                post.tracker.set_value(value, moment)
+                self._outbox.put([], {post.state_key: post.tracker.state})
+                log.info("%s: the meter is set to %s", post.name, value)
 
     def _wait(self, seconds: float) -> bool:
         """Sleep, but keep up the chores. True if it is time to stop."""
         until = time.monotonic() + seconds
+        nap = min(self._watchdog.period, COMMAND_DELAY if self._config.mqtt.commands else seconds)
         while True:
+            self._watchdog.feed()
             now = time.monotonic()
             if now >= self._health_due:
                 self._report_health()
-            if now >= until or self._stop.wait(min(until, self._health_due) - now):
+            is_done = now >= until or self._commands.capture.is_set()
+            if is_done or self._stop.wait(min(until - now, self._health_due - now, nap)):
                 return self._stop.is_set()
 
     def _report_health(self) -> None:
@@ -103,6 +117,8 @@ class Station:
             "time": rfc3339(time.time()),
             **self._vitals.report(),
             "outbox": self._outbox.depth,
+            "dropped": self._outbox.dropped,
+            "problem": self._outbox.problem or self._courier.refusal,
             "last_good_reading": {
                 p.name: p.last_good and rfc3339(p.last_good) for p in self._posts
             },
@@ -112,6 +128,7 @@ class Station:
     def _finish(self) -> None:
         self._outbox.put([], self._bookmark)
         while not self._courier.finish(STOP_TIME):
+            self._watchdog.feed()
             if self._stop.is_set():
                 self._courier.abandon()
                 break

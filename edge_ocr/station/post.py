@@ -6,14 +6,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from edge_ocr.api import open_reader
+from edge_ocr.arrays import Grey
+from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.frames import Frame
 from edge_ocr.station.config import ReaderSettings
+from edge_ocr.station.gate import Gate
 from edge_ocr.station.reference import KeptReference
 from edge_ocr.tracking.agreement import Agreement
 from edge_ocr.tracking.items import Items
 from edge_ocr.tracking.meter import MeterHistory
 from edge_ocr.tracking.tracker import Sighting, State, Tracker
+from edge_ocr.tracking.visits import Visits
+from edge_ocr.vision.motion import Motion
 
 log = logging.getLogger(__name__)
 
@@ -21,21 +26,36 @@ REJECTION_BURST = 3
 REJECTION_PERIOD = 10.0
 """After a burst, one rejection is reported in this many seconds."""
 
+WATCHED = ("pin", "plate")
+"""The profiles that skip frames in which nothing moved. A meter's changes are too small."""
+
 
 class Post:
     def __init__(self, settings: ReaderSettings, state: State, state_dir: Path) -> None:
-        self.name = settings.name
+        self.name, self.settings = settings.name, settings
         self.state_key = state_key(settings)
         self._reader = open_reader(settings)
         self._reference = KeptReference(self._reader, settings, state_dir)
         self.tracker = _tracker(settings, state)
+        self._gate = Gate(settings, settings.box) if settings.profile == "plate" else None
         self.last_good: float | None = None
         self._allowance, self._counted_at = float(REJECTION_BURST), time.monotonic()
+        self._motion, self._still_frames = Motion(), 0
+        self._latest: Reading | None = None
 
     def look(self, frame: Frame) -> list[Sighting]:
         """What there is to say, now that this frame has been seen."""
-        reading = replace(self._read(frame), source=frame.name)
-        news = self.tracker.see(reading, frame.moment)
+        started = time.monotonic()
+        try:
+            reading = replace(self._read(frame), source=frame.name)
+            news = self.tracker.see(reading, frame.moment)
+            if self._gate is not None:
+                news = [Sighting(self._gate.judged(told, started), when) for told, when in news]
+        except Exception as error:  # one odd frame must not stop the device, or the other readers
+            log.debug("the reader %s failed", self.name, exc_info=True)
+            reason = f"the reader failed: {error!r}"
+            reading = Reading(self.settings.profile, Status.ERROR, reason, source=frame.name)
+            news, self._latest = [Sighting(reading, frame.moment)], None
         if reading.accepted and all(seen.reading.accepted for seen in news):
             self.last_good = frame.moment.time
             self._reference.offer(frame, reading)
@@ -47,15 +67,25 @@ class Post:
                 log.info("%s: %s, in %s: %s", self.name, told.status, told.source, told.reason)
         return news
 
+    def close(self) -> None:
+        if self._gate is not None:
+            self._gate.close()
+
     def _read(self, frame: Frame) -> Reading:
-        profile = self._reader.options.profile
         if frame.picture is None:
-            return Reading(profile, Status.ERROR, frame.error)
-        try:
-            return self._reader.read(frame.picture)
-        except Exception as error:  # one odd frame must not stop the device, or the other readers
-            log.debug("the reader %s failed", self.name, exc_info=True)
-            return Reading(profile, Status.ERROR, f"the reader failed: {error!r}")
+            return Reading(self.settings.profile, Status.ERROR, frame.error)
+        if not self._is_settled(frame.picture) or self._latest is None:
+            self._latest = self._reader.read(frame.picture)
+        return self._latest
+
+    def _is_settled(self, picture: Grey) -> bool:
+        """Whether nothing has moved, for as many frames as agreement needs."""
+        box = self.settings.box
+        zone = picture if box is None else picture[box.slices]
+        if self.settings.profile not in WATCHED or not zone.size:
+            return False
+        self._still_frames = 0 if self._motion.has_changed(zone) else self._still_frames + 1
+        return self._still_frames >= self.settings.confirm
 
     def _may_complain(self) -> bool:
         now = time.monotonic()
@@ -72,8 +102,15 @@ def state_key(settings: ReaderSettings) -> str:
 
 
 def _tracker(settings: ReaderSettings, state: State) -> Tracker:
-    if settings.profile == "meter":
-        return MeterHistory(settings, settings.confirm, settings.digits, state)
-    if settings.profile == "pin":
-        return Items(settings.confirm, state)
+    def is_a_mark(voted: Reading) -> bool:
+        is_valid = formats_of(settings.patterns).rarity(voted.text) is not None
+        return is_valid and voted.confidence >= settings.min_confidence
+
+    match settings.profile:
+        case "meter":
+            return MeterHistory(settings, settings.confirm, settings.digits, state)
+        case "pin":
+            return Items(settings.confirm, state)
+        case "plate":
+            return Visits(settings.confirm, settings.visit_gap, is_a_mark, state)
     return Agreement(settings.confirm, state)

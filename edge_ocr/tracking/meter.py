@@ -141,6 +141,7 @@ class MeterHistory:
             "value": float(value),
             "unit": self._limits.unit,
             "rate": rate,
+            "previous": last and float(last.value),
         }
         if rebased:
             details["rebased"] = True

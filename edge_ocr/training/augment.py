@@ -1,6 +1,8 @@
 """Other hands, pens and scanners, made from one glyph."""
 
 import math
+from collections.abc import Sequence
+from typing import TypeVar
 
 import cv2
 import numpy as np
@@ -11,6 +13,8 @@ from edge_ocr.vision.glyph import trimmed
 from edge_ocr.vision.ink import crisp
 from edge_ocr.vision.resample import resized
 from edge_ocr.vision.strip import GLYPH_HEIGHT
+
+T = TypeVar("T")
 
 CANVAS = 64
 GLYPH = 42
@@ -70,6 +74,15 @@ def photographed(glyph: Ink, rng: Generator) -> Ink:
     if rng.random() < 0.15:  # worn print
         ink = np.where(smooth_noise(ink.shape, 4, rng) > rng.uniform(0.8, 1.4), 0, ink)
     return ink if ink.any() else glyph
+
+
+def sharpened(light: Floats, radius: float, amount: float) -> Floats:
+    """As a camera does it, with halos."""
+    return light + (light - cv2.GaussianBlur(light, (0, 0), radius)) * np.float32(amount)
+
+
+def one_of(choices: Sequence[T], rng: Generator) -> T:
+    return choices[int(rng.integers(len(choices)))]
 
 
 def smooth_noise(shape: tuple[int, ...], grain: float, rng: Generator) -> Floats:

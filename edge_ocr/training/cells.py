@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.matching.places import BLANK, NO_POINT, POINT, POINT_WINDOW, TENTHS
-from edge_ocr.training.augment import smooth_noise, with_stroke
+from edge_ocr.training.augment import sharpened, smooth_noise, with_stroke
 from edge_ocr.training.counters import Build, Counter, display_counter, drum_counter
 from edge_ocr.training.segments import matrix_numerals, segment_numerals
 from edge_ocr.vision.resample import warped
@@ -114,9 +114,9 @@ def spoiled(cell: Grey, rng: Generator, harm: float = 1.0) -> Grey:
         light += smooth_noise(CELL, grain, rng) * np.float32(
             contrast * harm * size * rng.random() ** 2
         )
-    light = cv2.GaussianBlur(light, (0, 0), 0.3 + 1.5 * harm * rng.random() ** 1.5)
+    light = np.asarray(cv2.GaussianBlur(light, (0, 0), 0.3 + 1.5 * harm * rng.random() ** 1.5))
     if rng.random() < 0.3:  # the camera's sharpening
-        light += (light - cv2.GaussianBlur(light, (0, 0), 2)) * np.float32(rng.uniform(0, 1.5))
+        light = sharpened(light, 2, rng.uniform(0, 1.5))
     light += rng.standard_normal(CELL, np.float32) * np.float32(contrast * 0.1 * rng.random() ** 2)
     return (light + np.float32(rng.uniform(0, 110))).clip(0, 255).astype(np.uint8)
 

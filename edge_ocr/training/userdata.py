@@ -10,7 +10,6 @@ from edge_ocr.arrays import Grey, Ink
 from edge_ocr.errors import DataError, ImageError
 from edge_ocr.matching.model import log_probabilities
 from edge_ocr.matching.modelfile import shipped_model
-from edge_ocr.readers.decoder import Decoder
 from edge_ocr.readers.lines import both_polarities, line_at
 from edge_ocr.scripts import NUMERALS, script_of, to_ascii, to_native
 from edge_ocr.sources.images import load_image
@@ -75,7 +74,7 @@ def _cut_to_fit(picture: Grey, numerals: str) -> list[Ink]:
     labels = sorted(set(numerals))
     chances = log_probabilities(lattice.log_odds)[:, [model.labels.index(c) for c in labels]]
     plain = [to_ascii(label) for label in labels]
-    paths = Decoder(lattice, np.maximum(chances, UNFAMILIAR), plain).paths(
+    paths = lattice.decoder(np.maximum(chances, UNFAMILIAR), plain).paths(
         _Exactly(to_ascii(numerals))
     )
     if not paths or paths[0].score < (UNFAMILIAR - 0.5) * len(numerals):

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -16,6 +15,7 @@ from edge_ocr.matching.model import Model
 from edge_ocr.matching.places import POINT, TENTHS, place_labels
 from edge_ocr.progress import in_parallel
 from edge_ocr.training import cells
+from edge_ocr.training.augment import one_of
 from edge_ocr.training.cells import JUNK, Cell
 from edge_ocr.training.learn import Lesson
 from edge_ocr.training.train import Settings, learned_space, quantised
@@ -28,8 +28,6 @@ LABEL_SPREAD = 0.9
 FORGIVEN = 0.002
 ROUNDS_PER_TASK = 100
 MOST_COPIES = 30
-
-_T = TypeVar("_T")
 
 Described = tuple[Floats, Ints]
 """(N, features) float16, and (N,) classes."""
@@ -107,18 +105,17 @@ def fit_places(
 
 
 def _drawn(artwork: Artwork, rng: Generator) -> Iterator[Cell]:
-    def one_of(choices: Sequence[_T]) -> _T:
-        return choices[rng.integers(len(choices))]
-
     for turn in range(ROUNDS_PER_TASK):
-        made = [*cells.drum_cells(one_of(artwork.numerals), rng), cells.clutter_cell(rng)]
-        made += cells.print_cells(one_of(artwork.lettering), rng)
+        made = [*cells.drum_cells(one_of(artwork.numerals, rng), rng), cells.clutter_cell(rng)]
+        made += cells.print_cells(one_of(artwork.lettering, rng), rng)
         if turn % 3 and artwork.displays:
             made += cells.display_cells(rng)
         if turn % 8 == 0:  # 0 is the same in every script
-            foreign = cells.drum_cells(one_of(artwork.foreign), rng)
+            foreign = cells.drum_cells(one_of(artwork.foreign, rng), rng)
             made += [(cell, JUNK) for cell, tenth in foreign if 5 < tenth < 95]
-        yield from ((cells.spoiled(cell, rng, 0.5 if label >= POINT else 1), label) for cell, label in made)
+        yield from (
+            (cells.spoiled(cell, rng, 0.5 if label >= POINT else 1), label) for cell, label in made
+        )
 
 
 def _copied(plan: Sequence[tuple[Crop, int]], rng: Generator) -> Iterator[Cell]:

@@ -71,7 +71,8 @@ class Aligner:
         height, width = known.shape
         margin = round(1.2 * MAX_SHIFT * max(known.shape))
         padded = np.pad(seen, margin)
-        best, best_move = -math.inf, np.eye(2, 3)
+        best = -math.inf
+        best_move: Floats = np.eye(2, 3)
         for degrees, zoom in product(range(-12, 13, 3), (0.88, 0.94, 1, 1.06, 1.13)):
             move = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, zoom)
             turned = cv2.warpAffine(known, move, (width, height))

@@ -90,7 +90,9 @@ def pieces_of(atoms: Sequence[Atom]) -> Iterator[Piece]:
 
 def stature(box: Box) -> float:
     """Its height, in glyph heights. A long ೨ is low, so length counts too, unless it is a dash."""
-    return max(box.height, min(0.45 * box.width, 1.5 * box.height, 0.6 * GLYPH_HEIGHT)) / GLYPH_HEIGHT
+    return (
+        max(box.height, min(0.45 * box.width, 1.5 * box.height, 0.6 * GLYPH_HEIGHT)) / GLYPH_HEIGHT
+    )
 
 
 def _joined(atoms: Sequence[Atom], box: Box) -> Ink:

@@ -69,7 +69,9 @@ class RowFinder:
     def directions(self) -> list[bool]:
         """The values of `sideways` worth trying. Marks are nearer along a row than across rows."""
         mask = solid(self._ink)
-        mask = cv2.resize(cv2.dilate(mask, np.ones((2, 2), np.uint8)), None, fx=0.5, fy=0.5, interpolation=0)
+        mask = cv2.resize(
+            cv2.dilate(mask, np.ones((2, 2), np.uint8)), None, fx=0.5, fy=0.5, interpolation=0
+        )
         across, down = (
             cv2.connectedComponents(cv2.dilate(mask, np.ones(shape, np.uint8)), ltype=cv2.CV_16U)[0]
             for shape in ((1, 4), (4, 1))

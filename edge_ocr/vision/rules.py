@@ -7,7 +7,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink, Ints
 from edge_ocr.vision.ink import ink_of, solid
-from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, tilted
+from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of, tilted
 from edge_ocr.vision.rows import Row, weighted_median
 from edge_ocr.vision.strip import EVENNESS, GLYPH_HEIGHT, WIDEST_STROKE, Strip
 
@@ -34,7 +34,7 @@ def unboxed(picture: Grey, row: Row) -> Boxes | None:
     outline = _outline(cut_out(picture, rough, 160, 68), rough)
     if outline is None:
         return None
-    length = round(BOX_HEIGHT * min(row.length / np.linalg.norm(outline[3] - outline[0]), 30))
+    length = round(BOX_HEIGHT * min(row.length / size_of(outline)[1], 30))
     across, down = MARGIN / length, MARGIN / BOX_HEIGHT
     region = part_of(outline, -across, 1 + across, -down, 1 + down)
     size = length + 2 * MARGIN, BOX_HEIGHT + 2 * MARGIN

@@ -1,6 +1,7 @@
 """Read a meter: follow the camera, find or split the counter, and decode it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,8 +54,8 @@ class MeterProfile:
         try:
             move = self._aligner.locate(picture) if self._aligner else np.eye(2, 3)
         except AlignmentLostError as lost:
-            reason = obscurity(picture, suspicious=True) or f"alignment lost: {lost}"
-            return Reading(PROFILE, Status.REJECTED, reason)
+            hidden = obscurity(picture, suspicious=True)
+            return Reading(PROFILE, Status.REJECTED, hidden or f"alignment lost: {lost}")
         marker = self._options.marker
         if (
             self._marker
@@ -69,7 +70,7 @@ class MeterProfile:
         reason = obscurity(picture, suspicious=not reading.accepted)
         if reason is None or (self._options.digits == 1 and reading.accepted):
             return reading
-        return Reading(**{**vars(reading.rejected(reason)), "details": {}})
+        return replace(reading.rejected(reason), details={})
 
     def _read(self, picture: Grey, region: Quad | None, wheels: list[Quad]) -> Reading:
         options, whole = self._options, quad_of(Box(0, 0, *picture.shape[::-1]))

@@ -8,7 +8,6 @@ from typing import Any
 
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.decoder import Count
-from edge_ocr.readers.lattice import is_low
 from edge_ocr.readers.lines import in_picture
 from edge_ocr.readers.numerals import Guess, guesses, shares
 from edge_ocr.readers.pin.codes import PinList, place_of
@@ -56,7 +55,9 @@ def candidate_in(
         return None
     found = [guess for guess in free if len(guess.glyphs) == LENGTH]
     if len(found) < len(free):
-        found = guesses(field.lattice, model, scripts, Count(LENGTH), 8, max(free[0].score - NO_PIN, HOPELESS))
+        found = guesses(
+            field.lattice, model, scripts, Count(LENGTH), 8, max(free[0].score - NO_PIN, HOPELESS)
+        )
     if not found or _is_a_date(found[0]):
         return None
     found = sorted((_weighed(guess, listed) for guess in found), key=lambda guess: -guess.score)

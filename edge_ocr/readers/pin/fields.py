@@ -1,11 +1,11 @@
 """The numbers among a line's words."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.decoder import Count
-from edge_ocr.readers.lattice import Lattice, Matched, is_low, lattice_from, match_marks
+from edge_ocr.readers.lattice import Lattice, is_low, lattice_from, match_marks
 from edge_ocr.readers.numerals import guesses
 from edge_ocr.reading import Box
 from edge_ocr.vision.pieces import Atom
@@ -49,7 +49,9 @@ class Line:
         self.strip, self._model, self._scripts = strip, model, scripts
         self._matched = matched = match_marks(strip, model)
         classes = [index for script in scripts for index in model.classes_of(script)]
-        self._numerals = {m for m, odds in matched.odds.items() if odds[classes].max() > LIKE_A_NUMERAL}
+        self._numerals = {
+            m for m, odds in matched.odds.items() if odds[classes].max() > LIKE_A_NUMERAL
+        }
         self._words = _words(matched.marks)
         self._is_number: dict[int, bool] = {}
 

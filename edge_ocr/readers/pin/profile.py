@@ -16,8 +16,8 @@ from edge_ocr.readers.options import Options
 from edge_ocr.readers.pin.candidate import PROFILE, Candidate, candidate_in
 from edge_ocr.readers.pin.codes import load_pin_list
 from edge_ocr.readers.pin.fields import Field, Line
-from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.reading import Box, Reading, Status
+from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.quads import Quad, contains
 from edge_ocr.vision.rows import Row, RowFinder
 from edge_ocr.vision.rules import unboxed
@@ -82,7 +82,9 @@ class PinProfile:
 
         @cache
         def lines(turned: bool) -> list[Line]:
-            return [Line(s.turned_over() if turned else s, self._model, self._scripts) for s in strips]
+            return [
+                Line(s.turned_over() if turned else s, self._model, self._scripts) for s in strips
+            ]
 
         alone = len(strips) == 1
         searches = [Line.plain_fields, Line.whole_field if alone else Line.last_field]
@@ -90,7 +92,9 @@ class PinProfile:
         for search, turned in product(searches, (False, True)):
             if found := self._candidates(map(search, lines(turned)), alone):
                 layout = _layout_bonus(found[0], [line.strip for line in lines(turned)])
-                views.append(_View(found[0].merit + bonus * (not turned) + layout, found[0], found[1:]))
+                views.append(
+                    _View(found[0].merit + bonus * (not turned) + layout, found[0], found[1:])
+                )
                 two_faced = set(found[0].guess.text) <= TURNABLE and not turned and layout <= 0
                 if found[0].merit > CONVINCING and not two_faced:
                     break

@@ -1,0 +1,55 @@
+"""The topics of AI-on-the-edge-device, for programs that were written against it."""
+
+import json
+import socket
+from datetime import datetime
+from decimal import Decimal
+
+from edge_ocr import __version__
+from edge_ocr.publish.messages import Message, to_json
+
+
+def greetings(main: str, interval: float) -> list[Message]:
+    facts = {
+        "connection": "connected",
+        "fwVersion": f"edge-ocr {__version__}",
+        "hostname": socket.gethostname(),
+        "interval": f"{interval / 60:g}",
+    }
+    return [Message(f"{main}/{name}", fact, retain=True) for name, fact in facts.items()]
+
+
+def farewell(main: str) -> Message:
+    return Message(f"{main}/connection", "connection lost", retain=True)
+
+
+def echoes(main: str, message: Message) -> list[Message]:
+    """What it would have published for one of our meter readings or rejections."""
+    if not message.topic.endswith(("/reading", "/rejected")):
+        return []
+    event = json.loads(message.payload)
+    if event["profile"] != "meter":
+        return []
+    value, previous, rate = (_plain(event.get(key)) for key in ("value", "previous", "rate"))
+    fields = {
+        "value": value,
+        "raw": event["text"],
+        "pre": previous,
+        "error": event["reason"] or "no error",
+        "rate": rate and f"{event['rate'] / 60:.6f}",
+        "timestamp": f"{datetime.fromisoformat(event['time']).astimezone():%Y-%m-%dT%H:%M:%S%z}",
+    }
+    change = value and previous and f"{Decimal(value) - Decimal(previous):f}"
+    own = {
+        **{key: text for key, text in fields.items() if key != "pre"},
+        "rate_per_time_unit": rate,
+        "rate_per_digitization_round": change,
+        "changeabsolut": change,
+        "json": to_json(fields),
+    }
+    base = main if event["reader"] == "default" else f"{main}/{event['reader']}"
+    return [Message(f"{base}/{key}", text, message.retain) for key, text in own.items() if text]
+
+
+def _plain(number: float | None) -> str:
+    return "" if number is None else f"{Decimal(repr(number)).normalize():f}"

@@ -1,0 +1,100 @@
+"""MQTT discovery, so that each reader appears in Home Assistant by itself."""
+
+import hashlib
+import logging
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from edge_ocr import __version__
+from edge_ocr.publish.messages import Message, Topics, to_json
+
+log = logging.getLogger(__name__)
+
+_VOLUMES = ("L", "m³", "ft³", "CCF", "MCF")
+_UNITS = {
+    "water": (*_VOLUMES, "gal"),
+    "gas": _VOLUMES,
+    "energy": ("Wh", "kWh", "MWh", "GWh", "J", "kJ", "MJ", "GJ", "cal", "kcal", "Mcal", "Gcal"),
+}
+_SPELLINGS = {"m3": "m³", "kl": "m³", "ft3": "ft³", "l": "L", "kwh": "kWh", "wh": "Wh"}
+_POWERS = ("Wh", "kWh", "MWh", "GWh")
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """What Home Assistant needs to know of a reader."""
+
+    name: str
+    profile: str
+    unit: str | None
+    device_class: str | None
+    two_way: bool
+    expiry: float
+
+
+def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
+    def entity(suffix: str, field: str, **more: Any) -> Message:
+        node, name = _slug(topics.device), _slug(sensor.name)
+        config = {
+            "name": f"{sensor.name} {suffix}".strip(),
+            "unique_id": f"edge-ocr-{node}-{name}-{field}",
+            "state_topic": topics.of(sensor.name, "reading"),
+            "value_template": f"{{{{ value_json.{field} }}}}",
+            "availability_topic": topics.of("status"),
+            "device": {
+                "identifiers": [f"edge-ocr-{node}"],
+                "name": topics.device,
+                "model": "edge-ocr",
+                "sw_version": __version__,
+            },
+            **{key: value for key, value in more.items() if value is not None},
+        }
+        return Message(
+            f"{prefix}/sensor/{node}/{name}-{field}/config", to_json(config), retain=True
+        )
+
+    if sensor.profile != "meter":
+        # The same PIN or plate twice is two events, and a plate must not linger.
+        expiry = max(1, round(sensor.expiry)) if sensor.profile == "plate" else None
+        attributes = topics.of(sensor.name, "reading")
+        return [
+            entity(
+                "", "text", force_update=True, expire_after=expiry, json_attributes_topic=attributes
+            )
+        ]
+    unit, device_class = _kind(sensor)
+    total = "total" if sensor.two_way else "total_increasing"
+    is_power = unit in _POWERS
+    return [
+        entity("", "value", device_class=device_class, unit_of_measurement=unit, state_class=total),
+        entity(
+            "rate",
+            "rate",
+            device_class="power" if is_power else None,
+            unit_of_measurement=unit and (unit[:-1] if is_power else f"{unit}/h"),
+            state_class="measurement",
+        ),
+    ]
+
+
+def _kind(sensor: Sensor) -> tuple[str | None, str | None]:
+    """The unit as Home Assistant spells it, and a device class that allows that unit."""
+    unit = sensor.unit and _SPELLINGS.get(sensor.unit.lower(), sensor.unit)
+    fitting = [name for name, units in _UNITS.items() if unit in units]
+    if sensor.device_class and sensor.device_class not in fitting:
+        allowed = ", ".join(_UNITS[sensor.device_class])
+        log.warning(
+            "%s: for %s, Home Assistant needs a unit of %s",
+            sensor.name,
+            sensor.device_class,
+            allowed,
+        )
+        return unit, None
+    return unit, sensor.device_class or next(iter(fitting), None)
+
+
+def _slug(name: str) -> str:
+    """Ids allow few characters. The digest keeps names apart that differ only in the others."""
+    plain = re.sub(r"[^A-Za-z0-9_-]", "_", name)
+    return name if plain == name else f"{plain}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"

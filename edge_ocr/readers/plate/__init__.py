@@ -1,0 +1,1 @@
+"""The `plate` profile: vehicle registration marks."""

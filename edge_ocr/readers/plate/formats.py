@@ -1,0 +1,88 @@
+"""Which marks exist, as patterns, and the grammar that patterns make."""
+
+import re
+import string
+from collections.abc import Sequence
+from functools import cache
+
+from edge_ocr.errors import ConfigError
+
+# With the codes that were replaced but are still on the road: DD, DN, OR, TS and UA.
+STATES = """
+AN AP AR AS BR CG CH DD DL DN GA GJ HP HR JH JK KA KL LA LD
+MH ML MN MP MZ NL OD OR PB PY RJ SK TG TN TR TS UA UK UP WB
+"""
+
+_SERIES = "[ABCDEFGHJKLMNPQRSTUVWXYZ]"  # I and O are not issued
+_WILDCARDS = {"@": string.ascii_uppercase, "#": string.digits}
+_WILDCARDS["?"] = _WILDCARDS["@"] + _WILDCARDS["#"]
+_TOKEN = re.compile(r"\[([A-Z0-9]+)\]|([A-Z0-9@#?])")
+
+Pattern = tuple[str, ...]
+"""The characters that each place allows."""
+State = frozenset[Pattern]
+"""What may still follow."""
+
+
+def parse_pattern(text: str) -> Pattern:
+    """`@` is a letter, `#` a numeral, `?` either and `[ABC]` one of those. The rest is as is."""
+    plain = re.sub(r"(?<!\[)[ .-](?![^\[]*\])", "", text.upper())
+    if _TOKEN.sub("", plain) or not 2 <= len(tokens := _TOKEN.findall(plain)) <= 14:
+        raise ConfigError(
+            f"the pattern {text!r} must be 2 to 14 of: A to Z, 0 to 9, @, #, ? and [ABC]"
+        )
+    return tuple(listed or _WILDCARDS.get(one, one) for listed, one in tokens)
+
+
+def _indian() -> dict[str, float]:
+    """Each pattern, with the nats by which it is rarer than the usual mark."""
+    numbers = {"####": 0.0, "###": 7.0, "##": 9.0, "#": 11.0}
+    middles = {f"##{_SERIES * 2}": 0.0, f"##{_SERIES}": 0.0, "##": 2.5, f"##{_SERIES * 3}": 5.0}
+    patterns = {f"##BH####{_SERIES * 2}": 2.0, f"##BH####{_SERIES}": 2.0}
+    for state in STATES.split():
+        own = dict(middles)
+        if state in ("DL", "GJ", "BR"):  # which may drop the office's leading zero
+            own |= {f"[123456789]{_SERIES * n}": 3.0 * (state != "DL") for n in (1, 2)}
+        if state == "DL":  # which puts a letter for the kind of vehicle before the series
+            own |= {f"{office}{_SERIES * 3}": 0.0 for office in ("[123456789]", "##")}
+        for middle, rarity in own.items():
+            for number, shortness in numbers.items():
+                if "[" in middle[1:] or len(number) == 4:
+                    patterns[state + middle + number] = rarity + shortness
+    return patterns
+
+
+class Formats:
+    """A Grammar. Without patterns of the user's, it is that of Indian marks."""
+
+    def __init__(self, patterns: Sequence[str] | None) -> None:
+        self.is_indian = patterns is None
+        costs = _indian() if patterns is None else dict.fromkeys(patterns, 0.0)
+        self._costs = {parse_pattern(pattern): cost for pattern, cost in costs.items()}
+        self.start: State = frozenset(self._costs)
+        self.after = cache(self._after)
+
+    def is_complete(self, state: State) -> bool:
+        return () in state
+
+    def rarity(self, text: str) -> float | None:
+        """In nats; None if no pattern allows it."""
+        if self.is_indian and re.search(r"[A-Z]0+$|0000", text[2:]):
+            return None
+        costs = (
+            cost
+            for pattern, cost in self._costs.items()
+            if len(pattern) == len(text)
+            and text[0] in pattern[0]
+            and all(map(str.__contains__, pattern, text))
+        )
+        return min(costs, default=None)
+
+    @staticmethod
+    def _after(state: State, label: str) -> State | None:
+        return frozenset(rest[1:] for rest in state if rest and label in rest[0]) or None
+
+
+@cache
+def formats_of(patterns: tuple[str, ...] | None) -> Formats:
+    return Formats(patterns)

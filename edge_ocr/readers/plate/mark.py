@@ -1,0 +1,179 @@
+"""Decode one or two scanned rows as a registration mark."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from edge_ocr.arrays import Floats
+from edge_ocr.matching.plates import SAME_SHAPE
+from edge_ocr.readers.decoder import Cuts, Decoder, Path
+from edge_ocr.readers.plate.formats import Formats
+from edge_ocr.readers.plate.scan import FARTHEST, NEAREST, Scan, Scanner
+from edge_ocr.readers.plate.spelling import SpelledFormats, characters_of
+from edge_ocr.scripts import to_ascii
+from edge_ocr.vision.quads import Quad
+
+# In nats.
+CHARACTER_COST = 1.0
+BAR_COST = 1.5
+"""More for a 1, which any edge of the plate resembles."""
+CLEAR = 6.5
+"""A glyph that leads by this much is not the format's to change or to drop."""
+DEEPEST = 30.0
+
+LOOK_ALIKES = ("0ODQ", "1I", "8B", "5S", "2Z", "6G")
+"""Position settles these, with half of the picture's say."""
+
+MAX_PATHS = 12
+
+
+class Place(NamedTuple):
+    row: int
+    window: int
+
+
+@dataclass(frozen=True)
+class Character:
+    text: str
+    native: str
+    odds: float
+    cell: Quad
+
+
+@dataclass(frozen=True)
+class Mark:
+    characters: Sequence[Character]
+    script: str
+    score: float
+    chances: dict[str, float]
+    """Of this text and its rivals."""
+    raw: str
+    """What the glyphs say with no format."""
+    objection: str | None
+
+    @property
+    def text(self) -> str:
+        return "".join(character.text for character in self.characters)
+
+    @property
+    def confidence(self) -> float:
+        return self.chances[self.text] * math.prod(
+            1 / (1 + math.exp(-c.odds)) for c in self.characters
+        )
+
+
+def mark_in(rows: Sequence[Scan], scanner: Scanner, formats: Formats) -> Mark | None:
+    """The best mark that the format allows, reading `rows` from the top."""
+    places = [Place(row, at) for row, scan in enumerate(rows) for at in _near_run(scan)]
+    if len(places) < 2:
+        return None
+    shapes = scanner.model.labels[:-1]
+    labels = [*shapes, *(label for label, shape in SAME_SHAPE.items() if shape in shapes)]
+    odds = np.array([_odds_at(rows[row], at) for row, at in places])
+    odds = odds[:, [shapes.index(SAME_SHAPE.get(label, label)) for label in labels]]
+    gains = _eased(odds, labels) - CHARACTER_COST - BAR_COST * np.isin(labels, ("1", "I"))
+    cuts = Cuts(
+        [(at, _next_free(places, at, rows)) for at in range(len(places))], [0.0] * len(places)
+    )
+    decoder = Decoder(cuts, gains, labels)
+    grammar = formats if scanner.script == "latin" else SpelledFormats(formats)
+
+    found: dict[str, tuple[float, Path]] = {}
+    for path in decoder.paths(grammar, max(decoder.ceiling - DEEPEST, 0))[:MAX_PATHS]:
+        text = "".join(
+            char for char, _ in characters_of([labels[step.column] for step in path.steps])
+        )
+        if (rarity := formats.rarity(text)) is not None and text not in found:
+            found[text] = path.score - rarity, path
+    if not found:
+        return None
+    score, path = max(found.values())
+    total = sum(math.exp(other - score) for other, _ in found.values())
+    chances = {
+        text: math.exp(found[text][0] - score) / total
+        for text in sorted(found, key=found.__getitem__, reverse=True)
+    }
+
+    written, used = (
+        [labels[step.column] for step in path.steps],
+        [places[step.piece] for step in path.steps],
+    )
+    characters = [
+        Character(
+            char,
+            "".join(written[part.start : part.stop]),
+            min(float(odds[path.steps[at].piece].max()) for at in part),
+            rows[used[part.start].row].cell(used[part.start].window, used[part[-1]].window),
+        )
+        for char, part in characters_of(written)
+    ]
+    raw = "".join(to_ascii(shapes[scan.odds[at].argmax()]) for scan in rows for at in scan.run)
+    objection = _overridden(path, gains, labels) or _dropped(rows, used, shapes)
+    return Mark(characters, scanner.script, score, chances, raw, objection)
+
+
+def _near_run(scan: Scan) -> list[int]:
+    if not scan.run:
+        return []
+    reach = FARTHEST * scan.pitch
+    return [at for at in scan.peaks.tolist() if scan.run[0] - reach <= at <= scan.run[-1] + reach]
+
+
+def _odds_at(scan: Scan, window: int) -> Floats:
+    """Each class may match best a window to either side."""
+    near = scan.odds[max(window - 1, 0) : window + 2]
+    return (near.max(axis=0) + scan.odds[window]) / 2
+
+
+def _eased(odds: Floats, labels: list[str]) -> Floats:
+    """Bring each numeral and the letters like it halfway together."""
+    eased = odds.copy()
+    for group in LOOK_ALIKES:
+        if group[0] in labels:
+            numeral, letters = (
+                labels.index(group[0]),
+                [labels.index(letter) for letter in group[1:]],
+            )
+            best = odds[:, letters].max(axis=1)
+            eased[:, numeral] += np.maximum(best - odds[:, numeral], 0) / 2
+            eased[:, letters] += np.maximum(odds[:, numeral] - best, 0)[:, None] / 2
+    return eased
+
+
+def _next_free(places: Sequence[Place], at: int, rows: Sequence[Scan]) -> int:
+    row, window = places[at]
+    clear = Place(row, math.ceil(window + NEAREST * rows[row].pitch))
+    return next(
+        (later for later in range(at + 1, len(places)) if places[later] >= clear), len(places)
+    )
+
+
+def _overridden(path: Path, gains: Floats, labels: Sequence[str]) -> str | None:
+    for piece, column in path.steps:
+        if gains[piece].max() - gains[piece, column] > CLEAR:
+            seen = labels[gains[piece].argmax()]
+            return f"a clear {seen} stands where the format needs another character"
+    return None
+
+
+def _dropped(rows: Sequence[Scan], used: Sequence[Place], shapes: Sequence[str]) -> str | None:
+    for row, scan in enumerate(rows):
+        windows = [place.window for place in used if place.row == row]
+        if len(windows) < 2 or any(b - a > FARTHEST * scan.pitch for a, b in pairwise(windows)):
+            return "its characters do not stand together"
+        for at in scan.run:
+            apart, shape = (
+                min(abs(at - window) for window in windows),
+                shapes[scan.odds[at].argmax()],
+            )
+            is_edge = shape == "1" and not windows[0] < at < windows[-1]
+            if (
+                NEAREST * scan.pitch <= apart < 2.5 * scan.pitch
+                and scan.strength[at] > CLEAR + 2 * is_edge
+            ):
+                return f"a clear {shape} has no place in the format"
+    return None

@@ -1,0 +1,190 @@
+"""Find the plate in a frame, and say whether its mark is certain."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from edge_ocr.arrays import Grey
+from edge_ocr.errors import ModelError
+from edge_ocr.matching.model import Model
+from edge_ocr.readers.options import Options
+from edge_ocr.readers.plate.formats import formats_of
+from edge_ocr.readers.plate.mark import Mark, mark_in
+from edge_ocr.readers.plate.scan import Scan, Scanner
+from edge_ocr.readers.verdict import first_difference
+from edge_ocr.reading import Box, Glyph, Reading, Status
+from edge_ocr.scripts import to_ascii
+from edge_ocr.vision.bands import Band, band_at
+from edge_ocr.vision.quads import box_round, contains, part_of
+from edge_ocr.vision.textness import find_spots
+
+PROFILE = "plate"
+
+MAX_SPOTS, MAX_PURSUED = 8, 2
+
+# A scan's merit.
+LETTERING = 3.0
+PLAIN = 22.0
+"""Enough to pursue a row at once, before the other spots are looked at."""
+
+# A mark's score.
+BELIEVABLE = 15.0
+SURE_ENOUGH = 0.985
+"""The confidence at which a mark is not worth polishing."""
+
+FAINTEST_CHARACTER = 1.5
+ROW_DISTANCES = (1.35, 2.1)
+"""From one row to the other, in heights."""
+
+MAX_ALTERNATIVES = 3
+
+
+class PlateProfile:
+    def __init__(self, options: Options, models: Sequence[Model]) -> None:
+        self._options, self._formats = (
+            options,
+            formats_of(options.patterns and tuple(options.patterns)),
+        )
+        self._scanners = [s for s in map(Scanner, models) if options.script in ("auto", s.script)]
+        if not self._scanners:
+            raise ModelError(f"there is no plate model for {options.script} numerals")
+
+    def read(self, picture: Grey) -> Reading:
+        zone = self._options.box or Box(0, 0, *picture.shape[::-1])
+        part = picture[zone.slices]
+        best: Mark | None = None
+        for mark in self._marks(part):
+            if best is None or _rank(mark) > _rank(best):
+                best = mark
+            if self._doubt(best, part.shape) is None:
+                break
+        if best is None or best.score < BELIEVABLE:
+            return Reading(PROFILE, Status.EMPTY, "no plate was found")
+        return self._reading(best, part.shape).moved(zone.x, zone.y)
+
+    def _marks(self, picture: Grey) -> Iterator[Mark]:
+        """The likeliest and cheapest first."""
+        spots = find_spots(picture, MAX_SPOTS)
+        bands: list[Band] = []
+        for scanner in self._scanners:
+            waiting: list[Scan] = []
+            pursued: list[Band] = []
+            for at, spot in enumerate(spots if scanner is self._scanners[0] else spots[:3]):
+                centre = np.array([spot.x, spot.y])
+                if at == len(bands):
+                    bands.append(band_at(picture, centre, spot.height))
+                if any(contains(band.quad, centre) for band in pursued):
+                    continue
+                scan = scanner.scan(picture, bands[at])
+                if scan.merit > LETTERING:
+                    scan = scanner.refitted(picture, scan)
+                if scan.merit > PLAIN and len(pursued) < MAX_PURSUED:
+                    pursued.append(scan.band)
+                    yield from self._pursued(picture, scan, scanner)
+                elif scan.merit > LETTERING:
+                    waiting.append(scan)
+            for scan in sorted(waiting, key=lambda scan: -scan.merit)[: MAX_PURSUED - len(pursued)]:
+                yield from self._pursued(picture, scan, scanner)
+
+    def _pursued(self, picture: Grey, scan: Scan, scanner: Scanner) -> Iterator[Mark]:
+        quick = mark_in([scan], scanner, self._formats)
+        if quick and quick.confidence > SURE_ENOUGH and len(quick.characters) > 8:
+            yield quick
+        scan = scanner.polished(picture, scanner.refitted(picture, scan))
+        single = mark_in([scan], scanner, self._formats)
+        # The lower row of a plate can be a mark by itself only if it is long.
+        if single and len(single.characters) > 7:
+            yield single
+        if len(scan.run) < 9:
+            for rows in _with_other_row(picture, scan, scanner):
+                if mark := mark_in(rows, scanner, self._formats):
+                    yield mark
+        if single:
+            yield single
+
+    def _doubt(self, mark: Mark, shape: tuple[int, ...]) -> str | None:
+        odds, faintest = min((character.odds, at) for at, character in enumerate(mark.characters))
+        ends = np.vstack(
+            [part_of(mark.characters[0].cell, -0.3, 1), part_of(mark.characters[-1].cell, 0, 1.6)]
+        )
+        if mark.objection:
+            return mark.objection
+        if odds < FAINTEST_CHARACTER or mark.score < BELIEVABLE:
+            return f"character {faintest + 1} is not legible"
+        if mark.confidence < self._options.min_confidence:
+            rival = next((text for text in mark.chances if text != mark.text), None)
+            if rival is None or len(rival) != len(mark.text):
+                return f"it may be {rival}" if rival else "its characters are too faint"
+            place = first_difference(mark.text, rival)
+            return f"character {place + 1} may be {mark.text[place]} or {rival[place]}"
+        if len(mark.characters) < 10 and (ends[:, 0].min() < 0 or ends[:, 0].max() > shape[1]):
+            return "the plate may run off the edge of the picture"
+        return None
+
+    def _reading(self, mark: Mark, shape: tuple[int, ...]) -> Reading:
+        glyphs = tuple(
+            Glyph(
+                character.native,
+                sum(c for text, c in mark.chances.items() if text[at : at + 1] == character.text)
+                / (1 + math.exp(-character.odds)),
+                box_round(character.cell, shape),
+            )
+            for at, character in enumerate(mark.characters)
+        )
+        details: dict[str, object] = {"raw": mark.raw}
+        reading = Reading(
+            PROFILE,
+            Status.ACCEPTED,
+            None,
+            mark.text,
+            _native(mark),
+            mark.script,
+            mark.confidence,
+            glyphs,
+        )
+        if reason := self._doubt(mark, shape):
+            reading = reading.rejected(reason)
+            if reason.startswith(("character", "it may be")) and "legible" not in reason:
+                likeliest = list(mark.chances.items())[:MAX_ALTERNATIVES]
+                details["alternatives"] = [
+                    {"text": t, "confidence": round(c, 4)} for t, c in likeliest
+                ]
+        return replace(reading, details=details)
+
+
+def _rank(mark: Mark) -> float:
+    """A later look at the same plate is the better one, so it wins a near tie."""
+    return mark.score + 8 * mark.confidence - 5 * bool(mark.objection)
+
+
+def _native(mark: Mark) -> str:
+    """Spelled letters need spaces: without them, the ಂ of ಎಂ could not be told from a ೦."""
+    natives = [character.native for character in mark.characters]
+    if all(to_ascii(native).isascii() for native in natives):
+        return "".join(natives)
+    starts = [
+        a.isdigit() != b.isdigit()
+        for a, b in zip(mark.text[0] + mark.text, mark.text, strict=False)
+    ]
+    return "".join(" " * start + native for start, native in zip(starts, natives, strict=True))
+
+
+def _with_other_row(picture: Grey, scan: Scan, scanner: Scanner) -> Iterator[list[Scan]]:
+    """`scan` with the row above it, and with the row below it, where there is lettering there."""
+    if len(scan.run) < 2:
+        return
+    text = scan.cell(scan.run[0], scan.run[-1])
+    along = text[1] - text[0]
+    for side in (-1, 1):
+        others = []
+        for distance in ROW_DISTANCES:
+            centre = part_of(text, 0, 1, side * distance, side * distance + 1).mean(axis=0)
+            band = band_at(picture, centre, scan.band.height, math.atan2(along[1], along[0]))
+            if not contains(scan.band.quad, band.quad.mean(axis=0)):
+                others.append(scanner.scan(picture, band, scan.is_negative))
+        other = max(others, key=lambda one: one.merit, default=None)
+        if other and other.merit > LETTERING:
+            other = scanner.polished(picture, scanner.refitted(picture, other))
+            yield [other, scan][::-side]

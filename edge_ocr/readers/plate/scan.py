@@ -1,0 +1,131 @@
+"""Slide the matcher along a band, and adjust the band until it matches best."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, Ints
+from edge_ocr.errors import ModelError
+from edge_ocr.features.density import in_negative
+from edge_ocr.features.sliding import STRIDE, slide
+from edge_ocr.matching.model import Model
+from edge_ocr.matching.plates import PITCH, TEXT_HEIGHT, plate_labels
+from edge_ocr.vision.bands import Band, remeasured
+from edge_ocr.vision.quads import Quad, cut_out, part_of
+
+MAX_CHARACTERS = 30
+FAINT = -4.0
+"""Log odds below which a place is not even a last resort for a character."""
+FAIR = 2.5
+SATURATION = 9.0
+
+NEAREST = 0.5
+"""Pitches between the centres of two characters, at the least."""
+FARTHEST = 3.6
+MARGIN = 1.7
+"""Pitches kept past the first and last characters, in case one more stands there."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    band: Band
+    is_negative: bool
+    odds: Floats
+    """(windows, classes): log odds, without the last class."""
+    pitch: float
+    """In windows."""
+
+    @cached_property
+    def strength(self) -> Floats:
+        return self.odds.max(axis=1)
+
+    @cached_property
+    def peaks(self) -> Ints:
+        """The windows at which a character may stand."""
+        around = cv2.dilate(self.strength[None], np.ones((1, 3), np.uint8))[0]
+        return np.flatnonzero((self.strength >= around) & (self.strength > FAINT))
+
+    @cached_property
+    def run(self) -> list[int]:
+        """The windows of the strongest run of fair characters, whatever they spell."""
+        chosen: list[int] = []
+        for at in self.peaks[np.argsort(-self.strength[self.peaks])].tolist():
+            if self.strength[at] > FAIR and all(
+                abs(at - other) >= NEAREST * self.pitch for other in chosen
+            ):
+                chosen.append(at)
+        ordered = np.array(sorted(chosen), int)
+        runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > FARTHEST * self.pitch) + 1)
+        return max(runs, key=self._merit).tolist()
+
+    @cached_property
+    def merit(self) -> float:
+        return self._merit(np.array(self.run, int))
+
+    def cell(self, first: int, last: int) -> Quad:
+        """Round the characters at these two windows."""
+        half = 0.45 * self.pitch
+        return part_of(
+            self.band.quad, (first - half) / len(self.odds), (last + half) / len(self.odds)
+        )
+
+    def _merit(self, windows: Ints) -> float:
+        return float(SATURATION * np.tanh((self.strength[windows] - FAIR) / SATURATION).sum())
+
+
+class Scanner:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.script = next((s for s in PITCH if model.labels == plate_labels(s)), "")
+        if not self.script:
+            raise ModelError("the plate profile needs a plate model, and this is not one")
+
+    def scan(self, picture: Grey, band: Band, negative: bool | None = None) -> Scan:
+        """Without `negative`, in the polarity that matches better."""
+        height, pitch = self.model.recipe.size[0], PITCH[self.script]
+        spare = (height / TEXT_HEIGHT - 1) / 2
+        length = STRIDE * round(min(max(band.characters, 2), MAX_CHARACTERS) * pitch / STRIDE)
+        strip = cut_out(picture, part_of(band.quad, 0, 1, -spare, 1 + spare), length, height)
+        vectors = slide(strip, self.model.recipe)
+        scans = []
+        for polarity in (False, True) if negative is None else (negative,):
+            distances = self.model.vector_distances(in_negative(vectors) if polarity else vectors)
+            scans.append(
+                Scan(band, polarity, self.model.log_odds(distances)[:, :-1], pitch / STRIDE)
+            )
+            if scans[-1].merit > 12:
+                break
+        return max(scans, key=lambda scan: scan.merit)
+
+    def refitted(self, picture: Grey, scan: Scan) -> Scan:
+        """Scanned again, trimmed to its characters and stretched to their pitch."""
+        if len(scan.run) < 2:
+            return scan
+        windows, gaps = len(scan.odds), np.sort(np.diff(scan.run))
+        pitch = float(gaps[: len(gaps) * 3 // 4 + 1].mean()) if len(gaps) > 2 else scan.pitch
+        pitch = min(max(pitch, 0.7 * scan.pitch), 1.4 * scan.pitch)
+        left, right = scan.run[0] - 0.5 * pitch, scan.run[-1] + 0.5 * pitch
+        count = (right - left) / pitch
+        core = remeasured(
+            picture, replace(scan.band.between(left / windows, right / windows), characters=count)
+        )
+        spare = (MARGIN + max(0, 9 - count) / 2) / count
+        again = self.scan(picture, core.between(-spare, 1 + spare), scan.is_negative)
+        return again if again.merit > 0.85 * scan.merit else scan
+
+    def polished(self, picture: Grey, scan: Scan) -> Scan:
+        """Nudged to where it matches best, and then averaged with its near neighbours."""
+        tried = [scan]
+        for name, size in (("drop", 0.07), ("grow", 0.1), ("tilt", 0.1), ("slant", 0.12)):
+            for side in (1, -1):
+                tried.append(
+                    self.scan(picture, scan.band.nudged(**{name: side * size}), scan.is_negative)
+                )
+                if tried[-1].merit > scan.merit:
+                    scan = tried[-1]
+                    break
+        best = sorted(tried, key=lambda one: -one.merit)[:3]
+        alike = [one.odds for one in best if one.odds.shape == scan.odds.shape]
+        return replace(scan, odds=np.mean(alike, axis=0))

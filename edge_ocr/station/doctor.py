@@ -1,0 +1,174 @@
+"""Check everything that a device depends on, and say how to mend what fails."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from edge_ocr.api import open_reader
+from edge_ocr.arrays import Grey
+from edge_ocr.errors import BrokerError, EdgeOcrError, SourceError
+from edge_ocr.publish.link import Presence, connect
+from edge_ocr.publish.messages import rfc3339
+from edge_ocr.publish.settings import MqttSettings
+from edge_ocr.readers.reader import Reader
+from edge_ocr.reading import Box
+from edge_ocr.sources.frames import upright
+from edge_ocr.sources.opening import SourceSettings, open_source
+from edge_ocr.sources.picamera import import_picamera2
+from edge_ocr.station.allowlist import AllowList
+from edge_ocr.station.config import Config, ReaderSettings
+from edge_ocr.vision.visibility import BURNT_OUT, DARK, obscurity, sharpness
+
+LEAST_FREE_MIB = 200
+EARLIEST = 1_790_000_000
+"""A time before this release, in September 2026."""
+SHARP = 0.3
+BURNT_SHARE = 0.03
+
+
+class Finding(NamedTuple):
+    subject: str
+    verdict: Literal["ok", "warning", "FAILED"]
+    detail: str
+    cure: str = ""
+
+
+def examine(config: Config) -> Iterator[Finding]:
+    """Changes nothing, and leaves a running device its place at the broker."""
+    picture = None
+    try:
+        if config.source.kind == "picamera":
+            import_picamera2()
+            yield Finding("NumPy", "ok", f"picamera2 imports with NumPy {np.__version__}")
+    except SourceError as error:
+        cause, _, cure = str(error).rpartition("): ")
+        yield Finding("NumPy", "FAILED", f"{cause})", cure)
+    else:
+        finding, picture = _source(config.source)
+        yield finding
+    for settings in config.readers:
+        yield from _reader(settings, picture)
+    yield _disk(config.device.state_dir)
+    yield _clock()
+    yield _broker(config.mqtt)
+
+
+def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
+    cure = "check the path under [source]"
+    if settings.is_live:
+        cure = "stop the service, which holds the camera; check its cable, and the group `video`"
+    try:
+        with closing(open_source(settings)) as source:
+            frame = upright(source.next_frame(), settings.rotate)
+    except EdgeOcrError as error:
+        return Finding("camera", "FAILED", str(error), cure), None
+    if frame is None or frame.picture is None:
+        detail = "there are no frames" if frame is None else f"{frame.name}: {frame.error}"
+        return Finding("camera", "FAILED", detail, cure), None
+    height, width = frame.picture.shape
+    return Finding("camera", "ok", f"{frame.name} is {width} x {height}"), frame.picture
+
+
+def _reader(settings: ReaderSettings, picture: Grey | None) -> Iterator[Finding]:
+    name = settings.name
+    try:
+        reader = open_reader(settings)
+        if settings.allow_list:
+            AllowList(settings.allow_list)
+    except EdgeOcrError as error:
+        yield Finding(f"{name}: models", "FAILED", str(error), "mend that file, or install again")
+        return
+    yield Finding(
+        f"{name}: models", "ok", f"{sum(len(m.prototypes) for m in reader.models)} prototypes"
+    )
+    if picture is not None:
+        yield from _view(name, reader, picture)
+
+
+def _view(name: str, reader: Reader, picture: Grey) -> Iterator[Finding]:
+    reading = reader.read(picture)
+    boxes = reader.options.regions or [glyph.box for glyph in reading.glyphs]
+    part = picture[Box.around(boxes).slices] if boxes else picture
+    if not part.size:
+        yield Finding(
+            f"{name}: reading", "FAILED", str(reading.reason), "move the box into the frame"
+        )
+        return
+    sharp, burnt = sharpness(part), float((part >= BURNT_OUT).mean())
+    if obscurity(picture, suspicious=True) == DARK:
+        yield Finding(
+            f"{name}: light",
+            "warning",
+            "the frame is dark",
+            "set lamp, exposure or gain under [source]",
+        )
+    if sharp < SHARP:
+        cure = "wipe the lens, and turn it or set focus under [source] to the distance in metres"
+        yield Finding(f"{name}: focus", "warning", f"sharpness {sharp:.2f}, under {SHARP}", cure)
+    else:
+        yield Finding(f"{name}: focus", "ok", f"sharpness {sharp:.2f}")
+    verdict: Literal["ok", "warning"] = "warning" if burnt > BURNT_SHARE else "ok"
+    cure = "move the lamp aside, tilt the camera, or shorten the exposure"
+    yield Finding(f"{name}: glare", verdict, f"{burnt:.0%} is burnt out", cure * (verdict != "ok"))
+    if reading.accepted:
+        yield Finding(f"{name}: reading", "ok", reading.text)
+    else:
+        cure = "with the thing in view, look at what `edge-ocr read --annotate` draws"
+        yield Finding(f"{name}: reading", "warning", str(reading.reason), cure)
+
+
+def _disk(state_dir: Path) -> Finding:
+    existing = next(path for path in (state_dir, *state_dir.parents) if os.path.lexists(path))
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+        return Finding(
+            "disk",
+            "FAILED",
+            f"cannot write in {existing}",
+            "run as the service's user, or change state_dir",
+        )
+    free = shutil.disk_usage(existing).free // 2**20
+    if free < LEAST_FREE_MIB:
+        return Finding(
+            "disk", "warning", f"only {free} MiB are free", "make room, or lower outbox_limit"
+        )
+    if damaged := sorted(state_dir.glob("*.damaged-*")):
+        return Finding(
+            "disk",
+            "warning",
+            f"{damaged[0]} was set aside",
+            "test the SD card, then delete that file",
+        )
+    return Finding("disk", "ok", f"{free} MiB are free")
+
+
+def _clock() -> Finding:
+    cure = "connect the network, and run `sudo timedatectl set-ntp true`"
+    now, timesync = time.time(), Path("/run/systemd/timesync")
+    if now < EARLIEST:
+        return Finding("clock", "FAILED", f"it says {rfc3339(now)}", cure)
+    if timesync.is_dir() and not (timesync / "synchronized").exists():
+        return Finding("clock", "warning", f"{rfc3339(now)}, but not set from the network", cure)
+    return Finding("clock", "ok", rfc3339(now))
+
+
+def _broker(settings: MqttSettings) -> Finding:
+    try:
+        settings.check_files()
+        link = connect(settings, Presence(), lambda: None)
+    except EdgeOcrError as error:
+        cure = "check host, port, tls, username and password under [mqtt], and that the broker runs"
+        detail = f"{settings.address}: {error}" if isinstance(error, BrokerError) else str(error)
+        return Finding("broker", "FAILED", detail, cure)
+    link.close()
+    if not link.is_mqtt5:
+        detail = (
+            f"{settings.address} speaks only MQTT 3.1.1, where a refused reading looks delivered"
+        )
+        return Finding("broker", "warning", detail, "use a broker with MQTT 5, or check its ACL")
+    return Finding("broker", "ok", f"{settings.address}, MQTT 5")

@@ -1,0 +1,126 @@
+import cv2
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import edge_ocr
+from edge_ocr import Box, ConfigError
+from edge_ocr.readers.plate.formats import STATES, formats_of
+from tests.scenes import PACK
+from tests.vehicles import plate, vehicle
+
+
+def read(picture, **options):
+    return edge_ocr.read(picture, profile="plate", **options)
+
+
+def accepted_text(picture, **options):
+    reading = read(picture, **options)
+    assert reading.accepted, reading.reason
+    return reading.text
+
+
+@pytest.mark.parametrize(
+    "shown",
+    [
+        "KA 01 MJ 1234",
+        "KA-05-N-9876",
+        "MH.12.DE.1433",
+        "DL 1C AA 1111",
+        "DL 11 CAA 4270",
+        "22 BH 6517 AA",
+        "GJ 5 K 4821",
+        "OD 02 B 8080",
+    ],
+)
+def test_each_indian_format(shown):
+    assert accepted_text(vehicle(shown)) == "".join(filter(str.isalnum, shown))
+
+
+@pytest.mark.parametrize(("paper", "pen"), [(235, 25), (170, 30), (90, 235), (25, 190)])
+def test_white_yellow_green_and_black_plates(paper, pen):
+    assert accepted_text(vehicle(plate("TN 47 AZ 5926", paper=paper, pen=pen))) == "TN47AZ5926"
+
+
+@given(st.floats(-15, 15), st.floats(-0.2, 0.2), st.integers(130, 400))
+def test_rotation_perspective_and_size(degrees, skew, width):
+    assert (
+        read(vehicle("KA 53 EX 7294", width, (120, 220), skew, degrees=degrees)).text
+        == "KA53EX7294"
+    )
+
+
+def test_glyphs_that_merge_at_low_resolution_and_their_boxes():
+    reading = read(vehicle("KA 53 EX 7294", width=96, blur=0.6))
+    assert reading.text == "KA53EX7294"
+    assert np.allclose(Box.around(glyph.box for glyph in reading.glyphs), (210, 303, 80, 8), atol=4)
+
+
+@pytest.mark.parametrize("rows", [("KA 04", "ME 9869"), ("KA 04 ME", "9869")])
+def test_two_rows_wherever_they_break(rows):
+    assert accepted_text(vehicle(plate(*rows), width=150)) == "KA04ME9869"
+
+
+def test_kannada_numerals():
+    row = [("KA", "sans"), ("01", "kannada"), ("MJ", "sans"), ("1234", "kannada")]
+    reading = read(vehicle(plate(row), width=300))
+    assert (reading.status, reading.text, reading.native) == (
+        "accepted",
+        "KA01MJ1234",
+        "KA೦೧MJ೧೨೩೪",
+    )
+
+
+def test_a_plate_lettered_wholly_in_kannada():
+    reading = read(PACK.with_name("kannada-plate.png"))
+    assert (reading.status, reading.text, reading.native) == (
+        "accepted",
+        "KA01MJ1234",
+        "ಕೆಎ ೦೧ ಎಂಜೆ ೧೨೩೪",
+    )
+
+
+def test_position_settles_o_and_i():
+    assert accepted_text(vehicle("KA OI MJ I2O4")) == "KA01MJ1204"
+
+
+@pytest.mark.parametrize(
+    "shown", ["KA 01 MJ 12X4", "XY 01 MJ 1234", "KA 01 MJ 12345", "C00D", "POLICE 100"]
+)
+def test_the_format_never_overrides_a_clear_glyph(shown):
+    assert not read(vehicle(shown)).accepted
+
+
+def test_a_grille_is_empty():
+    assert read(vehicle(None)).status == "empty"
+
+
+def test_a_plate_that_is_cut_or_covered_is_not_a_shorter_plate():
+    picture = vehicle("KA 01 MJ 1234", width=300)
+    last, series = (read(picture).glyphs[at].box for at in (-1, 5))
+    assert not read(picture[:, : last.x + 1]).accepted
+    blotted = cv2.ellipse(
+        picture.copy(), (series.x + series.width // 2, series.y + 12), (11, 17), 0, 0, 360, 40, -1
+    )
+    assert not read(blotted).accepted
+
+
+def test_patterns_for_another_country():
+    assert accepted_text(vehicle("AB12 CDE"), patterns=["@@## @@@", "[AB]###"]) == "AB12CDE"
+    assert not read(vehicle("KA 01 MJ 1234"), patterns=["@@##@@@"]).accepted
+    with pytest.raises(ConfigError, match="must be 2 to 14 of"):
+        read(vehicle(None), patterns=["A*"])
+
+
+@given(
+    st.sampled_from(STATES.split()),
+    st.from_regex(r"[0-9]{2}[A-HJ-NP-Z]{1,2}[0-9]{3}[1-9]", fullmatch=True),
+)
+def test_the_grammar_takes_every_standard_mark_and_none_with_more(state, rest):
+    formats = formats_of(None)
+    at = formats.start
+    for character in state + rest:
+        at = formats.after(at, character)
+    assert (formats.is_complete(at), formats.rarity(state + rest)) == (True, 0)
+    assert formats.after(at, "5") is None

@@ -1,0 +1,54 @@
+"""Number plates for the tests to read."""
+
+import cv2
+import numpy as np
+
+from edge_ocr.training.plate_art import bodywork
+from tests.scenes import snap, written
+
+
+def plate(*rows, paper=230, pen=30):
+    """Each row is text, or a list of (text, face)."""
+    inks = [_row([(row, "sans")] if isinstance(row, str) else row) for row in rows]
+    width = max(ink.shape[1] for ink in inks)
+    ink = np.vstack(
+        [
+            np.pad(i, ((12, 12), ((width - i.shape[1]) // 2, (width - i.shape[1] + 1) // 2)))
+            for i in inks
+        ]
+    )
+    ink = np.pad(ink, ((6, 6), (60, 30)))
+    cv2.rectangle(ink, (3, 3), (ink.shape[1] - 4, len(ink) - 4), 255, 3)
+    badge = cv2.resize(written("IND"), (36, 16), interpolation=cv2.INTER_AREA)
+    ink[len(ink) // 2 : len(ink) // 2 + 16, 12:48] = badge
+    return (paper + ink / 255 * (pen - paper)).astype(np.uint8)
+
+
+def vehicle(mark, width=220, at=(200, 300), skew=0.0, seed=0, **shot):
+    """640 x 480 of grille, with `mark` (text, a plate, or None) on it."""
+    rng = np.random.default_rng(3)
+    scene = np.vstack([bodywork(120, 640, rng) for _ in range(4)])
+    if mark is not None:
+        face = plate(mark) if isinstance(mark, str) else mark
+        face = cv2.resize(
+            face,
+            None,
+            fx=width / face.shape[1],
+            fy=width / face.shape[1],
+            interpolation=cv2.INTER_AREA,
+        )
+        corners = np.float32([[0, 0], [1, 0], [1, 1], [0, 1]]) * np.float32(face.shape[::-1])
+        seen = (
+            corners
+            + np.float32(at)
+            + np.float32([[0, 0], [0, 2], [0, 1], [0, 0]]) * skew * len(face)
+        )
+        warp = cv2.getPerspectiveTransform(corners, seen.astype(np.float32))
+        cv2.warpPerspective(face, warp, (640, 480), scene, borderMode=cv2.BORDER_TRANSPARENT)
+    return snap(scene, seed, **shot)
+
+
+def _row(parts):
+    inks = [written(text, face, gap=7) for text, face in parts]
+    height = max(map(len, inks))
+    return np.hstack([np.pad(ink, ((height - len(ink), 0), (12, 12))) for ink in inks])

@@ -1,0 +1,52 @@
+"""What the two plate models learn from, and how."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from edge_ocr.matching.model import Model
+from edge_ocr.matching.plates import LETTERS, SYLLABLES
+from edge_ocr.scripts import NUMERALS
+from edge_ocr.training.fonts import Face, load_faces
+from edge_ocr.training.plate_art import Alphabet, set_in_line
+from edge_ocr.training.plates import Lettering, train_plates
+from edge_ocr.training.stencils import HEIGHT, stencil_face
+from edge_ocr.training.train import Settings
+from tools.typefaces import KANNADA, LATIN, PLATES, installed
+
+SETTINGS = Settings(dimensions=112, prototypes=32, epochs=6)
+SMALL = Settings(dimensions=80, prototypes=12, epochs=6)
+STENCILS = 150
+
+
+def build_latin(data: Path) -> Model:
+    return train_plates(
+        _lettering(data, "latin"), 32_000, ["plates drawn from Debian fonts"], SETTINGS
+    )
+
+
+def build_kannada(data: Path) -> Model:
+    return train_plates(
+        _lettering(data, "kannada"), 16_000, ["plates drawn from Kannada fonts"], SMALL
+    )
+
+
+def _lettering(data: Path, script: str) -> Lettering:
+    unfit = ("Breip", "Dkg", "Humor", "Z003", "Light")
+    faces = [
+        f for f in installed(LATIN, PLATES) if not any(word in f.family + f.style for word in unfit)
+    ]
+    latin = [_alphabet(face, [*LETTERS, "O", *NUMERALS["latin"]], "H") for face in faces]
+    rng = np.random.default_rng(0)
+    for _ in range(STENCILS):
+        drawn = {char: set_in_line(ink, 0, HEIGHT) for char, ink in stencil_face(rng).items()}
+        latin.append({**drawn, "O": drawn["0"]})
+    faces = installed(KANNADA) + load_faces([data / "fonts"])
+    kannada = [_alphabet(face, [*NUMERALS["kannada"], *SYLLABLES], "೦೩೮") for face in faces]
+    return Lettering(script, latin, [{**alphabet, "ಂ": alphabet["೦"]} for alphabet in kannada])
+
+
+def _alphabet(face: Face, labels: list[str], measure: str) -> Alphabet:
+    _, top, _, height = cv2.boundingRect(face.on_baseline(measure))
+    return {label: set_in_line(face.on_baseline(label), top, height) for label in labels}
