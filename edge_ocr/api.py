@@ -1,6 +1,7 @@
 """Reading files and arrays from Python."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.files import printable
+from edge_ocr.matching.model import Model
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Reading, Status
@@ -29,9 +31,9 @@ def read(image: Image, profile: str = "digits", **options: Any) -> Reading:
     return read_with(open_reader(converted({"profile": profile, **options}, Options)), image)
 
 
-def open_reader(options: Options) -> Reader:
+def open_reader(options: Options, models: Sequence[Model] = ()) -> Reader:
     """A reader, with its reference picture loaded if it has one."""
-    reader = Reader(options)
+    reader = Reader(options, models)
     if options.reference is not None:
         try:
             reader.refer_to(load_image(options.reference))

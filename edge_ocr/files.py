@@ -4,7 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
-from edge_ocr.errors import EdgeOcrError
+from edge_ocr.errors import ConfigError, EdgeOcrError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -32,11 +32,22 @@ def read_text(path: Path, error: type[EdgeOcrError]) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def read_secret(file: Path | None, variable: str | None) -> str | None:
+    """A password, from a file or else from the environment."""
+    if file:
+        return read_text(file, ConfigError).rstrip("\n")
+    if variable and variable not in os.environ:
+        raise ConfigError(f"password_env names {variable}, which is not set")
+    return os.environ[variable] if variable else None
+
+
+def write_atomically(path: Path, content: bytes, mode: int | None = None) -> None:
     """Replace `path` with `content`, wholly or not at all."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         with draft.open("wb") as file:
+            if mode is not None:
+                draft.chmod(mode)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())

@@ -58,6 +58,8 @@ class Glyph:
     box: Box
     position: float | None = None
     """How far a meter's wheel has turned, 0.0 to 9.9."""
+    picture: Any = field(default=None, repr=False, compare=False)
+    """The array that the model matched, for explaining and teaching. It is not in the JSON."""
 
     def to_dict(self) -> dict[str, Any]:
         fields = {"char": self.char, "confidence": round(self.confidence, 4), "box": list(self.box)}

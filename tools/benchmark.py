@@ -38,6 +38,9 @@ FOLDERS: list[tuple[str, dict[str, Any]]] = [
     ("pin-kannada", {"profile": "pin"}),
     ("pin-latin", {"profile": "pin"}),
     ("no-reading", {"profile": "pin"}),
+    ("plates", {"profile": "plate"}),
+    ("plates-kannada", {"profile": "plate"}),
+    ("no-reading", {"profile": "plate"}),
 ]
 FRAME = (1280, 720)
 

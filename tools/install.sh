@@ -30,7 +30,7 @@ prepare_system() {
     for group in video gpio edge-ocr; do groupadd --system --force "$group"; done
     id edge-ocr >/dev/null 2>&1 || useradd --system --gid edge-ocr --groups video,gpio \
         --home-dir /var/lib/edge-ocr --shell /usr/sbin/nologin edge-ocr
-    install -d -o edge-ocr -g edge-ocr -m 750 /var/lib/edge-ocr
+    install -d -o edge-ocr -g edge-ocr -m 750 /var/lib/edge-ocr /etc/edge-ocr
 }
 
 install_program() {
@@ -39,7 +39,8 @@ install_program() {
     /usr/bin/python3 -m venv --system-site-packages "$venv"
     local pip=("$venv/bin/pip" install --quiet --disable-pip-version-check --no-deps)
     "$venv/bin/pip" install --quiet --disable-pip-version-check \
-        'joblib>=1.3' 'msgspec>=0.18' 'paho-mqtt>=2.1,<3' 'tqdm>=4.64'
+        'bottle>=0.13' 'joblib>=1.3' 'msgspec>=0.18' 'paho-mqtt>=2.1,<3' \
+        'tomlkit>=0.12' 'tqdm>=4.64' 'waitress>=3.0.1'
     "${pip[@]}" --force-reinstall "$checkout"
     mkdir -p "$root/usr/local/bin"
     ln -sfn /opt/edge-ocr/bin/edge-ocr "$root/usr/local/bin/edge-ocr"

@@ -15,20 +15,20 @@ from edge_ocr.training.stencils import HEIGHT, stencil_face
 from edge_ocr.training.train import Settings
 from tools.typefaces import KANNADA, LATIN, PLATES, installed
 
-SETTINGS = Settings(dimensions=112, prototypes=32, epochs=6)
-SMALL = Settings(dimensions=80, prototypes=12, epochs=6)
+SETTINGS = Settings(dimensions=112, prototypes=34, epochs=8)
+SMALL = Settings(dimensions=96, prototypes=15, epochs=6)
 STENCILS = 150
 
 
 def build_latin(data: Path) -> Model:
     return train_plates(
-        _lettering(data, "latin"), 32_000, ["plates drawn from Debian fonts"], SETTINGS
+        _lettering(data, "latin"), 40_000, ["plates drawn from Debian fonts"], SETTINGS
     )
 
 
 def build_kannada(data: Path) -> Model:
     return train_plates(
-        _lettering(data, "kannada"), 16_000, ["plates drawn from Kannada fonts"], SMALL
+        _lettering(data, "kannada"), 20_000, ["plates drawn from Kannada fonts"], SMALL
     )
 
 

@@ -83,6 +83,30 @@ def pin_frames(rng: Generator) -> Iterator[Grey]:
         yield photograph(scene, Shot(scale=0.75, noise=1.5), rng)
 
 
+def face_frames(_: Generator) -> Iterator[Grey]:
+    """The whole face of a running water meter, for the web page."""
+    sans = face("LiberationSans-Regular.ttf")
+    numerals = same_width([face("LiberationSansNarrow-Bold.ttf").line(c) for c in string.digits])
+    for number, value in enumerate(
+        [4827.1, 4827.1, 4828.2, 4829.4, 4831.0, 4831.3, 4834.1, 4835.2]
+    ):
+        scene = np.full((480, 640), 70, np.uint8)
+        for radius, shade in ((300, 150), (280, 45), (270, 215)):
+            cv2.circle(scene, (320, 240), radius, (shade,), -1, cv2.LINE_AA)
+        counter = drum_counter(numerals, wheel_positions(value, 6), Build(), default_rng(5))
+        scene[175:265, 150:490] = counter.picture[32:122, 52:392]
+        for text, x, y, scale in [
+            ("COLD WATER", 215, 100, 0.42),
+            ("m³", 500, 205, 0.5),
+            ("Class B", 268, 300, 0.36),
+        ]:
+            label = on_paper(resized(sans.line(text), scale, scale), 0, paper=215)
+            scene[y : y + label.shape[0], x : x + label.shape[1]] = label
+        cv2.circle(scene, (320, 395), 40, (50,), 2, cv2.LINE_AA)
+        cv2.line(scene, (320, 395), (342, 372), (50,), 4, cv2.LINE_AA)
+        yield photograph(scene, Shot(-2, shading=0, noise=1), default_rng(number))
+
+
 def number_plate(ink: Ink) -> Grey:
     bordered = np.pad(ink, ((20, 20), (36, 36)))
     cv2.rectangle(bordered, (3, 3), (bordered.shape[1] - 4, len(bordered) - 4), (255,), 3)
@@ -106,6 +130,7 @@ def plate_frames(rng: Generator) -> Iterator[Grey]:
 DEMOS: dict[str, Callable[[Generator], Iterator[Grey]]] = {
     "digits": digits_frames,
     "meter": meter_frames,
+    "face": face_frames,
     "pin": pin_frames,
     "plate": plate_frames,
 }

@@ -12,6 +12,8 @@ from pathlib import Path
 from paho.mqtt.client import MQTTMessage
 
 from edge_ocr import demo
+from edge_ocr.cli.flags import positive
+from edge_ocr.cli.run import run_device
 from edge_ocr.demo.broker import LOOPBACK, embedded_broker, free_port
 from edge_ocr.demo.subscriber import subscription
 from edge_ocr.publish.messages import to_json
@@ -35,10 +37,14 @@ SHOWN = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--full", action="store_true", help="print every field of each payload")
+    text = "serve the set-up page on this port (8080), until Ctrl-C"
+    parser.add_argument("--web", nargs="?", type=positive, const=8080, metavar="PORT", help=text)
 
 
 def run(arguments: argparse.Namespace) -> int:
     port, stop = free_port(), threading.Event()
+    if arguments.web:
+        return _with_page(port, arguments.web)
     with (
         embedded_broker(port),
         subscription(port, "edge-ocr/#") as inbox,
@@ -56,6 +62,21 @@ def run(arguments: argparse.Namespace) -> int:
             except BaseException:
                 stop.set()
                 raise
+    return 0
+
+
+def _with_page(port: int, web_port: int) -> int:
+    """A device that is not set up yet, looking at a meter. Its files last as long as it does."""
+    with embedded_broker(port), tempfile.TemporaryDirectory() as home:
+        frames = json.dumps(str(Path(demo.__file__).parent / "face"), ensure_ascii=False)
+        (path := Path(home, "demo.toml")).write_text(
+            f'[device]\nid = "demo"\n\n[source]\nkind = "folder"\npath = {frames}\nrepeat = true\n'
+            f'interval = 1\n\n[[reader]]\nname = "water"\nprofile = "meter"\ntwo_way = true\n'
+            f"max_rate = 100000\n\n[mqtt]\nport = {port}\n\n[web]\nport = {web_port}\n",
+            "utf-8",
+        )
+        print(f"Open http://{LOOPBACK}:{web_port}/ in a browser. Ctrl-C ends it.", flush=True)
+        run_device(path)
     return 0
 
 

@@ -19,6 +19,7 @@ COMMANDS = {
     "doctor": "check a device's camera, models, disk, clock and broker",
     "set-meter": "tell a device its meter's true value, as after a replacement",
     "train": "learn a model from fonts, glyph packs or labelled images",
+    "teach": "adapt a reader of a device to its own pictures",
     "evaluate": "score a glyph pack or a folder of labelled images",
 }
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from edge_ocr.station import loop
 from edge_ocr.station.config import load_config
+from edge_ocr.station.journal import Journal
+from edge_ocr.station.taught import lacks_its_lessons
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 
@@ -23,12 +25,26 @@ def run(arguments: argparse.Namespace) -> int:
     stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
     logging.basicConfig(format=f"{stamp}%(levelname)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger("edge_ocr").setLevel(logging.DEBUG if arguments.verbose else logging.INFO)
-    config = load_config(arguments.config)
-    if config.web is not None:
-        logging.warning("[web] is ignored: this release has no web page")
-    stop = threading.Event()
+    run_device(arguments.config)
+    return 0
+
+
+def run_device(path: Path) -> None:
+    """Until its source ends or a signal comes. Teaching and the page are loaded only if needed."""
+    config, stop = load_config(path), threading.Event()
     for number in STOP_SIGNALS:
         # From a thread of its own, as the handler may interrupt code that holds the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    loop.run(config, stop)
-    return 0
+    for reader in config.readers:
+        if lacks_its_lessons(reader, config.device.state_dir):
+            from edge_ocr.training.teacher import apply_lessons
+
+            apply_lessons(reader, config.device.state_dir)
+    if config.web is None:
+        loop.run(config, stop)
+        return
+    from edge_ocr.web.server import serving
+
+    journal = Journal(config)
+    with serving(path, config.web, journal):
+        loop.run(config, stop, journal)

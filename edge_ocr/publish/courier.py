@@ -43,7 +43,7 @@ class Courier:
         self._echoes = echoes or (lambda _: [])
         self._notices: deque[Message] = deque(maxlen=MAX_NOTICES)
         self._news, self._finishing = threading.Event(), threading.Event()
-        self._abandoned = False
+        self._abandoned = self.is_connected = False
         # Kept over reconnections, as some brokers hang up after a refusal.
         self._refused_topics: set[str] = set()
         self._retry_at = 0.0
@@ -92,8 +92,9 @@ class Courier:
                     self._settings.address,
                     "5" if link.is_mqtt5 else "3.1.1",
                 )
-                self._reported = None
+                self._reported, self.is_connected = None, True
                 finished = self._deliver(link)
+                self.is_connected = False
                 link.close()
                 if finished or last_try:
                     return

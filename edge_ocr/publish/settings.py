@@ -1,13 +1,12 @@
 """The [mqtt] table."""
 
-import os
 import ssl
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from edge_ocr.errors import ConfigError
-from edge_ocr.files import read_text
+from edge_ocr.files import read_secret
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,11 +73,7 @@ class MqttSettings:
         return context
 
     def password(self) -> str | None:
-        if self.password_file:
-            return read_text(self.password_file, ConfigError).rstrip("\n")
-        if self.password_env and self.password_env not in os.environ:
-            raise ConfigError(f"password_env names {self.password_env}, which is not set")
-        return os.environ[self.password_env] if self.password_env else None
+        return read_secret(self.password_file, self.password_env)
 
 
 def check_topic_level(what: str, name: str) -> None:

@@ -118,7 +118,9 @@ def _guess(lattice: Lattice, path: Path, view: _View) -> Guess:
         script=view.script,
         score=path.score,
         glyphs=tuple(
-            Glyph(view.labels[step.column], math.exp(view.chances[step]), piece.box)
+            Glyph(
+                view.labels[step.column], math.exp(view.chances[step]), piece.box, picture=piece.ink
+            )
             for step, piece in zip(path.steps, pieces, strict=True)
         ),
         parts=tuple(lattice.atoms[piece.start : piece.end] for piece in pieces),

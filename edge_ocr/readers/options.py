@@ -20,7 +20,7 @@ Script = Literal["auto", "latin", "kannada", "devanagari"]
 MAX_DIGITS = {"digits": 40, "meter": 12, "pin": 6, "plate": 14}
 
 # The options that mean something to one profile alone.
-_ONLY_FOR = {
+ONLY_FOR = {
     "meter": ("display", "corners", "wheels", "reference", "marker"),
     "pin": ("pin_list",),
     "plate": ("patterns",),
@@ -73,7 +73,7 @@ class Options:
                 raise ConfigError(
                     f"box {list(box)} needs x and y of 0 or more, and a width and height above 0"
                 )
-        self.check_belonging(_ONLY_FOR)
+        self.check_belonging(ONLY_FOR)
         self._check_regions()
 
     @property

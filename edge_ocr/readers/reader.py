@@ -13,6 +13,7 @@ from edge_ocr.readers.options import Options
 from edge_ocr.readers.pin.profile import PinProfile
 from edge_ocr.readers.plate.profile import PlateProfile
 from edge_ocr.reading import Reading, Status
+from edge_ocr.scripts import to_native
 
 SMALLEST = 6
 """Pixels on a side, below which a picture can show nothing."""
@@ -42,6 +43,14 @@ class Reader:
             )
         self.options, self.models = options, models
         self._profile = profile(options, models)
+
+    def model_for(self, script: str | None) -> int:
+        """Which of the models makes the readings in this script."""
+        zero = to_native("0", script or "latin")
+        has_script = (
+            any(label.startswith(zero) for label in model.labels) for model in self.models
+        )
+        return next((at for at, fits in enumerate(has_script) if fits), 0)
 
     def refer_to(self, reference: Grey) -> None:
         """Realign each picture to this one, in which the regions were measured. For meters."""

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from edge_ocr.errors import ImageError, SourceError
@@ -54,3 +55,20 @@ def _changed(path: Path) -> int:
         return path.stat().st_ctime_ns
     except OSError:
         return 0
+
+
+class FolderLoop:
+    """A folder shown round and round, as if by a camera."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._round = folder, FolderSource(folder)
+
+    def next_frame(self) -> Frame:
+        if (frame := self._round.next_frame()) is None:
+            self._round = FolderSource(self._folder)
+            if (frame := self._round.next_frame()) is None:
+                raise SourceError(f"the folder {self._folder} holds no images")
+        return replace(frame, moment=Moment.now(), bookmark=None)
+
+    def close(self) -> None:
+        self._round.close()

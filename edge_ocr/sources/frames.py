@@ -30,14 +30,15 @@ class Source(Protocol):
 
 
 def upright(frame: Frame | None, degrees: float) -> Frame | None:
-    """Turned clockwise about its centre. Its size stays, except that a quarter turn swaps it."""
     if frame is None or frame.picture is None or not degrees:
         return frame
+    return replace(frame, picture=turned(frame.picture, degrees))
+
+
+def turned(picture: Grey, degrees: float) -> Grey:
+    """Clockwise about its centre. Its size stays, except that a quarter turn swaps it."""
     if degrees % 90 == 0:
-        return replace(
-            frame, picture=np.ascontiguousarray(np.rot90(frame.picture, -int(degrees // 90)))
-        )
-    height, width = frame.picture.shape
+        return np.ascontiguousarray(np.rot90(picture, -int(degrees // 90)))
+    height, width = picture.shape
     turn = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), -degrees, 1)
-    turned = cv2.warpAffine(frame.picture, turn, (width, height), borderMode=cv2.BORDER_REPLICATE)
-    return replace(frame, picture=turned)
+    return cv2.warpAffine(picture, turn, (width, height), borderMode=cv2.BORDER_REPLICATE)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from edge_ocr.errors import ConfigError
-from edge_ocr.sources.folder import FolderSource
+from edge_ocr.sources.folder import FolderLoop, FolderSource
 from edge_ocr.sources.frames import Source
 from edge_ocr.sources.lamp import Lit
 from edge_ocr.sources.picamera import PiCamera
@@ -20,6 +20,7 @@ class SourceSettings:
     path: str | int = 0
     """A folder, a video file, a stream's URL, or a camera's device or number."""
     interval: float = 0.0
+    repeat: bool = False
     width: int = 1280
     height: int = 720
     timeout: float = 10.0
@@ -37,6 +38,8 @@ class SourceSettings:
     def __post_init__(self) -> None:
         if self.kind == "folder" and (isinstance(self.path, int) or not self.path):
             raise ConfigError("a folder source needs a path, in quotes")
+        if self.repeat and self.kind != "folder":
+            raise ConfigError("repeat is for a folder")
         if self.kind == "picamera" and not isinstance(self.path, int):
             raise ConfigError("for a picamera, path is the camera's number; leave it out for one")
         if not 0 <= self.interval <= DAY:
@@ -53,7 +56,9 @@ class SourceSettings:
 
     @property
     def is_live(self) -> bool:
-        return self.kind == "picamera" or (self.kind == "video" and is_live(self.path))
+        return (
+            self.repeat or self.kind == "picamera" or (self.kind == "video" and is_live(self.path))
+        )
 
     @property
     def pause(self) -> float:
@@ -69,7 +74,8 @@ def open_source(settings: SourceSettings, bookmark: Any = None) -> Source:
 def _unlit(settings: SourceSettings, bookmark: Any) -> Source:
     size = settings.width, settings.height
     if settings.kind == "folder":
-        return FolderSource(Path(str(settings.path)), bookmark or ())
+        folder = Path(str(settings.path))
+        return FolderLoop(folder) if settings.repeat else FolderSource(folder, bookmark or ())
     if settings.kind == "picamera":
         controls = {
             "LensPosition": settings.focus and 1 / settings.focus,

@@ -11,13 +11,21 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.files import read_text
 from edge_ocr.publish.outbox import LIMIT
 from edge_ocr.publish.settings import MqttSettings, check_topic_level
-from edge_ocr.readers.options import Options
+from edge_ocr.readers.options import ONLY_FOR, Options
 from edge_ocr.schema import converted, refuse_unknown
 from edge_ocr.sources.opening import SourceSettings
 from edge_ocr.station.gate import GateSettings
+from edge_ocr.station.web_settings import WebSettings
 from edge_ocr.tracking.limits import MeterLimits
 
 VERSION = 1
+
+PROFILE_KEYS = {
+    "meter": (*ONLY_FOR["meter"], "unit", "max_rate", "two_way", "align", "device_class"),
+    "pin": ONLY_FOR["pin"],
+    "plate": (*ONLY_FOR["plate"], *(field.name for field in fields(GateSettings))),
+}
+"""The keys of a reader that only one profile has."""
 
 T = TypeVar("T")
 
@@ -47,16 +55,10 @@ class ReaderSettings(Options, MeterLimits, GateSettings):
         Options.__post_init__(self)
         MeterLimits.__post_init__(self)
         GateSettings.__post_init__(self)
-        for_meters = ("unit", "max_rate", "two_way", "align", "device_class")
-        self.check_belonging({"meter": for_meters, "plate": [f.name for f in fields(GateSettings)]})
+        self.check_belonging(PROFILE_KEYS)
         check_topic_level("name", self.name)
         if self.confirm < 1:
             raise ConfigError(f"confirm must be 1 or more, not {self.confirm}")
-
-
-@dataclass(frozen=True, kw_only=True)
-class WebSettings:
-    port: int = 8080
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,15 @@ class Config:
     readers: tuple[ReaderSettings, ...]
     mqtt: MqttSettings
     web: WebSettings | None = None
+
+    def reader(self, name: str | None) -> ReaderSettings:
+        """The one of this name, or the only one."""
+        chosen = [reader for reader in self.readers if name in (None, reader.name)]
+        if len(chosen) != 1:
+            raise ConfigError(
+                f"the reader must be one of {', '.join(r.name for r in self.readers)}"
+            )
+        return chosen[0]
 
 
 def load_config(path: Path) -> Config:

@@ -23,13 +23,11 @@ from edge_ocr.sources.opening import SourceSettings, open_source
 from edge_ocr.sources.picamera import import_picamera2
 from edge_ocr.station.allowlist import AllowList
 from edge_ocr.station.config import Config, ReaderSettings
-from edge_ocr.vision.visibility import BURNT_OUT, DARK, obscurity, sharpness
+from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
 
 LEAST_FREE_MIB = 200
 EARLIEST = 1_790_000_000
 """A time before this release, in September 2026."""
-SHARP = 0.3
-BURNT_SHARE = 0.03
 
 
 class Finding(NamedTuple):
@@ -56,7 +54,7 @@ def examine(config: Config) -> Iterator[Finding]:
         yield from _reader(settings, picture)
     yield _disk(config.device.state_dir)
     yield _clock()
-    yield _broker(config.mqtt)
+    yield check_broker(config.mqtt)
 
 
 def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
@@ -100,7 +98,7 @@ def _view(name: str, reader: Reader, picture: Grey) -> Iterator[Finding]:
             f"{name}: reading", "FAILED", str(reading.reason), "move the box into the frame"
         )
         return
-    sharp, burnt = sharpness(part), float((part >= BURNT_OUT).mean())
+    sharp, burnt = sharpness(part), burnt_share(part)
     if obscurity(picture, suspicious=True) == DARK:
         yield Finding(
             f"{name}: light",
@@ -157,7 +155,7 @@ def _clock() -> Finding:
     return Finding("clock", "ok", rfc3339(now))
 
 
-def _broker(settings: MqttSettings) -> Finding:
+def check_broker(settings: MqttSettings) -> Finding:
     try:
         settings.check_files()
         link = connect(settings, Presence(), lambda: None)

@@ -18,14 +18,16 @@ class Vitals:
         self._frames += 1
         self._busy += seconds
 
+    def totals(self) -> dict[str, float | None]:
+        uptime = round(time.monotonic() - self._started)
+        return {"uptime_s": uptime, "frames": self._total, "memory_mib": resident_mib()}
+
     def report(self) -> dict[str, float | None]:
         now = time.monotonic()
         figures = {
-            "uptime_s": round(now - self._started),
-            "frames": self._total,
+            **self.totals(),
             "frame_rate": round(self._frames / max(now - self._since, 1e-3), 3),
             "latency_ms": round(1000 * self._busy / self._frames, 2) if self._frames else None,
-            "memory_mib": resident_mib(),
         }
         self._since, self._frames, self._busy = now, 0, 0.0
         return figures

@@ -3,9 +3,12 @@
 import logging
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
+from edge_ocr.errors import EdgeOcrError
 from edge_ocr.publish.messages import Message, Topics, rfc3339, to_json
 from edge_ocr.publish.outbox import Outbox
 from edge_ocr.sources.clock import Moment
@@ -13,8 +16,9 @@ from edge_ocr.sources.frames import Frame
 from edge_ocr.station.broadcast import start_courier
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.commands import Commands
-from edge_ocr.station.config import Config
+from edge_ocr.station.config import Config, ReaderSettings
 from edge_ocr.station.health import Vitals
+from edge_ocr.station.journal import Journal
 from edge_ocr.station.orders import pending_value
 from edge_ocr.station.post import Post, state_key
 from edge_ocr.station.watchdog import Watchdog
@@ -29,25 +33,25 @@ COMMAND_DELAY = 0.2
 """Seconds that a command may wait for a sleeping loop."""
 
 
-def run(config: Config, stop: threading.Event) -> None:
-    """Read frames until the source ends or `stop` is set."""
+def run(config: Config, stop: threading.Event, journal: Journal | None = None) -> None:
+    """Read frames until the source ends or `stop` is set. A web page needs the `journal`."""
     with ExitStack() as cleanup:
-        Station(config, stop, cleanup).run()
+        Station(config, stop, journal, cleanup).run()
 
 
 class Station:
-    def __init__(self, config: Config, stop: threading.Event, cleanup: ExitStack) -> None:
-        self._config, self._stop = config, stop
+    def __init__(
+        self, config: Config, stop: threading.Event, journal: Journal | None, cleanup: ExitStack
+    ) -> None:
+        self._config, self._stop, self._journal = config, stop, journal
         self._topics = Topics(config.mqtt.prefix, config.device.id)
         self._vitals, self._health_due = Vitals(), time.monotonic() + config.mqtt.health_interval
-        self._watchdog, self._commands = Watchdog(), Commands()
+        self._watchdog, self._commands = Watchdog(), journal.commands if journal else Commands()
         self._outbox = outbox = Outbox(config.device.state_dir, config.device.outbox_limit)
         cleanup.callback(outbox.close)
-        self._posts = []
-        for reader in config.readers:
-            post = Post(reader, outbox.state(state_key(reader)) or {}, config.device.state_dir)
-            cleanup.callback(post.close)
-            self._posts.append(post)
+        self._posts: list[Post] = []
+        cleanup.callback(self._staff, ())
+        self._staff(config.readers)
         self._bookmark_key = f"folder/{config.source.path}"
         self._bookmark: dict[str, Any] = {}
         self._courier = start_courier(config, self._topics, outbox, self._commands)
@@ -81,6 +85,8 @@ class Station:
                 seq = self._outbox.last_seq + len(readings) + news.accepted
                 message = self._topics.event(post.name, news, moment.time, seq, expiry)
                 (readings.append if news.accepted else self._courier.notify)(message)
+                if self._journal:
+                    self._journal.record(self._journal.entry(post.name, news, moment.time, frame))
         if frame.bookmark is not None:
             self._bookmark = {self._bookmark_key: frame.bookmark}
         states = {post.state_key: post.tracker.state for post in self._posts}
@@ -88,6 +94,47 @@ class Station:
             self._outbox.put(readings, states | self._bookmark)
             self._courier.wake()
         self._vitals.count_frame(time.monotonic() - started)
+        if self._journal and frame.picture is not None:
+            self._journal.frame, self._journal.seen_at = frame, started
+
+    def _staff(self, readers: Sequence[ReaderSettings]) -> None:
+        """Keep the posts that are unchanged, close the others, and open what is missing."""
+        for post in self._posts:
+            if post.settings not in readers:
+                post.close()
+        self._posts = [post for post in self._posts if post.settings in readers]
+        for reader in readers:
+            if all(post.settings != reader for post in self._posts):
+                state = self._outbox.state(state_key(reader)) or {}
+                self._posts.append(Post(reader, state, self._config.device.state_dir))
+
+    def _serve_the_page(self, journal: Journal) -> None:
+        """Show the device's state, and take on new readers or a new broker."""
+        journal.status = {
+            **self._vitals.totals(),
+            **self._delivery(),
+            "connected": self._courier.is_connected,
+        }
+        if journal.changes.empty():
+            return
+        wanted, outcome = journal.changes.get()
+        config = replace(self._config, readers=wanted.readers, mqtt=wanted.mqtt)
+        try:
+            config.mqtt.check_files()
+            self._staff(config.readers)
+        except EdgeOcrError as error:
+            self._staff(self._config.readers)
+            outcome.set_exception(error)
+            return
+        self._courier.abandon()
+        self._config = journal.config = config
+        self._topics = Topics(config.mqtt.prefix, config.device.id)
+        self._courier = start_courier(config, self._topics, self._outbox, self._commands)
+        outcome.set_result(None)
+
+    def _delivery(self) -> dict[str, Any]:
+        problem = self._outbox.problem or self._courier.refusal
+        return {"outbox": self._outbox.depth, "dropped": self._outbox.dropped, "problem": problem}
 
     def _take_orders(self, post: Post, moment: Moment) -> None:
         if not isinstance(post.tracker, MeterHistory):
@@ -101,9 +148,12 @@ class Station:
     def _wait(self, seconds: float) -> bool:
         """Sleep, but keep up the chores. True if it is time to stop."""
         until = time.monotonic() + seconds
-        nap = min(self._watchdog.period, COMMAND_DELAY if self._config.mqtt.commands else seconds)
+        is_on_call = self._config.mqtt.commands or self._journal
+        nap = min(self._watchdog.period, COMMAND_DELAY if is_on_call else seconds)
         while True:
             self._watchdog.feed()
+            if self._journal:
+                self._serve_the_page(self._journal)
             now = time.monotonic()
             if now >= self._health_due:
                 self._report_health()
@@ -116,9 +166,7 @@ class Station:
         health = {
             "time": rfc3339(time.time()),
             **self._vitals.report(),
-            "outbox": self._outbox.depth,
-            "dropped": self._outbox.dropped,
-            "problem": self._outbox.problem or self._courier.refusal,
+            **self._delivery(),
             "last_good_reading": {
                 p.name: p.last_good and rfc3339(p.last_good) for p in self._posts
             },

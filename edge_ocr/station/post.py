@@ -13,6 +13,7 @@ from edge_ocr.sources.frames import Frame
 from edge_ocr.station.config import ReaderSettings
 from edge_ocr.station.gate import Gate
 from edge_ocr.station.reference import KeptReference
+from edge_ocr.station.taught import current_models, lessons_folder
 from edge_ocr.tracking.agreement import Agreement
 from edge_ocr.tracking.items import Items
 from edge_ocr.tracking.meter import MeterHistory
@@ -34,14 +35,13 @@ class Post:
     def __init__(self, settings: ReaderSettings, state: State, state_dir: Path) -> None:
         self.name, self.settings = settings.name, settings
         self.state_key = state_key(settings)
-        self._reader = open_reader(settings)
-        self._reference = KeptReference(self._reader, settings, state_dir)
+        self._state_dir, self._lessons = state_dir, lessons_folder(settings, state_dir)
+        self._open_reader()
         self.tracker = _tracker(settings, state)
         self._gate = Gate(settings, settings.box) if settings.profile == "plate" else None
         self.last_good: float | None = None
         self._allowance, self._counted_at = float(REJECTION_BURST), time.monotonic()
         self._motion, self._still_frames = Motion(), 0
-        self._latest: Reading | None = None
 
     def look(self, frame: Frame) -> list[Sighting]:
         """What there is to say, now that this frame has been seen."""
@@ -71,9 +71,23 @@ class Post:
         if self._gate is not None:
             self._gate.close()
 
+    def _open_reader(self) -> None:
+        self._taught_at = self._lessons_changed_at()
+        self._reader = open_reader(self.settings, current_models(self.settings, self._state_dir))
+        self._reference = KeptReference(self._reader, self.settings, self._state_dir)
+        self._latest: Reading | None = None
+
+    def _lessons_changed_at(self) -> int | None:
+        try:
+            return self._lessons.stat().st_mtime_ns
+        except OSError:
+            return None
+
     def _read(self, frame: Frame) -> Reading:
         if frame.picture is None:
             return Reading(self.settings.profile, Status.ERROR, frame.error)
+        if self._lessons_changed_at() != self._taught_at:
+            self._open_reader()
         if not self._is_settled(frame.picture) or self._latest is None:
             self._latest = self._reader.read(frame.picture)
         return self._latest
@@ -98,7 +112,9 @@ class Post:
 
 
 def state_key(settings: ReaderSettings) -> str:
-    return f"reader/{settings.name}/{settings.profile}"
+    """With its point moved, a meter's old value means nothing, so it gets a history of its own."""
+    scale = f"/{settings.decimals or 0}" if settings.profile == "meter" else ""
+    return f"reader/{settings.name}/{settings.profile}{scale}"
 
 
 def _tracker(settings: ReaderSettings, state: State) -> Tracker:

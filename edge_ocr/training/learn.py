@@ -61,7 +61,7 @@ def learn(
 ) -> Space:
     """Start from PCA and k-means, then descend with Adam. Calls `advance` after each step."""
     space = _first_guess(lesson, dimensions, rng)
-    optimisers = _Adam(space.projection), _Adam(space.prototypes)
+    optimisers = Adam(space.projection), Adam(space.prototypes)
     for step in range(steps):
         chosen = rng.integers(len(lesson.classes), size=BATCH)
         batch = lesson.vectors[chosen].astype(np.float32) - space.mean
@@ -136,9 +136,11 @@ def _kmeans(points: Floats, count: int) -> Floats:
     return centres
 
 
-class _Adam:
-    def __init__(self, weights: Floats) -> None:
-        self._weights = weights
+class Adam:
+    """A weight whose slopes are far below the root of `floor` hardly moves."""
+
+    def __init__(self, weights: Floats, floor: float = 1e-16) -> None:
+        self._weights, self._floor = weights, floor
         self._mean = np.zeros_like(weights)
         self._square = np.zeros_like(weights)
         self._steps = 0
@@ -146,6 +148,6 @@ class _Adam:
     def descend(self, slope: Floats, rate: float) -> None:
         self._steps += 1
         self._mean += 0.1 * (slope - self._mean)
-        self._square += 0.005 * (slope * slope + 1e-16 - self._square)
+        self._square += 0.005 * (slope * slope + self._floor - self._square)
         unbias = math.sqrt(1 - 0.995**self._steps) / (1 - 0.9**self._steps)
         self._weights -= rate * unbias * self._mean / np.sqrt(self._square)

@@ -70,6 +70,10 @@ def plate_row(groups: Sequence[Sequence[str]], alphabet: Alphabet, rng: Generato
     ink, centres = lettered(groups, alphabet, rng)
     if (weight := rng.choice([0, 0, 0, 2, 2, 3])) > 0:
         ink = cv2.dilate(ink, np.ones((weight, weight), np.uint8))
+    if rng.random() < 0.12:  # fat stems with hairlines between, as in fancy and stencilled letters
+        ink = cv2.dilate(ink, np.ones((1, 3), np.uint8))
+        stems = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((7, 3), np.uint8))
+        ink = np.maximum(stems, (ink * rng.uniform(0.3, 0.8)).astype(np.uint8))
     height, width = ink.shape
     above, below = TEXT * (0.05 + rng.exponential(0.28) * rng.uniform(0.6, 1.4, 2))
     has_badge = rng.random() < 0.5

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from edge_ocr.arrays import Floats, Grey, Ints
+from edge_ocr.arrays import Floats, Grey, Ink, Ints
 from edge_ocr.features.density import in_negative
 from edge_ocr.features.recipe import Recipe
 from edge_ocr.features.sliding import STRIDE, slide
@@ -114,12 +114,14 @@ def _row(lettering: Lettering, in_kannada: bool, rng: Generator) -> PlateRow:
         in_kannada and rng.random() < 0.5,
     )
     if in_kannada:
-        scale = 1 if spelled else rng.uniform(0.75, 1.1)  # beside capitals they are often lower
-        shrink = np.array([[scale, 0, 0], [0, scale, 1.5 * TEXT * (1 - scale)]])
-        for label, ink in one_of(lettering.kannada, rng).items():
-            alphabet[label] = cv2.warpAffine(
-                ink, shrink, (math.ceil(ink.shape[1] * scale), len(ink))
-            )
+        # Numerals beside capitals are often lower, and the row may be measured by either.
+        ratio = 1 if spelled else rng.uniform(0.7, 1.08)
+        capitals = ratio ** -rng.random()
+        alphabet = {label: _scaled(ink, capitals) for label, ink in alphabet.items()}
+        alphabet |= {
+            label: _scaled(ink, capitals * ratio)
+            for label, ink in one_of(lettering.kannada, rng).items()
+        }
 
     def letters(count: int) -> list[str]:
         if not spelled:
@@ -133,6 +135,12 @@ def _row(lettering: Lettering, in_kannada: bool, rng: Generator) -> PlateRow:
     return plate_row(
         [letters(2), digits(2), letters(int(rng.integers(2, 5))), digits(4)], alphabet, rng
     )
+
+
+def _scaled(ink: Ink, scale: float) -> Ink:
+    """On the same baseline."""
+    matrix = np.array([[scale, 0, 0], [0, scale, 1.5 * TEXT * (1 - scale)]])
+    return cv2.warpAffine(ink, matrix, (math.ceil(ink.shape[1] * scale), len(ink)))
 
 
 def _seen(row: PlateRow, script: str, rng: Generator) -> tuple[Grey, Floats]:

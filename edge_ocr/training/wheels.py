@@ -92,16 +92,22 @@ def fit_places(
     vectors, classes = map(np.concatenate, zip(*parts, strict=True))
     each = settings.prototypes
     counts = [each] * TENTHS + [3 * each] * (len(labels) - TENTHS - 1) + [36 * each]
-    apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
-    apart = np.minimum(apart, TENTHS - apart)
-    shared = np.where(apart < 4, np.exp(-0.5 * (apart / LABEL_SPREAD) ** 2), 0)
-    targets = np.eye(len(labels), dtype=np.float32)
-    targets[:TENTHS, :TENTHS] = shared / shared.sum(axis=1, keepdims=True)
+    targets = shared_labels(len(labels))
     lesson = Lesson(
         vectors, classes % len(labels), counts, np.ones_like(targets, bool), targets, FORGIVEN
     )
     space = learned_space(lesson, replace(settings, recipe=RECIPE))
     return quantised(space, lesson, labels, sources, RECIPE)
+
+
+def shared_labels(classes: int) -> Floats:
+    """(classes, classes): how each label's probability is shared out."""
+    apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
+    apart = np.minimum(apart, TENTHS - apart)
+    shared = np.where(apart < 4, np.exp(-0.5 * (apart / LABEL_SPREAD) ** 2), 0)
+    targets = np.eye(classes, dtype=np.float32)
+    targets[:TENTHS, :TENTHS] = shared / shared.sum(axis=1, keepdims=True)
+    return targets
 
 
 def _drawn(artwork: Artwork, rng: Generator) -> Iterator[Cell]:

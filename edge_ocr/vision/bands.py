@@ -36,6 +36,9 @@ class Band:
     def between(self, left: float, right: float) -> "Band":
         return Band(part_of(self.quad, left, right), self.characters * (right - left))
 
+    def stretched(self, factor: float) -> "Band":
+        return replace(self, characters=self.characters * factor)
+
     def nudged(self, drop: float = 0, grow: float = 0, tilt: float = 0, slant: float = 0) -> "Band":
         """All in heights."""
         down = np.array([self.quad[3] - self.quad[0], self.quad[2] - self.quad[1]])[[0, 1, 1, 0]]

@@ -11,7 +11,10 @@ from edge_ocr.vision.resample import shrunk
 DARK = "the frame is too dark; light the meter, or lengthen the exposure"
 FOGGED = "the frame is fogged or out of focus"
 
+SHARP = 0.3
 BURNT_OUT = 248
+BURNT_SHARE = 0.03
+"""Of a region: more than this deserves a warning when the camera is aimed."""
 GLARE_SHARE = 0.1
 _FATTER_THAN_A_STROKE = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))
 
@@ -26,7 +29,7 @@ def obscurity(picture: Grey, suspicious: bool) -> str | None:
         return DARK
     if lightest - darkest < (60 if suspicious else 22):
         return FOGGED
-    return FOGGED if suspicious and sharpness(picture) < 0.3 else None
+    return FOGGED if suspicious and sharpness(picture) < SHARP else None
 
 
 def sharpness(picture: Grey) -> float:
@@ -34,6 +37,10 @@ def sharpness(picture: Grey) -> float:
     small = cv2.blur(shrunk(picture, 480), (2, 2))
     steps = cv2.morphologyEx(small, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     return int(steps.max()) / max(1, int(np.ptp(small)))
+
+
+def burnt_share(picture: Grey) -> float:
+    return float((picture >= BURNT_OUT).mean())
 
 
 def glaring(patches: Sequence[Grey]) -> int | None:

@@ -10,7 +10,7 @@ from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.places import BLANK, DISPLAY, DRUM, NO_POINT, POINT, POINT_WINDOW
 from edge_ocr.readers.meter.layout import Layout
 from edge_ocr.readers.meter.matcher import IMPOSSIBLE, Matcher, evidence, patches_of
-from edge_ocr.vision.quads import Quad, part_of
+from edge_ocr.vision.quads import Quad, contains, find_panels, part_of, size_of
 
 # Log odds of a numeral.
 CLEAR = 5.0
@@ -89,7 +89,10 @@ def counter_along(
         points = _points(picture, cells[start : end + 1], matcher, polarity)
         expected = points[-decimals - 1] if len(points) > decimals else IMPOSSIBLE
         lead = points[-decimals] - expected
-        if strength[end] > FAINT and lead + strength[end] > 2 and end - start != digits:
+        is_faint = strength[end] > FAINT and lead + strength[end] > 2
+        if end - start != digits and (
+            is_faint or (lead > 1.5 and _in_one_window(picture, cells[start : end + 1]))
+        ):
             end += 1
         elif lead > CLEAR and not _in_picture(cells[end], picture.shape):
             doubt = "the display runs off the edge of the picture"
@@ -98,6 +101,14 @@ def counter_along(
     elif end < wide.count and strength[end] > POSSIBLE and (digits is None or polarity is not None):
         doubt = "there may be one more place on the right; give the counter's box"
     return counter_at(picture, cells[start:end], matcher, doubt)
+
+
+def _in_one_window(picture: Grey, cells: Sequence[Quad]) -> bool:
+    """Whether a display's window has room for all these, and is not much higher than they are."""
+    inner = [cell.mean(axis=0) for cell in cells]
+    inner.append(part_of(cells[-1], 0.6, 0.9).mean(axis=0))
+    panels = [p for p in find_panels(picture) if size_of(p)[1] < 1.8 * size_of(cells[0])[1]]
+    return any(all(contains(panel, point) for point in inner) for panel in panels)
 
 
 def _in_picture(cell: Quad, shape: tuple[int, ...]) -> bool:

@@ -59,6 +59,7 @@ def reading_of(counter: Counter, options: Options, shape: tuple[int, ...]) -> Re
             float(real[at]) * sum(c for number, c in numbers.items() if number[at] == numeral),
             box_round(counter.cells[at], shape),
             float(numeral) if counter.is_display else standing[at],
+            counter.patches[at],
         )
         for at, numeral in enumerate(best)
     )

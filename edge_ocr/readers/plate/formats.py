@@ -13,6 +13,9 @@ AN AP AR AS BR CG CH DD DL DN GA GJ HP HR JH JK KA KL LA LD
 MH ML MN MP MZ NL OD OR PB PY RJ SK TG TN TR TS UA UK UP WB
 """
 
+_SMALL = "AN AR DD DN LA LD ML MN MZ NL SK TR"
+"""With so few vehicles that a blurred MN is more likely an MH."""
+
 _SERIES = "[ABCDEFGHJKLMNPQRSTUVWXYZ]"  # I and O are not issued
 _WILDCARDS = {"@": string.ascii_uppercase, "#": string.digits}
 _WILDCARDS["?"] = _WILDCARDS["@"] + _WILDCARDS["#"]
@@ -41,14 +44,17 @@ def _indian() -> dict[str, float]:
     patterns = {f"##BH####{_SERIES * 2}": 2.0, f"##BH####{_SERIES}": 2.0}
     for state in STATES.split():
         own = dict(middles)
-        if state in ("DL", "GJ", "BR"):  # which may drop the office's leading zero
-            own |= {f"[123456789]{_SERIES * n}": 3.0 * (state != "DL") for n in (1, 2)}
+        # Three states drop the office's leading zero by rule, and owners elsewhere now and then.
+        unusual = {"DL": 0.0, "GJ": 3.0, "BR": 3.0}.get(state, 5.0)
+        own |= {f"[123456789]{_SERIES * n}": unusual for n in (1, 2)}
         if state == "DL":  # which puts a letter for the kind of vehicle before the series
             own |= {f"{office}{_SERIES * 3}": 0.0 for office in ("[123456789]", "##")}
         for middle, rarity in own.items():
             for number, shortness in numbers.items():
                 if "[" in middle[1:] or len(number) == 4:
-                    patterns[state + middle + number] = rarity + shortness
+                    patterns[state + middle + number] = (
+                        rarity + shortness + (state in _SMALL.split())
+                    )
     return patterns
 
 
@@ -64,6 +70,13 @@ class Formats:
 
     def is_complete(self, state: State) -> bool:
         return () in state
+
+    def ends_short(self, text: str) -> bool:
+        """Whether `text` would still be a mark with one more character."""
+        state: State | None = self.start
+        for character in text:
+            state = state and self.after(state, character)
+        return any(state or ())
 
     def rarity(self, text: str) -> float | None:
         """In nats; None if no pattern allows it."""

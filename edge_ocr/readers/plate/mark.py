@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.plates import SAME_SHAPE
 from edge_ocr.readers.decoder import Cuts, Decoder, Path
 from edge_ocr.readers.plate.formats import Formats
@@ -30,6 +30,9 @@ LOOK_ALIKES = ("0ODQ", "1I", "8B", "5S", "2Z", "6G")
 
 MAX_PATHS = 12
 
+BLOT = 0.6
+"""Of a character's edges: more than a dot or a dash has."""
+
 
 class Place(NamedTuple):
     row: int
@@ -42,6 +45,7 @@ class Character:
     native: str
     odds: float
     cell: Quad
+    picture: Grey
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,8 @@ def mark_in(rows: Sequence[Scan], scanner: Scanner, formats: Formats) -> Mark | 
     odds = odds[:, [shapes.index(SAME_SHAPE.get(label, label)) for label in labels]]
     gains = _eased(odds, labels) - CHARACTER_COST - BAR_COST * np.isin(labels, ("1", "I"))
     cuts = Cuts(
-        [(at, _next_free(places, at, rows)) for at in range(len(places))], [0.0] * len(places)
+        [(at, _next_free(places, at, rows, shapes)) for at in range(len(places))],
+        [0.0] * len(places),
     )
     decoder = Decoder(cuts, gains, labels)
     grammar = formats if scanner.script == "latin" else SpelledFormats(formats)
@@ -108,11 +113,13 @@ def mark_in(rows: Sequence[Scan], scanner: Scanner, formats: Formats) -> Mark | 
             "".join(written[part.start : part.stop]),
             min(float(odds[path.steps[at].piece].max()) for at in part),
             rows[used[part.start].row].cell(used[part.start].window, used[part[-1]].window),
+            rows[used[part.start].row].around(used[part.start].window),
         )
         for char, part in characters_of(written)
     ]
     raw = "".join(to_ascii(shapes[scan.odds[at].argmax()]) for scan in rows for at in scan.run)
     objection = _overridden(path, gains, labels) or _dropped(rows, used, shapes)
+    objection = objection or _unread(rows, used, ends_short=formats.ends_short(next(iter(chances))))
     return Mark(characters, scanner.script, score, chances, raw, objection)
 
 
@@ -144,9 +151,12 @@ def _eased(odds: Floats, labels: list[str]) -> Floats:
     return eased
 
 
-def _next_free(places: Sequence[Place], at: int, rows: Sequence[Scan]) -> int:
+def _next_free(
+    places: Sequence[Place], at: int, rows: Sequence[Scan], shapes: Sequence[str]
+) -> int:
     row, window = places[at]
-    clear = Place(row, math.ceil(window + NEAREST * rows[row].pitch))
+    is_narrow = shapes[rows[row].odds[window].argmax()] == "1"
+    clear = Place(row, math.ceil(window + (0.38 if is_narrow else NEAREST) * rows[row].pitch))
     return next(
         (later for later in range(at + 1, len(places)) if places[later] >= clear), len(places)
     )
@@ -176,4 +186,19 @@ def _dropped(rows: Sequence[Scan], used: Sequence[Place], shapes: Sequence[str])
                 and scan.strength[at] > CLEAR + 2 * is_edge
             ):
                 return f"a clear {shape} has no place in the format"
+    return None
+
+
+def _unread(rows: Sequence[Scan], used: Sequence[Place], ends_short: bool) -> str | None:
+    """Mud or a bolt over one character leaves a shorter mark, which may be somebody else's."""
+    for row, scan in enumerate(rows):
+        windows = [place.window for place in used if place.row == row]
+        steps = sorted(right - left for left, right in pairwise(windows))
+        pitch = max(steps[len(steps) // 3], scan.pitch)
+        gaps = [(a + b) // 2 for a, b in pairwise(windows) if b - a > 1.75 * pitch]
+        if ends_short and row == len(rows) - 1:
+            gaps.append(min(round(windows[-1] + pitch), len(scan.odds) - 1))
+        usual = float(scan.busyness[windows].mean())
+        if any(scan.busyness[gap] > BLOT * usual for gap in gaps):
+            return "something that cannot be read stands where a character could"
     return None

@@ -12,7 +12,8 @@ from edge_ocr.matching.model import Model
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.readers.plate.mark import Mark, mark_in
-from edge_ocr.readers.plate.scan import Scan, Scanner
+from edge_ocr.readers.plate.rows import with_other_rows
+from edge_ocr.readers.plate.scan import LETTERING, Scan, Scanner
 from edge_ocr.readers.verdict import first_difference
 from edge_ocr.reading import Box, Glyph, Reading, Status
 from edge_ocr.scripts import to_ascii
@@ -22,10 +23,10 @@ from edge_ocr.vision.textness import find_spots
 
 PROFILE = "plate"
 
-MAX_SPOTS, MAX_PURSUED = 8, 2
+MAX_SPOTS, MAX_PURSUED = 14, 3
+RARE_SCRIPT_SPOTS = 4
 
 # A scan's merit.
-LETTERING = 3.0
 PLAIN = 22.0
 """Enough to pursue a row at once, before the other spots are looked at."""
 
@@ -35,8 +36,6 @@ SURE_ENOUGH = 0.985
 """The confidence at which a mark is not worth polishing."""
 
 FAINTEST_CHARACTER = 1.5
-ROW_DISTANCES = (1.35, 2.1)
-"""From one row to the other, in heights."""
 
 MAX_ALTERNATIVES = 3
 
@@ -66,27 +65,22 @@ class PlateProfile:
 
     def _marks(self, picture: Grey) -> Iterator[Mark]:
         """The likeliest and cheapest first."""
-        spots = find_spots(picture, MAX_SPOTS)
-        bands: list[Band] = []
-        for scanner in self._scanners:
-            waiting: list[Scan] = []
-            pursued: list[Band] = []
-            for at, spot in enumerate(spots if scanner is self._scanners[0] else spots[:3]):
-                centre = np.array([spot.x, spot.y])
-                if at == len(bands):
-                    bands.append(band_at(picture, centre, spot.height))
-                if any(contains(band.quad, centre) for band in pursued):
+        waiting: list[tuple[Scan, Scanner]] = []
+        pursued: dict[Scanner, list[Band]] = {scanner: [] for scanner in self._scanners}
+        for at, spot in enumerate(find_spots(picture, MAX_SPOTS)):
+            centre, band = np.array([spot.x, spot.y]), None
+            for scanner in self._scanners if at < RARE_SCRIPT_SPOTS else self._scanners[:1]:
+                if any(contains(known.quad, centre) for known in pursued[scanner]):
                     continue
-                scan = scanner.scan(picture, bands[at])
-                if scan.merit > LETTERING:
-                    scan = scanner.refitted(picture, scan)
-                if scan.merit > PLAIN and len(pursued) < MAX_PURSUED:
-                    pursued.append(scan.band)
+                band = band or band_at(picture, centre, spot.height)
+                scan = scanner.first_look(picture, band)
+                if scan.merit > PLAIN and len(pursued[scanner]) < MAX_PURSUED:
+                    pursued[scanner].append(scan.band)
                     yield from self._pursued(picture, scan, scanner)
                 elif scan.merit > LETTERING:
-                    waiting.append(scan)
-            for scan in sorted(waiting, key=lambda scan: -scan.merit)[: MAX_PURSUED - len(pursued)]:
-                yield from self._pursued(picture, scan, scanner)
+                    waiting.append((scan, scanner))
+        for scan, scanner in sorted(waiting, key=lambda pair: -pair[0].merit)[:2]:
+            yield from self._pursued(picture, scan, scanner)
 
     def _pursued(self, picture: Grey, scan: Scan, scanner: Scanner) -> Iterator[Mark]:
         quick = mark_in([scan], scanner, self._formats)
@@ -98,7 +92,7 @@ class PlateProfile:
         if single and len(single.characters) > 7:
             yield single
         if len(scan.run) < 9:
-            for rows in _with_other_row(picture, scan, scanner):
+            for rows in with_other_rows(picture, scan, scanner):
                 if mark := mark_in(rows, scanner, self._formats):
                     yield mark
         if single:
@@ -130,6 +124,7 @@ class PlateProfile:
                 sum(c for text, c in mark.chances.items() if text[at : at + 1] == character.text)
                 / (1 + math.exp(-character.odds)),
                 box_round(character.cell, shape),
+                picture=character.picture,
             )
             for at, character in enumerate(mark.characters)
         )
@@ -169,22 +164,3 @@ def _native(mark: Mark) -> str:
         for a, b in zip(mark.text[0] + mark.text, mark.text, strict=False)
     ]
     return "".join(" " * start + native for start, native in zip(starts, natives, strict=True))
-
-
-def _with_other_row(picture: Grey, scan: Scan, scanner: Scanner) -> Iterator[list[Scan]]:
-    """`scan` with the row above it, and with the row below it, where there is lettering there."""
-    if len(scan.run) < 2:
-        return
-    text = scan.cell(scan.run[0], scan.run[-1])
-    along = text[1] - text[0]
-    for side in (-1, 1):
-        others = []
-        for distance in ROW_DISTANCES:
-            centre = part_of(text, 0, 1, side * distance, side * distance + 1).mean(axis=0)
-            band = band_at(picture, centre, scan.band.height, math.atan2(along[1], along[0]))
-            if not contains(scan.band.quad, band.quad.mean(axis=0)):
-                others.append(scanner.scan(picture, band, scan.is_negative))
-        other = max(others, key=lambda one: one.merit, default=None)
-        if other and other.merit > LETTERING:
-            other = scanner.polished(picture, scanner.refitted(picture, other))
-            yield [other, scan][::-side]

@@ -20,10 +20,13 @@ FAINT = -4.0
 """Log odds below which a place is not even a last resort for a character."""
 FAIR = 2.5
 SATURATION = 9.0
+LETTERING = 2.0
+"""The merit of a scan that is worth a second look."""
 
 NEAREST = 0.5
 """Pitches between the centres of two characters, at the least."""
 FARTHEST = 3.6
+STRETCHES = (0.87, 1.15)
 MARGIN = 1.7
 """Pitches kept past the first and last characters, in case one more stands there."""
 
@@ -36,6 +39,7 @@ class Scan:
     """(windows, classes): log odds, without the last class."""
     pitch: float
     """In windows."""
+    strip: Grey
 
     @cached_property
     def strength(self) -> Floats:
@@ -63,6 +67,18 @@ class Scan:
     @cached_property
     def merit(self) -> float:
         return self._merit(np.array(self.run, int))
+
+    @cached_property
+    def busyness(self) -> Floats:
+        """For each window, how much edge lies within the width and height of a character."""
+        margin = (len(self.strip) - TEXT_HEIGHT) // 2 + 1
+        edges = np.abs(cv2.Sobel(self.strip[margin:-margin], cv2.CV_32F, 1, 0)).mean(axis=0)
+        return np.convolve(edges, np.ones(round(0.7 * STRIDE * self.pitch)), "same")[::STRIDE]
+
+    def around(self, window: int) -> Grey:
+        """The part of the strip that is centred on this window, dark on light."""
+        columns = (STRIDE * window + np.arange(-32, 32)).clip(0, self.strip.shape[1] - 1)
+        return ~self.strip[:, columns] if self.is_negative else self.strip[:, columns]
 
     def cell(self, first: int, last: int) -> Quad:
         """Round the characters at these two windows."""
@@ -93,11 +109,19 @@ class Scanner:
         for polarity in (False, True) if negative is None else (negative,):
             distances = self.model.vector_distances(in_negative(vectors) if polarity else vectors)
             scans.append(
-                Scan(band, polarity, self.model.log_odds(distances)[:, :-1], pitch / STRIDE)
+                Scan(band, polarity, self.model.log_odds(distances)[:, :-1], pitch / STRIDE, strip)
             )
             if scans[-1].merit > 12:
                 break
         return max(scans, key=lambda scan: scan.merit)
+
+    def first_look(self, picture: Grey, band: Band) -> Scan:
+        """Strokes that merge are undercounted, so a band that half matches is tried longer too."""
+        scan = self.scan(picture, band)
+        if 0 < scan.merit < 15:
+            longer = self.scan(picture, band.stretched(1.3), scan.is_negative)
+            scan = max(scan, longer, key=lambda one: one.merit)
+        return self.refitted(picture, scan) if scan.merit > LETTERING else scan
 
     def refitted(self, picture: Grey, scan: Scan) -> Scan:
         """Scanned again, trimmed to its characters and stretched to their pitch."""
@@ -126,6 +150,10 @@ class Scanner:
                 if tried[-1].merit > scan.merit:
                     scan = tried[-1]
                     break
-        best = sorted(tried, key=lambda one: -one.merit)[:3]
-        alike = [one.odds for one in best if one.odds.shape == scan.odds.shape]
+        stretched = [
+            self.scan(picture, scan.band.stretched(by), scan.is_negative) for by in STRETCHES
+        ]
+        best = sorted(tried, key=lambda one: -one.merit)[:2]
+        best += [one for one in stretched if one.merit > 0.8 * scan.merit]
+        alike = [cv2.resize(one.odds, scan.odds.shape[::-1]) for one in best]
         return replace(scan, odds=np.mean(alike, axis=0))

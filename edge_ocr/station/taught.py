@@ -1,0 +1,47 @@
+"""Where a reader's lessons are kept, and the models that they made."""
+
+import hashlib
+import logging
+from pathlib import Path
+
+from edge_ocr.errors import ModelError
+from edge_ocr.matching.model import Model
+from edge_ocr.matching.modelfile import load_model
+from edge_ocr.readers.reader import Reader
+from edge_ocr.station.config import ReaderSettings
+
+log = logging.getLogger(__name__)
+
+
+def lessons_folder(settings: ReaderSettings, state_dir: Path) -> Path:
+    digest = hashlib.sha256(settings.name.encode()).hexdigest()[:12]
+    return state_dir / f"lessons-{settings.profile}-{digest}"
+
+
+def taught_path(folder: Path, base: Model) -> Path:
+    """Named for the model that it was made from, so that an upgrade never meets a stale one."""
+    return folder / f"taught-{hashlib.sha256(base.prototypes.tobytes()).hexdigest()[:12]}.model"
+
+
+def lacks_its_lessons(settings: ReaderSettings, state_dir: Path) -> bool:
+    """Whether it has lessons that have not been applied to its present models."""
+    folder = lessons_folder(settings, state_dir)
+    if not any(folder.glob("lesson-*")):
+        return False
+    taught = set(folder.glob("taught-*.model"))
+    return not taught or not taught <= {
+        taught_path(folder, base) for base in Reader(settings).models
+    }
+
+
+def current_models(settings: ReaderSettings, state_dir: Path) -> list[Model]:
+    """The reader's own, each replaced by what it has been taught."""
+    models, folder = [], lessons_folder(settings, state_dir)
+    for base in Reader(settings).models:
+        path = taught_path(folder, base)
+        try:
+            models.append(load_model(path) if path.exists() else base)
+        except ModelError as error:
+            log.error("%s; the untaught model is used", error)
+            models.append(base)
+    return models

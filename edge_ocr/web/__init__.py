@@ -1,0 +1,1 @@
+"""The page on which a device is set up, watched and taught."""

@@ -1,0 +1,77 @@
+"""Look at the newest frame on the page's behalf, apart from the loop's own readers."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edge_ocr.api import open_reader
+from edge_ocr.arrays import Grey
+from edge_ocr.matching.views import match_of
+from edge_ocr.readers.reader import Reader
+from edge_ocr.reading import Box, Reading
+from edge_ocr.station.config import ReaderSettings
+from edge_ocr.station.reference import KeptReference
+from edge_ocr.station.taught import current_models
+from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
+
+
+def reader_for(settings: ReaderSettings, state_dir: Path, aligned: bool = True) -> Reader:
+    reader = open_reader(settings, current_models(settings, state_dir))
+    if aligned:
+        KeptReference(reader, settings, state_dir)
+    return reader
+
+
+def hints(picture: Grey, settings: ReaderSettings) -> dict[str, Any]:
+    part = picture[Box.around(settings.regions).slices] if settings.regions else picture
+    part = part if part.size else picture
+    sharp, burnt = sharpness(part), burnt_share(part)
+    return {
+        "size": picture.shape[::-1],
+        "sharpness": round(sharp, 2),
+        "is_sharp": sharp >= SHARP,
+        "burnt": round(burnt, 3),
+        "is_glaring": burnt > BURNT_SHARE,
+        "is_dark": obscurity(picture, suspicious=True) == DARK,
+    }
+
+
+def proposal(picture: Grey, settings: ReaderSettings, state_dir: Path) -> dict[str, Any]:
+    """A region round what the profile finds in the whole frame."""
+    anywhere = replace(settings, box=None, corners=None, wheels=None, reference=None, marker=None)
+    reading = reader_for(anywhere, state_dir).read(picture)
+    height, width = picture.shape
+    if not reading.glyphs:
+        return {"box": [width // 8, height // 8, 3 * width // 4, 3 * height // 4], "found": False}
+    boxes = [glyph.box for glyph in reading.glyphs]
+    if settings.profile == "meter" and len(boxes) > 1:
+        return {"corners": _corners(boxes), "digits": _places(reading), "found": True}
+    # A PIN or a plate will not be in quite the same place next time.
+    whole, room = Box.around(boxes), 0.15 if settings.profile == "digits" else 0.8
+    margin = round(room * max(whole.width, whole.height))
+    left, top = max(whole.x - margin, 0), max(whole.y - margin, 0)
+    right, bottom = min(whole.right + margin, width), min(whole.bottom + margin, height)
+    return {"box": [left, top, right - left, bottom - top], "found": True}
+
+
+def explanation(reading: Reading, reader: Reader) -> list[dict[str, Any]]:
+    model = reader.models[reader.model_for(reading.script)]
+    matches = [match_of(model, glyph.picture) for glyph in reading.glyphs]
+    return [
+        {"char": glyph.char, **match._replace(margin=round(match.margin, 1))._asdict()}
+        for glyph, match in zip(reading.glyphs, matches, strict=True)
+    ]
+
+
+def _places(reading: Reading) -> int | None:
+    return None if reading.details.get("display") == "lcd" else len(reading.glyphs)
+
+
+def _corners(boxes: list[Box]) -> list[list[int]]:
+    first, last = (np.array([b.x + b.width / 2, b.y + b.height / 2]) for b in (boxes[0], boxes[-1]))
+    step = (last - first) / (len(boxes) - 1)
+    down = np.array([-step[1], step[0]]) / np.linalg.norm(step) * boxes[0].height / 2
+    left, right = first - step / 2, last + step / 2
+    return np.rint([left - down, right - down, right + down, left + down]).astype(int).tolist()
