@@ -1,5 +1,6 @@
-"""Names for the arrays that cross modules."""
+"""Names for the arrays that cross modules, and a median that is cheap to import."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -16,3 +17,9 @@ Floats: TypeAlias = NDArray[Any]
 
 Ints: TypeAlias = NDArray[Any]
 """Integers or booleans."""
+
+
+def median(values: Sequence[float]) -> float:
+    """NumPy's, and the standard library's, each import megabytes on first use."""
+    ordered = sorted(values)
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.modelfile import load_model, save_model, shipped_model
-from edge_ocr.matching.search import MAX_DIMENSIONS, quantise, squared_distances
+from edge_ocr.matching.search import MAX_DIMENSIONS, quantise, squared_distances, squared_lengths
 from edge_ocr.vision.resample import resized
 from tests.scenes import written
 
@@ -23,7 +23,10 @@ def test_the_search_picks_the_neighbour_that_a_plain_exact_search_does(seed, cou
     rng = np.random.default_rng(seed)
     values = np.array([-127, 126, 127] if extreme else range(-127, 128), np.int8)
     queries, prototypes = rng.choice(values, (5, size)), rng.choice(values, (count, size))
-    found, expected = squared_distances(queries, prototypes), exact(queries, prototypes)
+    found, expected = (
+        squared_distances(queries, prototypes, squared_lengths(prototypes)),
+        exact(queries, prototypes),
+    )
     assert np.array_equal(found, expected)
     assert np.array_equal(found.argmin(axis=1), expected.argmin(axis=1))
 

@@ -115,7 +115,7 @@ def test_patterns_for_another_country():
 
 @given(
     st.sampled_from(STATES.split()),
-    st.from_regex(r"[0-9]{2}[A-HJ-NP-Z]{1,2}[0-9]{3}[1-9]", fullmatch=True),
+    st.from_regex(r"[0-9][1-9][A-HJ-NP-Z]{1,2}[0-9]{3}[1-9]", fullmatch=True),
 )
 def test_the_grammar_takes_every_standard_mark_and_none_with_more(state, rest):
     formats = formats_of(None)

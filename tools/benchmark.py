@@ -1,118 +1,122 @@
 """Measure accuracy, time and memory, as docs/benchmarks.md reports them."""
 
 import argparse
-import os
-import subprocess
-import sys
-import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from statistics import median, quantiles
 from typing import Any
 
-import cv2
-
-from edge_ocr.demo.broker import free_port
+from edge_ocr import demo
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
+from edge_ocr.reading import Box
 from edge_ocr.sources.images import images_in, load_image
 from edge_ocr.training.evaluate import Outcome, Score, image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
-from tools.mosquitto import Mosquitto
+from tools import meter_trials
+from tools.rig import in_a_frame, milliseconds, run_device, use_one_thread
 
-PACKS: dict[str, dict[str, Any]] = {
-    "mnist-test": {"script": "latin"},
-    "kannada-test": {"script": "kannada"},
-    "kannada-mnist-test": {"script": "kannada"},
-    "dig-mnist": {"script": "kannada"},
-    "devanagari-test": {"script": "devanagari"},
+PACKS: dict[str, Any] = {
+    "mnist-test": "latin",
+    "kannada-test": "kannada",
+    "kannada-mnist-test": "kannada",
+    "dig-mnist": "kannada",
+    "devanagari-test": "devanagari",
 }
 FOLDERS: list[tuple[str, dict[str, Any]]] = [
     ("printed-kannada", {"profile": "digits"}),
-    ("no-reading", {"profile": "digits"}),
     ("meter-digits", {"profile": "meter", "digits": 1}),
     ("meter-sequence", {"profile": "meter", "digits": 6}),
     ("meter-lcd", {"profile": "meter", "decimals": 2}),
     ("meter-lcd", {"profile": "meter"}),
-    ("no-reading", {"profile": "meter"}),
     ("pin-kannada", {"profile": "pin"}),
     ("pin-latin", {"profile": "pin"}),
-    ("no-reading", {"profile": "pin"}),
-    ("plates", {"profile": "plate"}),
     ("plates-kannada", {"profile": "plate"}),
-    ("no-reading", {"profile": "plate"}),
+    *(("no-reading", {"profile": profile}) for profile in ("digits", "meter", "pin", "plate")),
 ]
-FRAME = (1280, 720)
-
-_PEAK_MEMORY = """
-import sys
-from edge_ocr.cli.main import main
-main(["run", sys.argv[1]])
-print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
-"""
+TIMED = 60
+"""Pictures of each set, evenly spaced."""
 
 
-def scores(outcomes: list[Outcome]) -> str:
-    score = Score.of(outcomes)
-    return (
-        f"{score.count} | {score.right:.2%} | {score.accepted:.1%} | {score.wrong_of_accepted:.2%}"
-    )
+def glyphs(data: Path) -> None:
+    for name, script in PACKS.items():
+        outcomes = pack_outcomes(data / "glyphs" / f"{name}.npz", Reader(Options(script=script)))
+        print(name, _scores(outcomes))
 
 
-def milliseconds(folder: Path, reader: Reader) -> str:
-    """The median and the 95th percentile, from a decoded picture to its reading."""
-    times = []
-    for path in images_in(folder):
-        picture = load_image(path)
-        started = time.perf_counter()
-        reader.read(picture)
-        times.append(1000 * (time.perf_counter() - started))
-    return f"{median(times):.1f} | {quantiles(times, n=20)[-1]:.1f}"
+def folder(name: str, options: dict[str, Any], data: Path) -> None:
+    images, reader = labelled_images(data / name), Reader(Options(**options))
+    pictures = (load_image(image.path) for image in images[:: -(-len(images) // TIMED)])
+    print(name, options, _scores(image_outcomes(images, reader, 1)), milliseconds(pictures, reader))
 
 
-def peak_mib(folder: Path, options: dict[str, Any]) -> float:
-    """Of `edge-ocr run` with a real broker, on the folder's pictures in 1280 x 720 frames."""
-    with tempfile.TemporaryDirectory() as name:
-        home, port = Path(name), free_port()
-        for path in images_in(folder)[:100]:
-            part = load_image(path)[: FRAME[1], : FRAME[0]]
-            down, across = FRAME[1] - part.shape[0], FRAME[0] - part.shape[1]
-            frame = cv2.copyMakeBorder(part, 0, down, 0, across, cv2.BORDER_REPLICATE)
-            cv2.imwrite(str(home / f"{path.stem}.jpg"), frame)
-        keys = "\n".join(f"{key} = {value!r}" for key, value in options.items())
-        (home / "device.toml").write_text(
-            f"[device]\nid = 'bench'\n[source]\nkind = 'folder'\npath = '.'\n"
-            f"[[reader]]\nconfirm = 1\n{keys}\n[mqtt]\nport = {port}\n"
+def plates(data: Path) -> None:
+    """A plate is found if the middle of what was read lies in its labelled box."""
+    reader, everything = Reader(Options(profile="plate")), labelled_images(data / "plates")
+    for group in ("gate", "small"):
+        images = [image for image in everything if image.group == group]
+        outcomes, found = image_outcomes(images, reader, 1), []
+        for image, outcome in zip(images, outcomes, strict=True):
+            x, y, width, height = (int(image.columns[key]) for key in "xywh")
+            if seen := reader.read(load_image(image.path)).glyphs:
+                box = Box.around(glyph.box for glyph in seen)
+                if (
+                    x < box.x + box.width / 2 < x + width
+                    and y < box.y + box.height / 2 < y + height
+                ):
+                    found.append(outcome)
+        print("plates", group, _scores(outcomes))
+        print(f"  found {len(found) / len(images):.1%}, of which read {Score.of(found).right:.1%}")
+        print(
+            "  accepted and wrong:",
+            [(o.name, o.truth, o.guess) for o in outcomes if o.accepted > o.right],
         )
-        broker = Mosquitto(home, port)
-        broker.start()
-        try:
-            command = [sys.executable, "-c", _PEAK_MEMORY, str(home / "device.toml")]
-            return int(subprocess.run(command, capture_output=True, check=True).stdout) / 1024
-        finally:
-            broker.stop()
+
+
+def frames(data: Path) -> None:
+    """Time, and the peak memory of `run`, at 1280 x 720."""
+    gate = [image.path for image in labelled_images(data / "plates") if image.group == "gate"]
+    envelopes = [images_in(Path(demo.__file__).parent / "pin")[at] for at in (0, 1, 4, 5)]
+    scenes: list[tuple[dict[str, Any], list[Path]]] = [
+        ({"profile": "digits"}, images_in(data / "printed-kannada")[::3]),
+        ({"profile": "meter", "digits": 6}, images_in(data / "meter-sequence")[::8]),
+        ({"profile": "pin"}, envelopes * 10),
+        ({"profile": "plate"}, gate[::3]),
+    ]
+    for options, paths in scenes:
+        pictures = [in_a_frame(load_image(path)) for path in paths]
+        timing = milliseconds(pictures, Reader(Options(**options)))
+        run = run_device([(picture, time.time()) for picture in pictures], options)
+        print(options, timing, f"{run.peak_mib} MiB", flush=True)
+
+
+def _scores(outcomes: list[Outcome]) -> str:
+    count, right, accepted, wrong = vars(Score.of(outcomes)).values()
+    return f"{count}: {right:.2%} right, {accepted:.1%} accepted, {wrong:.2%} of those wrong;"
+
+
+TRIALS: list[tuple[str, Callable[[Path], None]]] = [
+    ("glyphs", glyphs),
+    *((name, partial(folder, name, options)) for name, options in FOLDERS),
+    ("plates-real", plates),
+    ("history", meter_trials.history),
+    ("region", meter_trials.region),
+    ("teaching", meter_trials.teaching),
+    ("page", meter_trials.page),
+    ("frames", frames),
+]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of labelled sets")
-    parser.add_argument("--only", default="", help="only the sets with this in their name")
+    parser.add_argument("--only", nargs="+", choices=list(dict(TRIALS)), metavar="TRIAL")
     arguments = parser.parse_args()
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        parser.error("set OPENBLAS_NUM_THREADS=1, so that the times are for one thread")
-    cv2.setNumThreads(1)
-    print("| Set | Options | Count | Right | Accepted | Wrong of accepted | ms | ms, 95% | MiB |")
-    for name, options in PACKS.items():
-        if arguments.only in name:
-            pack = arguments.data / "glyphs" / f"{name}.npz"
-            outcomes = pack_outcomes(pack, Reader(Options(**options)))
-            print(f"| {name} | {options} | {scores(outcomes)} |")
-    for name, options in FOLDERS:
-        if arguments.only in name:
-            folder, reader = arguments.data / name, Reader(Options(**options))
-            accuracy = scores(image_outcomes(labelled_images(folder), reader, 1))
-            cost = f"{milliseconds(folder, reader)} | {peak_mib(folder, options):.1f}"
-            print(f"| {name} | {options} | {accuracy} | {cost} |", flush=True)
+    use_one_thread()
+    for name, trial in TRIALS:
+        if name in (arguments.only or [name]):
+            trial(arguments.data)
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def pin_frames(rng: Generator) -> Iterator[Grey]:
     boxed = envelope([*lines, in_boxes([kannada.line(c) for c in "೫೬೦೦೦೧"]), phone], rng)
     free = envelope([*lines[:2], latin.line("Mysuru - 570 023"), phone], rng)[::-1, ::-1]
     for scene in (boxed, boxed, np.full_like(boxed, 90), np.full_like(boxed, 90), free, free):
-        yield photograph(scene, Shot(scale=0.75, noise=1.5), rng)
+        yield photograph(scene, Shot(noise=1), rng)
 
 
 def face_frames(_: Generator) -> Iterator[Grey]:

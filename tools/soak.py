@@ -28,18 +28,13 @@ from edge_ocr.publish.outbox import Outbox
 from edge_ocr.publish.settings import MqttSettings
 from edge_ocr.reading import Box, Glyph, Reading, Status
 from tools.mosquitto import Mosquitto
+from tools.rig import peak_mib
 
 PATIENCE = 90
 """Seconds without a message, after which a trial has failed."""
 
 _GLYPHS = tuple(Glyph(char, 0.99, Box(10, 10, 20, 30)) for char in "123456")
 _READING = Reading("digits", Status.ACCEPTED, None, "123456", "123456", "latin", 0.99, _GLYPHS)
-_RUN = """
-import sys
-from edge_ocr.cli.main import main
-main(["run", sys.argv[1]])
-print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
-"""
 
 
 class Bench:
@@ -131,7 +126,7 @@ def memory(frames: int = 100_000) -> dict[str, Any]:
             video.write(_frame(str(200_000 + at // 10)))
         video.release()
         config = lab.config("kind = 'video'\npath = 'long.avi'", "health_interval = 0.2")
-        subprocess.run([sys.executable, "-c", _RUN, config], capture_output=True, check=True)
+        peak_mib(config)
         warm = [report["memory_mib"] for report in lab.health if report["frames"] >= frames / 10]
         growth = round(max(warm) - warm[0], 1)
         return {"frames": frames, "warm_mib": warm[0], "growth_mib": growth, "passed": growth < 2}
@@ -140,14 +135,14 @@ def memory(frames: int = 100_000) -> dict[str, Any]:
 def backlog(readings: int = 100_000) -> dict[str, Any]:
     """Drain a full outbox, and compare the peak memory with that of draining an empty one."""
     with bench() as lab:
-        command = [sys.executable, "-c", _RUN, str(lab.config("kind = 'folder'\npath = '.'"))]
-        idle = int(subprocess.run(command, capture_output=True, check=True).stdout)
+        config = lab.config("kind = 'folder'\npath = '.'")
+        idle = peak_mib(config)
         outbox = Outbox(lab.home / "state")
         outbox.put(_messages("soak", readings), {})
         outbox.close()
         started = time.monotonic()
-        peak = int(subprocess.run(command, capture_output=True, check=True).stdout)
-        seconds, extra = round(time.monotonic() - started), round((peak - idle) / 1024, 1)
+        peak = peak_mib(config)
+        seconds, extra = round(time.monotonic() - started), round(peak - idle, 1)
         in_order = all(
             r["seq"] == seq for seq, r in zip(range(1, readings + 1), lab.readings(), strict=False)
         )

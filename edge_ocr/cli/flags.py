@@ -17,7 +17,7 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--decimals", type=int, metavar="N", help="how many follow the point; overrides a seen one")
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
     add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
-    add("--min-confidence", type=float, metavar="P", help="reject below this (default: 0.9)")
+    add("--min-confidence", type=float, metavar="P", help="reject below this (0.9; PINs 0.82)")
     add = parser.add_argument_group("meters").add_argument
     add("--display", choices=get_args(Display), help="the kind of counter (default: auto)")
     add("--corners", type=corners, metavar="X,Y,X,Y,X,Y,X,Y", help="of a counter seen askew")

@@ -1,6 +1,7 @@
 """The `edge-ocr` command."""
 
 import argparse
+import ctypes
 import io
 import os
 import sys
@@ -59,8 +60,18 @@ def _prepare_process() -> None:
     # On matrices this small, a pool of threads costs memory and gains nothing.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ.setdefault(name, "1")
+    os.environ.setdefault("OPENCV_IPP", "disabled")  # megabytes of code, on x86 alone
+    _keep_the_heap_small()
     os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def _keep_the_heap_small() -> None:
+    """glibc gives each thread a heap of its own, and keeps what a large picture once needed."""
+    arena_max, mmap_threshold = -8, -3
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(arena_max, 1)
+        mallopt(mmap_threshold, 400_000)

@@ -8,10 +8,10 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Ink, Ints
 from edge_ocr.features.recipe import Recipe
-from edge_ocr.matching.search import quantise, squared_distances
+from edge_ocr.matching.search import quantise, squared_distances, squared_lengths
 from edge_ocr.scripts import NOT_A_CHARACTER, script_of
 
-QUERIES = 256
+QUERIES = 112
 """Searched at a time, which bounds the table of distances."""
 
 JUNK_PRIOR = 1.0
@@ -51,12 +51,11 @@ class Model:
 
     def vector_distances(self, vectors: Floats) -> Floats:
         """As `distances`, for glyphs that the recipe has described already."""
-        starts = np.cumsum([0, *self.counts[:-1]])
         nearest = np.empty((len(vectors), len(self.labels)), np.float32)
         for at in range(0, len(vectors), QUERIES):
             points = quantise(vectors[at : at + QUERIES] @ self.projection + self.offset)
-            table = squared_distances(points, self.prototypes)
-            nearest[at : at + QUERIES] = np.minimum.reduceat(table, starts, axis=1)
+            table = squared_distances(points, self.prototypes, self._lengths)
+            nearest[at : at + QUERIES] = np.minimum.reduceat(table, self._starts, axis=1)
         return nearest
 
     def log_odds(self, distances: Floats) -> Floats:
@@ -75,6 +74,14 @@ class Model:
     def scripts(self) -> list[str]:
         """Of each class; empty for one that is no numeral."""
         return [script_of(label) or "" for label in self.labels]
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return squared_lengths(self.prototypes)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.cumsum([0, *self.counts[:-1]])
 
     def __post_init__(self) -> None:
         dimensions = self.prototypes.shape[1]

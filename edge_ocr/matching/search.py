@@ -16,8 +16,12 @@ def quantise(points: Floats) -> Ints:
     return np.clip(np.rint(points), -127, 127).astype(np.int8)
 
 
-def squared_distances(queries: Ints, prototypes: Ints) -> Floats:
-    """int8 (Q, D) and (P, D) to (Q, P) whole numbers.
+def squared_lengths(points: Ints) -> Floats:
+    return np.einsum("pd,pd->p", points, points, dtype=np.int32).astype(np.float32)
+
+
+def squared_distances(queries: Ints, prototypes: Ints, lengths: Floats) -> Floats:
+    """int8 (Q, D) and (P, D), with the prototypes' squared lengths, to (Q, P) whole numbers.
 
     NumPy multiplies integer matrices in a plain loop. Widening a block to float32 hands the
     work to BLAS, about ten times as fast, and changes no result.
@@ -29,7 +33,7 @@ def squared_distances(queries: Ints, prototypes: Ints) -> Floats:
         block = prototypes[start : start + BLOCK].astype(np.float32)
         np.add(
             doubled @ block.T,
-            np.einsum("pd,pd->p", block, block),
+            lengths[start : start + BLOCK],
             out=distances[:, start : start + BLOCK],
         )
     distances += np.einsum("qd,qd->q", points, points)[:, None]

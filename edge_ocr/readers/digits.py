@@ -130,7 +130,7 @@ def _read_line(line: Line, model: Model, options: Options) -> _Candidate | None:
     reason = (
         _wrong_count(len(glyphs), options)
         or punctuation.objection
-        or (doubt_about(found) if confidence < options.min_confidence else None)
+        or (doubt_about(found) if confidence < options.least_confidence else None)
         or (punctuation.doubt if options.decimals is None else None)
         or cut_off([glyph.box for glyph in glyphs], line.strip.picture_shape)
         or _by_chance(guess, line)

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import median
 
 import numpy as np
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, median
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.second_look import careful_log_odds
 from edge_ocr.readers.decoder import Cuts, Decoder

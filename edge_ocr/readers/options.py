@@ -38,7 +38,7 @@ class Options:
     box: Box | None = None
     """The part of the picture to read."""
     model: Path | None = None
-    min_confidence: float = 0.9
+    min_confidence: float | None = None
     display: Display = "auto"
     corners: tuple[Point, Point, Point, Point] | None = None
     """Of a counter that is seen askew."""
@@ -66,7 +66,7 @@ class Options:
             raise ConfigError("a plate's form is given by one or more patterns, not by digits")
         for pattern in self.patterns or ():
             parse_pattern(pattern)
-        if not 0 <= self.min_confidence <= 1:
+        if not 0 <= self.least_confidence <= 1:
             raise ConfigError(f"min_confidence must be from 0 to 1, not {self.min_confidence}")
         for box in filter(None, (self.box, self.marker, *(self.wheels or ()))):
             if min(box[:2]) < 0 or min(box[2:]) < 1:
@@ -75,6 +75,12 @@ class Options:
                 )
         self.check_belonging(ONLY_FOR)
         self._check_regions()
+
+    @property
+    def least_confidence(self) -> float:
+        """Six handwritten numerals are right more often than their confidence says."""
+        usual = 0.82 if self.profile == "pin" else 0.9
+        return usual if self.min_confidence is None else self.min_confidence
 
     @property
     def regions(self) -> list[Box]:

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
 
 import numpy as np
 
-from edge_ocr.arrays import Ink
+from edge_ocr.arrays import Ink, median
 from edge_ocr.readers.lattice import is_low
 from edge_ocr.readers.numerals import Guess
 from edge_ocr.reading import Box

@@ -1,17 +1,14 @@
 """A profile, its models and its options, ready for pictures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Protocol
 
 from edge_ocr.arrays import Grey
 from edge_ocr.errors import ConfigError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model, shipped_model
-from edge_ocr.readers.digits import DigitsProfile
-from edge_ocr.readers.meter.profile import MeterProfile
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.pin.profile import PinProfile
-from edge_ocr.readers.plate.profile import PlateProfile
 from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import to_native
 
@@ -23,12 +20,13 @@ class _Profile(Protocol):
     def read(self, picture: Grey) -> Reading: ...
 
 
-# Each profile, and the models that it uses unless told otherwise.
-_PROFILES: dict[str, tuple[Callable[[Options, Sequence[Model]], _Profile], list[str]]] = {
-    "digits": (DigitsProfile, ["numerals"]),
-    "meter": (MeterProfile, ["meter-latin", "meter-kannada"]),
-    "pin": (PinProfile, ["numerals"]),
-    "plate": (PlateProfile, ["plate-latin", "plate-kannada"]),
+# Each profile's module and class, and the models that it uses unless told otherwise. Only those
+# in use are imported, as each costs memory.
+_PROFILES = {
+    "digits": ("digits", "DigitsProfile", ["numerals"]),
+    "meter": ("meter.profile", "MeterProfile", ["meter-latin", "meter-kannada"]),
+    "pin": ("pin.profile", "PinProfile", ["numerals"]),
+    "plate": ("plate.profile", "PlateProfile", ["plate-latin", "plate-kannada"]),
 }
 
 
@@ -36,13 +34,14 @@ class Reader:
     """Raises ModelError if a model cannot be loaded, or does not suit the options."""
 
     def __init__(self, options: Options, models: Sequence[Model] = ()) -> None:
-        profile, shipped = _PROFILES[options.profile]
+        module, name, shipped = _PROFILES[options.profile]
         if not models:
             models = (
                 [load_model(options.model)] if options.model else [*map(shipped_model, shipped)]
             )
         self.options, self.models = options, models
-        self._profile = profile(options, models)
+        profile = getattr(import_module(f"edge_ocr.readers.{module}"), name)
+        self._profile: _Profile = profile(options, models)
 
     def model_for(self, script: str | None) -> int:
         """Which of the models makes the readings in this script."""
@@ -54,7 +53,7 @@ class Reader:
 
     def refer_to(self, reference: Grey) -> None:
         """Realign each picture to this one, in which the regions were measured. For meters."""
-        if not isinstance(self._profile, MeterProfile):
+        if not hasattr(self._profile, "refer_to"):
             raise ConfigError(f"the {self.options.profile} profile takes no reference")
         if problem := self._misfit(reference):
             raise ConfigError(f"in the reference, {problem}")

@@ -120,7 +120,7 @@ def state_key(settings: ReaderSettings) -> str:
 def _tracker(settings: ReaderSettings, state: State) -> Tracker:
     def is_a_mark(voted: Reading) -> bool:
         is_valid = formats_of(settings.patterns).rarity(voted.text) is not None
-        return is_valid and voted.confidence >= settings.min_confidence
+        return is_valid and voted.confidence >= settings.least_confidence
 
     match settings.profile:
         case "meter":

@@ -19,13 +19,12 @@ from edge_ocr.training import cells
 from edge_ocr.training.augment import restyled
 from edge_ocr.training.learn import Adam, Lesson, Space, gradients
 from edge_ocr.training.stencils import stencil_face
-from edge_ocr.training.wheels import shared_labels
 
 COPIES = 24
-STEPS = 60
+STEPS = 120
 BATCH = 128
-PROJECTION_RATE = 0.002
-PROTOTYPE_RATE = 0.001
+PROJECTION_RATE = 0.001
+PROTOTYPE_RATE = 0.0005
 
 
 def adapted(model: Model, pictures: Sequence[Grey], classes: Sequence[int]) -> Model:
@@ -37,7 +36,7 @@ def adapted(model: Model, pictures: Sequence[Grey], classes: Sequence[int]) -> M
     # The added feature, which is always 1, lets the offset learn along with the projection.
     projection = np.vstack([model.projection, model.offset]) / unit
     space = Space(np.zeros(0), projection, model.prototypes / unit)
-    targets = shared_labels(count) if model.recipe.framing == "cell" else None
+    targets = cells.shared_labels(count) if model.recipe.framing == "cell" else None
     lesson = Lesson(vectors, np.array(labels), model.counts, np.ones((count, count), bool), targets)
     along_projection, along_prototypes = Adam(space.projection), Adam(space.prototypes, floor=1e-6)
     mean = vectors.mean(axis=0)

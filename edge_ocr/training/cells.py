@@ -18,6 +18,9 @@ JUNK = -1
 CELL = (48, 30)
 PLACES = 5
 
+LABEL_SPREAD = 0.9
+"""Tenths: a label is shared with its neighbours round the drum, as labellers differ this much."""
+
 Cell = tuple[Grey, int]
 """A picture with light numerals, and its class."""
 
@@ -119,6 +122,16 @@ def spoiled(cell: Grey, rng: Generator, harm: float = 1.0) -> Grey:
         light = sharpened(light, 2, rng.uniform(0, 1.5))
     light += rng.standard_normal(CELL, np.float32) * np.float32(contrast * 0.1 * rng.random() ** 2)
     return (light + np.float32(rng.uniform(0, 110))).clip(0, 255).astype(np.uint8)
+
+
+def shared_labels(classes: int) -> Floats:
+    """(classes, classes): how each label's probability is shared out."""
+    apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
+    apart = np.minimum(apart, TENTHS - apart)
+    shared = np.where(apart < 4, np.exp(-0.5 * (apart / LABEL_SPREAD) ** 2), 0)
+    targets = np.eye(classes, dtype=np.float32)
+    targets[:TENTHS, :TENTHS] = shared / shared.sum(axis=1, keepdims=True)
+    return targets
 
 
 def _streak(rng: Generator) -> Floats:

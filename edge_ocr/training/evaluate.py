@@ -75,7 +75,7 @@ def pack_outcomes(path: Path, reader: Reader) -> list[Outcome]:
     outcomes = []
     for index, row in zip(chosen, chances, strict=True):
         truth, guess = pack.labels[index], labels[row.argmax()]
-        sure = bool(row.max() >= reader.options.min_confidence)
+        sure = bool(row.max() >= reader.options.least_confidence)
         right, picture = to_ascii(guess) == to_ascii(truth), partial(pack.images.__getitem__, index)
         outcomes.append(Outcome(str(index), truth, guess, sure, right, pack.groups[index], picture))
     return outcomes

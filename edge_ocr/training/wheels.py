@@ -16,14 +16,11 @@ from edge_ocr.matching.places import POINT, TENTHS, place_labels
 from edge_ocr.progress import in_parallel
 from edge_ocr.training import cells
 from edge_ocr.training.augment import one_of
-from edge_ocr.training.cells import JUNK, Cell
+from edge_ocr.training.cells import JUNK, Cell, shared_labels
 from edge_ocr.training.learn import Lesson
 from edge_ocr.training.train import Settings, learned_space, quantised
 
 RECIPE = Recipe(("directional",), size=(32, 20), grid=(10, 5), framing="cell")
-
-LABEL_SPREAD = 0.9
-"""Tenths: a label is shared with its neighbours round the drum, as labellers differ this much."""
 
 FORGIVEN = 0.002
 ROUNDS_PER_TASK = 100
@@ -98,16 +95,6 @@ def fit_places(
     )
     space = learned_space(lesson, replace(settings, recipe=RECIPE))
     return quantised(space, lesson, labels, sources, RECIPE)
-
-
-def shared_labels(classes: int) -> Floats:
-    """(classes, classes): how each label's probability is shared out."""
-    apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
-    apart = np.minimum(apart, TENTHS - apart)
-    shared = np.where(apart < 4, np.exp(-0.5 * (apart / LABEL_SPREAD) ** 2), 0)
-    targets = np.eye(classes, dtype=np.float32)
-    targets[:TENTHS, :TENTHS] = shared / shared.sum(axis=1, keepdims=True)
-    return targets
 
 
 def _drawn(artwork: Artwork, rng: Generator) -> Iterator[Cell]:

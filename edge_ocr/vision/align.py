@@ -9,7 +9,6 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.vision.quads import Quad
-from edge_ocr.vision.resample import shrunk
 
 MAX_SHIFT = 0.2
 """Of the frame's longer side."""
@@ -21,6 +20,7 @@ STILL_MATCHES = 0.03
 """While the match stays within this of what it was, the camera has not moved again."""
 
 SIDE = 240
+_LOG = np.log1p(np.arange(256, dtype=np.float32) / 20)
 
 
 class AlignmentLostError(Exception):
@@ -97,8 +97,11 @@ class Aligner:
 
 def _detail(picture: Grey) -> Floats:
     """Small, and without its lighting."""
-    step = max(1, max(picture.shape) // (3 * SIDE))
-    small = np.log1p(shrunk(np.ascontiguousarray(picture[::step, ::step]), SIDE) / np.float32(20))
+    scale = min(1, SIDE / max(picture.shape))
+    size = [max(1, round(side * scale)) for side in picture.shape[::-1]]
+    if scale < 0.5:  # two steps, each of which OpenCV does quickly
+        picture = cv2.resize(picture, (2 * size[0], 2 * size[1]))
+    small = cv2.LUT(cv2.resize(picture, size, interpolation=cv2.INTER_AREA), _LOG)
     return cv2.GaussianBlur(small, (3, 3), 0) - cv2.blur(small, (13, 13))
 
 

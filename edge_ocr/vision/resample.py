@@ -38,7 +38,7 @@ def reduced(picture: Grey, factor: int) -> Grey:
 
 def warped(picture: Grey, to_picture: Floats, width: int, height: int) -> Grey:
     """What an affine or perspective map sees of `picture`, without aliasing. Edges repeat."""
-    matrix = np.vstack([to_picture, [0, 0, 1]])[:3]
+    matrix = to_picture if len(to_picture) == 3 else np.vstack([to_picture, [0, 0, 1]])
     outline = np.array([[[0, 0], [width, 0], [width, height], [0, height]]], np.float64)
     corners = cv2.perspectiveTransform(outline, matrix)[0]
     step = math.sqrt(cv2.contourArea(corners.astype(np.float32)) / (width * height))

@@ -45,6 +45,8 @@ class Row:
     marks: int
     share: float
     """Of all the ink in the picture."""
+    fill: float
+    """Of its marks' bounding boxes, by ink."""
 
     def enlarged(self, factor: float) -> "Row":
         x, y = (self.x + 0.5) * factor - 0.5, (self.y + 0.5) * factor - 0.5
@@ -107,7 +109,10 @@ def rows_in(ink: Ink) -> list[Row]:
     """Chain marks of like height that stand side by side."""
     # Hairlines and worn print leave gaps in a glyph, which would halve its height.
     mended = cv2.morphologyEx(solid(ink), cv2.MORPH_CLOSE, np.ones((5, 1), np.uint8))
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mended)
+    x, y, width, height = cv2.boundingRect(mended)
+    if not width:
+        return []
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mended[y : y + height, x : x + width])
     tall = np.flatnonzero(stats[1:, cv2.CC_STAT_HEIGHT] >= SHORTEST) + 1
     kept = tall[np.argsort(-stats[tall, cv2.CC_STAT_AREA])[:MAX_MARKS]]
     total = stats[1:, cv2.CC_STAT_AREA].sum()
@@ -123,7 +128,9 @@ def rows_in(ink: Ink) -> list[Row]:
                 break
         else:
             rows.append((row, group))
-    return sorted((row for row, _ in rows), key=lambda row: -row.share)
+    return sorted(
+        (replace(row, x=row.x + x, y=row.y + y) for row, _ in rows), key=lambda row: -row.share
+    )
 
 
 def _continues(row: Row, other: Row) -> bool:
@@ -173,10 +180,10 @@ def _row_of(members: Ints, labels: Ints, stats: Ints, total: int) -> Row:
     # A run of touching glyphs is one mark, which has a direction of its own.
     for index in np.flatnonzero(width > (1.6 if len(members) < 3 else 3.5) * height):
         x0, y0, w, h, _ = stats[members[index]]
-        mask = labels[y0 : y0 + h, x0 : x0 + w] == members[index]
+        mask = labels[y0 : y0 + h, x0 : x0 + w : 2] == members[index]
         moments = cv2.moments(mask.view(np.uint8))
-        spread += moments["mu20"] / area.sum()
-        lean += moments["mu11"] / area.sum()
+        spread += 8 * moments["mu20"] / area.sum()  # of every other column
+        lean += 4 * moments["mu11"] / area.sum()
     # The added spread keeps two or three uneven glyphs from tilting the row much.
     slope = lean / (spread + 0.03 * (weights @ height) ** 2)
     angle = min(max(math.atan(slope), -MAX_SKEW), MAX_SKEW)
@@ -191,6 +198,7 @@ def _row_of(members: Ints, labels: Ints, stats: Ints, total: int) -> Row:
         angle=angle,
         marks=len(members),
         share=area.sum() / total,
+        fill=area.sum() / (width @ upright),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from edge_ocr.arrays import Floats
 from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
 
-BEAM = 120
+BEAM = 80
 MISMATCH = 1e-5
 """The chance that a wheel looks like nothing near where it stands."""
 

@@ -9,14 +9,15 @@ from edge_ocr.arrays import Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.features.density import in_negative
 from edge_ocr.matching.model import Model
-from edge_ocr.matching.places import CLASSES, DISPLAY, DRUM, NUMERAL, place_labels
+from edge_ocr.matching.places import CLASSES, DISPLAY, DRUM, NUMERAL, TENTHS, place_labels
 from edge_ocr.vision.quads import Quad, cut_out
 
 IMPOSSIBLE = -40.0
 
 PATCH = (30, 48)
-# A cell whole, without its left or right edge, and closer: where a frame intrudes, one is clean.
-_VIEWS = (np.s_[:, :], np.s_[:, 4:], np.s_[:, :-4], np.s_[4:-4, 3:-3])
+PLAIN_EVIDENCE, PLAIN_SHARE = 7.0, 0.99
+# A cell without its left or right edge, and closer: where a frame intrudes, one of them is clean.
+_VIEWS = (np.s_[:, 4:], np.s_[:, :-4], np.s_[4:-4, 3:-3])
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,27 @@ class Matcher:
         return odds.reshape(2, len(cells), CLASSES)
 
     def careful_odds(self, patches: Sequence[Grey]) -> Floats:
-        """As `odds`, from several views of each patch."""
-        odds = self.odds([patch[view] for patch in patches for view in _VIEWS])
-        return np.log(np.exp(odds).reshape(2, len(patches), len(_VIEWS), CLASSES).mean(axis=2))
+        """As `odds`, from several views of each patch that is not plain at first sight."""
+        odds = self.odds(patches)
+        weights = np.exp(odds).sum(axis=0)
+        unsure = (evidence(odds).max(axis=0) < PLAIN_EVIDENCE) | (
+            _peak_share(weights) < PLAIN_SHARE
+        )
+        if unsure.any():
+            more = self.odds(
+                [patches[at][view] for at in np.flatnonzero(unsure).tolist() for view in _VIEWS]
+            )
+            summed = np.exp(more).reshape(2, -1, len(_VIEWS), CLASSES).sum(axis=2)
+            odds[:, unsure] = np.log((summed + np.exp(odds[:, unsure])) / (len(_VIEWS) + 1))
+        return odds
+
+
+def _peak_share(weights: Floats) -> Floats:
+    """For each cell, the share of its (N, CLASSES) weights that is near the greatest."""
+    turns = weights[:, DRUM].copy()
+    turns[:, ::10] += weights[:, DISPLAY]
+    near = (turns.argmax(axis=1)[:, None] + np.arange(-3, 4)) % TENTHS
+    return np.take_along_axis(turns, near, axis=1).sum(axis=1) / turns.sum(axis=1)
 
 
 def patches_of(picture: Grey, cells: Sequence[Quad]) -> list[Grey]:

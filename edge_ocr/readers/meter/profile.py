@@ -39,6 +39,7 @@ class MeterProfile:
         self._region = None if options.box is None else quad_of(options.box)
         if options.corners is not None:
             self._region = clockwise(np.array(options.corners, np.float64))
+        self._cells: list[Quad] | None = None
         self._aligner: Aligner | None = None
         self._marker: Marker | None = None
 
@@ -79,15 +80,21 @@ class MeterProfile:
         if wheels:
             return reading_of(self._best_at(picture, wheels), options, picture.shape)
         if region is not None and options.digits is not None:
-            counter = self._best_at(picture, even_split(region, options.digits).cells)
-            reading = reading_of(counter, options, picture.shape)
-            if reading.accepted and counter.evidence.min() > CLEAR:
-                return reading
+            # A loose region has to be searched, but the wheels are likely where they last were.
+            known = [] if self._cells is None else [[cell + region[0] for cell in self._cells]]
+            for cells in [*known, even_split(region, options.digits).cells]:
+                counter = self._best_at(picture, cells)
+                reading = reading_of(counter, options, picture.shape)
+                if reading.accepted and counter.evidence.min() > CLEAR:
+                    return reading
         box = box_round(
             whole if region is None else part_of(region, -0.02, 1.02, -0.1, 1.1), picture.shape
         )
         band = None if region is None else region - (box.x, box.y)
-        return self._searched(picture[box.slices], band).moved(box.x, box.y)
+        reading, cells = self._searched(picture[box.slices], band)
+        if band is not None and reading.accepted and len(cells) == options.digits:
+            self._cells = [cell - band[0] for cell in cells]
+        return reading.moved(box.x, box.y)
 
     def _best_at(self, picture: Grey, cells: Sequence[Quad]) -> Counter:
         counters = []
@@ -100,20 +107,22 @@ class MeterProfile:
         better = [c for c in others if c.evidence.sum() > max(first.evidence.sum(), 0) + CLEAR]
         return better[0] if better else first
 
-    def _searched(self, picture: Grey, band: Quad | None) -> Reading:
-        options, best, reading = self._options, FOUND, None
+    def _searched(self, picture: Grey, band: Quad | None) -> tuple[Reading, Sequence[Quad]]:
+        options, best = self._options, FOUND
+        reading = Reading(PROFILE, Status.EMPTY, "no counter was found")
+        cells: Sequence[Quad] = ()
         for matcher in self._matchers:
             layouts = find_counters(picture, matcher, band, options.digits)
             if not layouts or layouts[0].score <= best:
                 continue
             best = layouts[0].score
             counter = counter_along(picture, layouts[0], matcher, options.digits, options.decimals)
-            reading = reading_of(counter, options, picture.shape)
+            reading, cells = reading_of(counter, options, picture.shape), counter.cells
             if reading.accepted and best < CONVINCING and band is None:
                 reading = reading.rejected("this may not be a counter; give its box")
             if reading.accepted and counter.evidence.min() > CLEAR:
                 break
-        return reading or Reading(PROFILE, Status.EMPTY, "no counter was found")
+        return reading, cells
 
 
 def _moved(quad: Quad, move: Floats) -> Quad:

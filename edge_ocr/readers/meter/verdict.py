@@ -43,11 +43,11 @@ def reading_of(counter: Counter, options: Options, shape: tuple[int, ...]) -> Re
         reason = counter.doubt or point_doubt
     if (glare := glaring(counter.patches)) is not None:
         reason = f"there is glare over digit {glare + 1}; move the light, or tilt the camera"
-    elif reason is None and real.prod() < options.min_confidence:
+    elif reason is None and real.prod() < options.least_confidence:
         reason = f"digit {int(real.argmin()) + 1} is not legible"
 
     details: dict[str, object] = {"display": "lcd" if counter.is_display else "drum"}
-    if reason is None and confidence < options.min_confidence:
+    if reason is None and confidence < options.least_confidence:
         reason = _doubt(decoded, count, chances)
         details["alternatives"] = [
             {"text": _text(number, decimals), "confidence": round(chance, 4)}

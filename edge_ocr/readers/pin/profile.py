@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Grey, median
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.numerals import scripts_for
 from edge_ocr.readers.options import Options
@@ -26,8 +26,10 @@ from edge_ocr.vision.strip import Strip, fitted_strip
 MAX_LINES = 14
 SHORTEST_LINE = 1.8
 """In glyph heights."""
+HOLLOW = 0.45
+"""Boxes are mostly empty, and lettering is not."""
 
-BELIEVABLE = 15.0
+BELIEVABLE = 24.0
 CONVINCING = 36.0
 """The merit of six sure numerals. With that, no other way up need be tried."""
 
@@ -60,9 +62,9 @@ class PinProfile:
     def _read(self, picture: Grey) -> Reading:
         views: list[_View] = []
         has_writing = False
-        for strips, sideways in _directions(picture):
+        for strips, sideways, alone in _directions(picture):
             has_writing |= bool(strips)
-            views += self._both_ways_up(strips, 0 if sideways else UPRIGHT_BONUS)
+            views += self._both_ways_up(strips, alone, 0 if sideways else UPRIGHT_BONUS)
             if any(view.best.merit > CONVINCING / 2 for view in views):
                 break
         if not views:
@@ -70,14 +72,14 @@ class PinProfile:
                 return Reading(PROFILE, Status.REJECTED, "no PIN was found")
             return Reading(PROFILE, Status.EMPTY, "there is no writing")
         first, *others = sorted(views, key=lambda view: -view.merit)
-        if rival := _differing(first.best, [c for c in first.others if c.reading.confidence > 0.3]):
+        if rival := _differing(first.best, [c for c in first.others if c.reading.confidence > 0.6]):
             return _torn(first.best, rival, "there is more than one PIN")
         close = [view.best for view in others if view.merit > first.merit - CLEAR_LEAD]
         if rival := _differing(first.best, close):
             return _torn(first.best, rival, "it reads as another PIN the other way up")
         return first.best.reading
 
-    def _both_ways_up(self, strips: Sequence[Strip], bonus: float) -> list[_View]:
+    def _both_ways_up(self, strips: Sequence[Strip], alone: bool, bonus: float) -> list[_View]:
         """The quick search comes first, either way up, and then the slow one."""
 
         @cache
@@ -86,7 +88,6 @@ class PinProfile:
                 Line(s.turned_over() if turned else s, self._model, self._scripts) for s in strips
             ]
 
-        alone = len(strips) == 1
         searches = [Line.plain_fields, Line.whole_field if alone else Line.last_field]
         views = []
         for search, turned in product(searches, (False, True)):
@@ -104,39 +105,62 @@ class PinProfile:
 
     def _candidates(self, fields: Iterable[Iterable[Field]], alone: bool) -> list[Candidate]:
         """Best first. In a picture of one line, any best guess is worth giving."""
-        model, least = self._model, self._options.min_confidence
+        model, least = self._model, self._options.least_confidence
         found = [
             candidate
             for field in chain.from_iterable(fields)
             if (candidate := candidate_in(field, model, self._scripts, self._listed, least))
-            and candidate.merit > (-BELIEVABLE if alone and field.is_whole_line else BELIEVABLE)
+            and candidate.merit > (-15 if alone and field.is_whole_line else BELIEVABLE)
         ]
         return sorted(found, key=lambda candidate: -candidate.merit)
 
 
-def _directions(picture: Grey) -> Iterator[tuple[list[Strip], bool]]:
-    """The picture's lines, and whether they run down it. The likeliest come first."""
+def _directions(picture: Grey) -> Iterator[tuple[list[Strip], bool, bool]]:
+    """The picture's lines, whether they run down it, and whether one is all that it shows."""
     for negative in (False, True):
         if negative and is_dark_on_light(picture):
             return
         view = ~picture if negative else picture
         finder = RowFinder(view)
         for sideways in finder.directions():
-            yield _strips(view, finder.rows(sideways)), sideways
+            rows = _lines_among(finder.rows(sideways))
+            strips = _strips(view, rows)
+            alone = (
+                len(strips) == 1
+                and sum(row.share for row in rows) > 0.7
+                and not (negative and sideways)
+            )
+            yield strips, sideways, alone
+            if sum(row.marks >= 8 and row.length > 6 * row.height for row in rows) > 1:
+                break
 
 
 def _strips(picture: Grey, rows: Sequence[Row]) -> list[Strip]:
     strips: list[Strip] = []
     outlines: list[Quad] = []
-    for row in [row for row in rows if row.length > SHORTEST_LINE * row.height][:MAX_LINES]:
+    for row in rows:
         if any(contains(outline, np.array([row.x, row.y])) for outline in outlines):
             continue
-        if row.length > 3.5 * row.height and (boxes := unboxed(picture, row)):
+        if row.length > 3.5 * row.height and row.fill < HOLLOW and (boxes := unboxed(picture, row)):
             strips.append(boxes.strip)
             outlines.append(boxes.outline)
         else:
             strips.append(fitted_strip(picture, row)[1])
     return strips
+
+
+def _lines_among(rows: Sequence[Row]) -> list[Row]:
+    """Without the envelope's edges, the waves of its postmark and chance chains in its stamp."""
+    long = [row for row in rows if row.length > SHORTEST_LINE * row.height and row.fill < 0.92]
+    if heights := [row.height for row in long if row.marks >= 8]:
+        usual = median(heights)
+        long = [
+            row
+            for row in long
+            if row.height < 6 * usual
+            and (row.marks >= 4 or (row.height > 0.6 * usual and row.length > 3 * row.height))
+        ]
+    return long[:MAX_LINES]
 
 
 def _layout_bonus(best: Candidate, strips: Sequence[Strip]) -> float:

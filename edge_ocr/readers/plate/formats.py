@@ -80,7 +80,7 @@ class Formats:
 
     def rarity(self, text: str) -> float | None:
         """In nats; None if no pattern allows it."""
-        if self.is_indian and re.search(r"[A-Z]0+$|0000", text[2:]):
+        if self.is_indian and re.search(r"^00|[A-Z]0+$|0000$", text[2:]):
             return None
         costs = (
             cost

@@ -35,7 +35,8 @@ BELIEVABLE = 15.0
 SURE_ENOUGH = 0.985
 """The confidence at which a mark is not worth polishing."""
 
-FAINTEST_CHARACTER = 1.5
+FAINTEST_CHARACTER, FAINTEST_MEAN = 1.5, 4.0
+"""Log odds. A grille can be read as a mark, but only faintly."""
 
 MAX_ALTERNATIVES = 3
 
@@ -105,9 +106,11 @@ class PlateProfile:
         )
         if mark.objection:
             return mark.objection
-        if odds < FAINTEST_CHARACTER or mark.score < BELIEVABLE:
+        if odds < FAINTEST_CHARACTER or mark.score < max(
+            BELIEVABLE, FAINTEST_MEAN * len(mark.characters)
+        ):
             return f"character {faintest + 1} is not legible"
-        if mark.confidence < self._options.min_confidence:
+        if mark.confidence < self._options.least_confidence:
             rival = next((text for text in mark.chances if text != mark.text), None)
             if rival is None or len(rival) != len(mark.text):
                 return f"it may be {rival}" if rival else "its characters are too faint"

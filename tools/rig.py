@@ -1,0 +1,90 @@
+"""What the benchmarks share: timing a reader, and running a device against a real broker."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from statistics import median, quantiles
+from typing import Any, NamedTuple
+
+import cv2
+
+from edge_ocr.arrays import Grey
+from edge_ocr.demo.broker import free_port
+from edge_ocr.demo.subscriber import subscription
+from edge_ocr.readers.reader import Reader
+from edge_ocr.vision.resample import resized
+from tools.mosquitto import Mosquitto
+
+WIDTH, HEIGHT = 1280, 720
+
+_RUN = """
+import sys
+from edge_ocr.cli.main import main
+main(["run", sys.argv[1]])
+print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
+"""
+
+
+class Run(NamedTuple):
+    peak_mib: float
+    readings: list[dict[str, Any]]
+
+
+def use_one_thread() -> None:
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        sys.exit("set OPENBLAS_NUM_THREADS=1, so that the times are for one thread")
+    cv2.setNumThreads(1)
+
+
+def milliseconds(pictures: Iterable[Grey], reader: Reader) -> str:
+    """The median and the 95th percentile, from a decoded picture to its reading."""
+    times = []
+    for picture in pictures:
+        started = time.perf_counter()
+        reader.read(picture)
+        times.append(1000 * (time.perf_counter() - started))
+    return f"{median(times):.1f} ms, 95% within {quantiles(times, n=20)[-1]:.1f}"
+
+
+def in_a_frame(picture: Grey) -> Grey:
+    """At the top left of a camera's frame, and smaller if it must be."""
+    scale = min(1, WIDTH / picture.shape[1], HEIGHT / picture.shape[0])
+    part = resized(picture, scale, scale)
+    down, across = HEIGHT - part.shape[0], WIDTH - part.shape[1]
+    return cv2.copyMakeBorder(part, 0, down, 0, across, cv2.BORDER_REPLICATE)
+
+
+def peak_mib(config: Path) -> float:
+    """Of `edge-ocr run`, from its start to its end."""
+    done = subprocess.run([sys.executable, "-c", _RUN, config], capture_output=True, check=True)
+    return round(int(done.stdout) / 1024, 1)
+
+
+def run_device(
+    frames: Iterable[tuple[Grey, float]], reader: Mapping[str, Any], more: str = ""
+) -> Run:
+    """Run on these pictures, each with its time. `more` is added to the configuration."""
+    with tempfile.TemporaryDirectory() as name:
+        home, port = Path(name), free_port()
+        for number, (picture, taken) in enumerate(frames):
+            cv2.imwrite(str(path := home / f"{number:05}.png"), picture)
+            os.utime(path, (taken, taken))
+        keys = "\n".join(f"{key} = {json.dumps(value)}" for key, value in reader.items())
+        (home / "device.toml").write_text(
+            f"[device]\nid = 'bench'\n[source]\nkind = 'folder'\npath = '.'\n"
+            f"[[reader]]\n{keys}\n[mqtt]\nport = {port}\n{more}"
+        )
+        broker = Mosquitto(home, port)
+        broker.start()
+        try:
+            with subscription(port, "+/+/+/reading") as inbox:
+                peak = peak_mib(home / "device.toml")
+                time.sleep(0.5)
+                return Run(peak, [json.loads(inbox.get().payload) for _ in range(inbox.qsize())])
+        finally:
+            broker.stop()
