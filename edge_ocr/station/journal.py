@@ -54,9 +54,21 @@ class Journal:
 
     def entry(self, reader: str, reading: Reading, time: float, frame: Frame) -> Entry:
         crop = None
-        if frame.picture is not None and reading.glyphs:
+        if time != frame.moment.time:  # a meter's value that has waited for a later frame
+            crop = as_jpeg(cv2.hconcat([glyph.picture for glyph in reading.glyphs]), CROP_SIDE)
+        elif frame.picture is not None and reading.glyphs:
             crop = _crop(frame.picture, Box.around(glyph.box for glyph in reading.glyphs))
         return Entry(next(self._numbers), reader, time, reading, crop)
+
+    def reconfigure(self, config: Config) -> None:
+        """Values of another scale would spoil a meter's chart."""
+        scales = [
+            {(r.name, r.profile, r.decimals or 0) for r in c.readers} for c in (self.config, config)
+        ]
+        same = {name for name, *_ in scales[0] & scales[1]}
+        self.values = deque((value for value in self.values if value[0] in same), MAX_VALUES)
+        self.latest = {name: entry for name, entry in self.latest.items() if name in same}
+        self.config = config
 
     def record(self, entry: Entry) -> None:
         self.entries.append(entry)

@@ -127,7 +127,8 @@ class Station:
             outcome.set_exception(error)
             return
         self._courier.abandon()
-        self._config = journal.config = config
+        self._config = config
+        journal.reconfigure(config)
         self._topics = Topics(config.mqtt.prefix, config.device.id)
         self._courier = start_courier(config, self._topics, self._outbox, self._commands)
         outcome.set_result(None)

@@ -36,6 +36,7 @@ class Post:
         self.name, self.settings = settings.name, settings
         self.state_key = state_key(settings)
         self._state_dir, self._lessons = state_dir, lessons_folder(settings, state_dir)
+        self._latest: Reading | None
         self._open_reader()
         self.tracker = _tracker(settings, state)
         self._gate = Gate(settings, settings.box) if settings.profile == "plate" else None
@@ -75,7 +76,7 @@ class Post:
         self._taught_at = self._lessons_changed_at()
         self._reader = open_reader(self.settings, current_models(self.settings, self._state_dir))
         self._reference = KeptReference(self._reader, self.settings, self._state_dir)
-        self._latest: Reading | None = None
+        self._latest = None
 
     def _lessons_changed_at(self) -> int | None:
         try:

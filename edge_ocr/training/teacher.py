@@ -28,7 +28,7 @@ class Progress(NamedTuple):
 
     before: int
     after: int
-    count: int
+    total: int
 
 
 class Teacher:

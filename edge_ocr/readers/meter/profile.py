@@ -91,9 +91,9 @@ class MeterProfile:
             whole if region is None else part_of(region, -0.02, 1.02, -0.1, 1.1), picture.shape
         )
         band = None if region is None else region - (box.x, box.y)
-        reading, cells = self._searched(picture[box.slices], band)
-        if band is not None and reading.accepted and len(cells) == options.digits:
-            self._cells = [cell - band[0] for cell in cells]
+        reading, found = self._searched(picture[box.slices], band)
+        if band is not None and reading.accepted and len(found) == options.digits:
+            self._cells = [cell - band[0] for cell in found]
         return reading.moved(box.x, box.y)
 
     def _best_at(self, picture: Grey, cells: Sequence[Quad]) -> Counter:

@@ -35,7 +35,7 @@ $("#take").onclick = reporting($("#teach-note"), "Looking…", () => take().then
 $("#teach").onsubmit = reporting($("#teach-note"), "Learning…", async () => {
   const result = await ask("teach", { number: specimen?.number, text: $("#truth").value });
   showLessons(result);
-  return `Learned. Of ${result.count} characters, ${result.before} were right before and ${result.after} are now.`;
+  return `Learned. Of ${result.total} characters, ${result.before} were right before and ${result.after} are now.`;
 });
 const undo = reporting($("#teach-note"), "Forgetting…", async () => {
   showLessons(await ask("undo", { name: readerName() }));
