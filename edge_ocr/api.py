@@ -43,6 +43,8 @@ def open_reader(options: Options, models: Sequence[Model] = ()) -> Reader:
 
 
 def read_with(reader: Reader, image: Image) -> Reading:
+    if not isinstance(image, str | os.PathLike | np.ndarray):
+        raise TypeError(f"an image is a path or a NumPy array, not {type(image).__name__}")
     source = None if isinstance(image, np.ndarray) else printable(Path(image))
     try:
         picture = as_grey(image) if isinstance(image, np.ndarray) else load_image(Path(image))

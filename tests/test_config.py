@@ -32,6 +32,7 @@ def test_any_editor_may_save_it(tmp_path, encoding, newline):
     ("old", "new", "words"),
     [
         ("port", "prot", r"in \[mqtt\], unknown key 'prot'; did you mean 'port'"),
+        ("port", "interval", r"it belongs in \[source\]"),
         ("[mqtt]", "[mqqt]", "did you mean 'mqtt'"),
         ("1884", '"1884"', "port = '1884': expected a whole number, got text"),
         ("1884", "99999", "port must be from 1 to 65535"),

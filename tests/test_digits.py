@@ -78,7 +78,9 @@ def test_configured_decimals_win_over_the_point():
     assert accepted_text(photo("14.093"), decimals=0) == "14093"
 
 
-@pytest.mark.parametrize("text", ["12:45", "-273", "12-345", "1,250", "12.4.25", "45K72", "HELP"])
+@pytest.mark.parametrize(
+    "text", ["12:45", "-273", "12-345", "1,250", "12.4.25", "45K72", "12    34", "HELP"]
+)
 def test_what_is_not_a_plain_number_is_not_accepted(text):
     reading = edge_ocr.read(photo(text))
     assert not reading.accepted
@@ -144,3 +146,24 @@ def test_a_box_outside_the_picture_is_an_error():
 def test_a_wrong_option_says_what_is_wrong(options, words):
     with pytest.raises(ConfigError, match=words):
         edge_ocr.read(blank(), **options)
+
+
+@pytest.mark.parametrize("profile", ["digits", "pin"])
+@pytest.mark.parametrize("ruling", ["frame", "underline", "comb"])
+def test_frames_and_lines_are_not_numerals(profile, ruling):
+    ink = np.pad(written("480217", gap=40), 14)
+    height, width = ink.shape
+    if ruling == "frame":
+        cv2.rectangle(ink, (2, 2), (width - 3, height - 3), 255, 3)
+    else:
+        ink[-14:-11] = 255
+    if ruling == "comb":
+        gaps = np.flatnonzero(np.diff(ink[:-14].any(axis=0).astype(int)) < 0)[:-1] + 20
+        ink[-34:-11, [*gaps, *gaps + 1]] = 255
+    assert accepted_text(snap(on_paper(ink, 50), degrees=3), profile=profile) == "480217"
+
+
+def test_a_superscript_is_no_numeral_of_the_number():
+    small = cv2.resize(written("3"), None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA)
+    scene = paste(paste(blank(), written("125"), 60, 60), small, 66 + written("125").shape[1], 54)
+    assert not edge_ocr.read(scene).accepted

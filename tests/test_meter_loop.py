@@ -56,6 +56,7 @@ def test_set_meter(device, inbox, cli):
     device.show(frame(482731), frame(482731))
     device.run()
     assert cli("set-meter", device.path, "1,5").status == 2
+    assert "cannot show" in cli("set-meter", device.path, "1234567").err
     assert cli("set-meter", device.path, "12").status == 0
     device.show(frame(13))
     device.run()

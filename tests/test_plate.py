@@ -86,7 +86,16 @@ def test_position_settles_o_and_i():
 
 
 @pytest.mark.parametrize(
-    "shown", ["KA 01 MJ 12X4", "XY 01 MJ 1234", "KA 01 MJ 12345", "C00D", "POLICE 100"]
+    "shown",
+    [
+        "KA 01 MJ 12X4",
+        "XY 01 MJ 1234",
+        "KA 01 MJ 12345",
+        "KA 01 MO 1234",
+        "KA 01 MJ 123S",
+        "C00D",
+        "POLICE 100",
+    ],
 )
 def test_the_format_never_overrides_a_clear_glyph(shown):
     assert not read(vehicle(shown)).accepted

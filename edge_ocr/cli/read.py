@@ -27,6 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
     reader = open_reader(options_from(arguments))
     paths = _expanded(arguments.images)
     if arguments.annotate:
+        if arguments.annotate.is_file():
+            raise ConfigError(f"--annotate needs a folder, and {arguments.annotate} is a file")
         arguments.annotate.mkdir(parents=True, exist_ok=True)
     drawn: set[Path] = {path.resolve() for path in paths} if arguments.annotate else set()
     failed = False

@@ -15,13 +15,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config, value = load_config(arguments.config), meter_value(arguments.value)
+    config = load_config(arguments.config)
     meters = [reader.name for reader in config.readers if reader.profile == "meter"]
     if not meters:
         raise ConfigError(f"{arguments.config} has no reader with the meter profile")
     chosen = [name for name in meters if arguments.reader in (None, name)]
     if len(chosen) != 1:
         raise ConfigError(f"--reader must be one of {', '.join(meters)}")
+    value = meter_value(arguments.value, config.reader(chosen[0]))
     order_value(config.device.state_dir, chosen[0], value)
     print(f"From its next frame, {chosen[0]} goes on from {value}.")
     return 0

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Grey, median
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.decoder import Count
 from edge_ocr.readers.lines import Line, both_polarities, in_picture, line_at
@@ -14,6 +15,7 @@ from edge_ocr.readers.verdict import cut_off, doubt_about
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.scripts import to_native
 from edge_ocr.vision.rows import Row, find_rows
+from edge_ocr.vision.strip import GLYPH_HEIGHT
 
 PROFILE = "digits"
 
@@ -26,6 +28,9 @@ CLEAR_LEAD = 4.0
 
 CONVINCING = 14.0
 """The evidence of about two sure numerals."""
+
+WIDE_GAP = 1.1
+"""In glyph heights: more than the space in 560 001."""
 
 ALONE = 0.6
 """A short number, or one of bars and rings alone, turns up by chance in any clutter. It is
@@ -132,6 +137,7 @@ def _read_line(line: Line, model: Model, options: Options) -> _Candidate | None:
         or punctuation.objection
         or (doubt_about(found) if confidence < options.least_confidence else None)
         or (punctuation.doubt if options.decimals is None else None)
+        or _out_of_line(guess, line, options)
         or cut_off([glyph.box for glyph in glyphs], line.strip.picture_shape)
         or _by_chance(guess, line)
     )
@@ -146,6 +152,25 @@ def _wrong_count(count: int, options: Options) -> str | None:
         return f"{count} numerals were found, and digits is {options.digits}"
     if count < (options.decimals or 0):
         return f"{count} numerals were found, and decimals is {options.decimals}"
+    return None
+
+
+def _out_of_line(guess: Guess, line: Line, options: Options) -> str | None:
+    boxes = [glyph.box for glyph in guess.glyphs]
+    if len(boxes) < 2 or line.strip.boxed:
+        return None
+    for end, rest in ((boxes[0], boxes[1:]), (boxes[-1], boxes[:-1])):
+        height = median([box.height for box in rest])
+        off = abs(end.y + end.height / 2 - median([box.y + box.height / 2 for box in rest]))
+        if (
+            max(end.width, end.height) < 0.76 * height
+            and off > 0.12 * height
+            and guess.script == "latin"
+        ):
+            return "a small numeral stands above or below the line"
+    *others, widest = sorted(right.x - left.right for left, right in pairwise(boxes))
+    if options.digits is None and widest > WIDE_GAP * GLYPH_HEIGHT + 1.5 * max(others, default=0):
+        return "a wide gap may part two numbers; give a box, or the number of digits"
     return None
 
 

@@ -9,6 +9,7 @@ from edge_ocr.readers.lattice import Lattice, lattice_from, match_marks
 from edge_ocr.reading import Glyph
 from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.rows import Row
+from edge_ocr.vision.rules import unboxed, unruled
 from edge_ocr.vision.strip import Strip, fitted_strip
 
 
@@ -20,7 +21,11 @@ class Line:
 
 
 def line_at(picture: Grey, row: Row, model: Model) -> Line:
-    row, strip = fitted_strip(picture, row)
+    if boxes := unboxed(picture, row):
+        strip = boxes.strip
+    else:
+        row, strip = fitted_strip(picture, row)
+        strip = unruled(strip)
     return Line(row, strip, lattice_from(match_marks(strip, model), model))
 
 

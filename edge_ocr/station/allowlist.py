@@ -42,14 +42,15 @@ class AllowList:
 
 def _load(path: Path) -> frozenset[str]:
     """The column headed `plate`, or else the first."""
-    plates, column = set(), None
+    plates: set[str] = set()
+    column, has_heading = 0, False
     for line, cells in table_rows(path, lenient=True):
         marks = [_plain(cell) for cell in cells]
-        if column is None:
-            column = next((at for at, mark in enumerate(marks) if mark in _HEADINGS), -1)
-            if column >= 0:
-                continue
-            column = 0
+        if not has_heading and (
+            headed := [at for at, mark in enumerate(marks) if mark in _HEADINGS]
+        ):
+            plates, column, has_heading = set(), headed[0], True  # what came before was a title
+            continue
         mark = marks[column] if column < len(marks) else ""
         if re.fullmatch("[A-Z0-9]+", mark):
             plates.add(mark)

@@ -19,9 +19,7 @@ def start_courier(config: Config, topics: Topics, outbox: Outbox, commands: Comm
     farewells = [Message(status, "offline", retain=True)]
     handlers: dict[str, Callable[[str], None]] = {}
     if mqtt.commands:
-        handlers |= commands.handlers(
-            topics, [r.name for r in config.readers if r.profile == "meter"]
-        )
+        handlers |= commands.handlers(topics, [r for r in config.readers if r.profile == "meter"])
     if mqtt.home_assistant:
         for reader in config.readers:
             sensor = Sensor(

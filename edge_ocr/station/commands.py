@@ -8,6 +8,7 @@ from functools import partial
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.publish.messages import Topics
+from edge_ocr.station.config import ReaderSettings
 from edge_ocr.station.orders import meter_value
 
 log = logging.getLogger(__name__)
@@ -19,15 +20,17 @@ class Commands:
         self.values: dict[str, Decimal] = {}
         """By reader."""
 
-    def handlers(self, topics: Topics, meters: list[str]) -> dict[str, Callable[[str], None]]:
+    def handlers(
+        self, topics: Topics, meters: list[ReaderSettings]
+    ) -> dict[str, Callable[[str], None]]:
         """For each topic, what to do with a payload."""
-        setters = {topics.of(name, "set"): partial(self._set, name) for name in meters}
+        setters = {topics.of(meter.name, "set"): partial(self._set, meter) for meter in meters}
         return {topics.of("capture"): lambda _: self.capture.set(), **setters}
 
-    def _set(self, reader: str, payload: str) -> None:
+    def _set(self, meter: ReaderSettings, payload: str) -> None:
         try:
-            self.values[reader] = meter_value(payload[:40])
+            self.values[meter.name] = meter_value(payload[:40], meter)
         except ConfigError as error:
-            log.warning("%s: the command to set it is ignored: %s", reader, error)
+            log.warning("%s: the command to set it is ignored: %s", meter.name, error)
         else:
             self.capture.set()

@@ -79,6 +79,15 @@ class Config:
         return chosen[0]
 
 
+_TABLES = {
+    "[device]": DeviceSettings,
+    "[source]": SourceSettings,
+    "[[reader]]": ReaderSettings,
+    "[mqtt]": MqttSettings,
+    "[web]": WebSettings,
+}
+
+
 def load_config(path: Path) -> Config:
     """Raises ConfigError, naming the file, the table and the key."""
     text = read_text(path, ConfigError)
@@ -136,7 +145,14 @@ def _table(title: str, table: Any, kind: type[T], base: Path) -> T:
     with _within(f"in {title},"):
         if not isinstance(table, dict):
             raise ConfigError("there must be one table of keys")
+        for key in table.keys() - _keys(kind):
+            if homes := [name for name, other in _TABLES.items() if key in _keys(other)]:
+                raise ConfigError(f"unknown key '{key}'; it belongs in {' or '.join(homes)}")
         return converted(table, kind, base)
+
+
+def _keys(kind: Any) -> set[str]:
+    return {field.name for field in fields(kind)}
 
 
 @contextmanager

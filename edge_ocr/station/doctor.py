@@ -12,7 +12,7 @@ import numpy as np
 
 from edge_ocr.api import open_reader
 from edge_ocr.arrays import Grey
-from edge_ocr.errors import BrokerError, EdgeOcrError, SourceError
+from edge_ocr.errors import BrokerError, EdgeOcrError, ModelError, SourceError
 from edge_ocr.publish.link import Presence, connect
 from edge_ocr.publish.messages import rfc3339
 from edge_ocr.publish.settings import MqttSettings
@@ -43,10 +43,12 @@ def examine(config: Config) -> Iterator[Finding]:
     try:
         if config.source.kind == "picamera":
             import_picamera2()
-            yield Finding("NumPy", "ok", f"picamera2 imports with NumPy {np.__version__}")
+            yield Finding("picamera2", "ok", f"it imports with NumPy {np.__version__}")
     except SourceError as error:
         cause, _, cure = str(error).rpartition("): ")
-        yield Finding("NumPy", "FAILED", f"{cause})", cure)
+        yield Finding(
+            "picamera2", "FAILED", f"{cause})", f"{cure}; or choose another kind of [source]"
+        )
     else:
         finding, picture = _source(config.source)
         yield finding
@@ -80,7 +82,9 @@ def _reader(settings: ReaderSettings, picture: Grey | None) -> Iterator[Finding]
         if settings.allow_list:
             AllowList(settings.allow_list)
     except EdgeOcrError as error:
-        yield Finding(f"{name}: models", "FAILED", str(error), "mend that file, or install again")
+        is_model = isinstance(error, ModelError)
+        cure = "check that file and its path" + ", or install again" * is_model
+        yield Finding(f"{name}: {'models' if is_model else 'files'}", "FAILED", str(error), cure)
         return
     yield Finding(
         f"{name}: models", "ok", f"{sum(len(m.prototypes) for m in reader.models)} prototypes"

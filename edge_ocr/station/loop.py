@@ -61,19 +61,20 @@ class Station:
 
     def run(self) -> None:
         self._watchdog.tell("READY=1")
-        first = True
+        frames, seq_at_start = 0, self._outbox.last_seq
         while not self._stop.is_set():
             started = time.monotonic()
             self._commands.capture.clear()
             if (frame := self._capture.next_frame()) is None:
-                if first and not self._stop.is_set():
-                    log.info("the source has no frames that have not been read")
-                return
+                break
             self._see(frame)
-            if first:
+            if (frames := frames + 1) == 1:
                 self._report_health()
-            first = False
             self._wait(started + self._config.source.pause - time.monotonic())
+        readings = self._outbox.last_seq - seq_at_start
+        confirm = max(reader.confirm for reader in self._config.readers)
+        hint = f"; confirm is {confirm}" if frames and not readings and confirm > 1 else ""
+        log.info("%d new frames gave %d readings%s", frames, readings, hint)
 
     def _see(self, frame: Frame) -> None:
         started = time.monotonic()

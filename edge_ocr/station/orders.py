@@ -10,15 +10,20 @@ from pathlib import Path
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.files import write_atomically
+from edge_ocr.readers.options import Options
 from edge_ocr.scripts import to_ascii
 
 log = logging.getLogger(__name__)
 
 
-def meter_value(text: str) -> Decimal:
+def meter_value(text: str, options: Options | None = None) -> Decimal:
+    """With `options`, it must be one that their counter can show."""
     plain = to_ascii(text.strip())
     if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,12})?", plain):
         raise ConfigError(f"{text!r} is not a meter's value, such as 1234 or 1234.5")
+    whole = options and options.digits and options.digits - (options.decimals or 0)
+    if whole and Decimal(plain) >= 10**whole:
+        raise ConfigError(f"the meter cannot show {plain}: it has {whole} digits before its point")
     return Decimal(plain)
 
 

@@ -120,7 +120,8 @@ def state_key(settings: ReaderSettings) -> str:
 
 def _tracker(settings: ReaderSettings, state: State) -> Tracker:
     def is_a_mark(voted: Reading) -> bool:
-        is_valid = formats_of(settings.patterns).rarity(voted.text) is not None
+        formats = formats_of(settings.patterns)
+        is_valid = formats.rarity(voted.text) is not None and not formats.objection(voted.text)
         return is_valid and voted.confidence >= settings.least_confidence
 
     match settings.profile:

@@ -87,6 +87,7 @@ class MeterHistory:
             if not barred and abs(rise) > ABSURD * allowed and dial.is_one_high_digit(rise):
                 self._barred = abs(rise) * Decimal("0.9")
             rate = f"max_rate = {dial.max_rate(self._limits):g} an hour"
+            rate += "" if self._limits.max_rate else " (the default for this counter)"
             why = f"a change of {rise} in {seconds / 60:.0f} min exceeds {allowed}, at {rate}"
             if barred and abs(rise) <= allowed:
                 why = f"a change of {rise} came at once, far faster than {rate} allows"

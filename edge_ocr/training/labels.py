@@ -52,7 +52,7 @@ def _listed(table: Path) -> list[Labelled]:
         if any(cells[len(headings) :]):
             raise DataError(f"{table}, line {line}: more cells than headings; quote any separator")
         columns = dict(zip(headings, cells, strict=False))
-        if not columns.get("file") or "text" not in columns:
+        if not columns.get("file") or "\0" in columns["file"] or "text" not in columns:
             raise DataError(f"{table}, line {line}: it needs a file and a text")
         path = table.parent / columns["file"].replace("\\", "/")
         found.append(Labelled(path, _composed(columns["text"]), columns))

@@ -26,6 +26,11 @@ def labelled_glyphs(reading: Reading, truth: str, model: Model) -> list[tuple[Gr
             f"{count} characters were seen, and {truth!r} has {len(characters)}; "
             "type leading zeros too, or mend the region or digits first"
         )
+    differing = sum(
+        a != b for a, b in zip(characters, reading.text.replace(".", "")[-count:], strict=False)
+    )
+    if reading.accepted and count > 2 and differing > max(2, count / 2):
+        raise DataError(f"the frame plainly reads {reading.text}; {truth!r} must be for another")
     script = reading.script or "latin"
     if reading.profile == "meter":
         stands = [float(typed)] if is_position else _positions(characters, reading)

@@ -81,6 +81,8 @@ class RowFinder:
         height, width = mask.shape
         if width > 2.5 * height or across < 0.7 * down:
             return [False]
+        if across < 12:  # too few marks to tell
+            return [False, True]
         return [True] if down < 0.7 * across else [bool(down < across), bool(down >= across)]
 
     def rows(self, sideways: bool = False) -> list[Row]:
@@ -198,7 +200,7 @@ def _row_of(members: Ints, labels: Ints, stats: Ints, total: int) -> Row:
         angle=angle,
         marks=len(members),
         share=area.sum() / total,
-        fill=area.sum() / (width @ upright),
+        fill=area.sum() / max(width @ upright, 1),
     )
 
 

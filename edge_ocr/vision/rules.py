@@ -1,6 +1,6 @@
-"""Take the ruled boxes of a form away from what is written in them."""
+"""Take ruled lines and boxes away from what is written on and in them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -15,6 +15,10 @@ BOX_HEIGHT = 56
 MARGIN = 12
 """Pixels kept round the boxes, for strokes that cross them."""
 
+HOLLOW = 0.55
+"""Boxes are mostly empty, and lettering is not."""
+SHORTEST_RULE = 7 * GLYPH_HEIGHT // 2 + 1
+
 RULED = 0.6
 """The share of a row's length that a rule covers. Separate boxes leave gaps."""
 UPRIGHT = 0.88
@@ -28,8 +32,29 @@ class Boxes:
     outline: Quad
 
 
+def unruled(strip: Strip) -> Strip:
+    """Without an underline, or the lines of ruled paper."""
+    mask = _thickened((strip.ink > 10).view(np.uint8), 2, 1)  # such lines are often faint
+    if mask.sum(axis=1).max() < SHORTEST_RULE:
+        return strip
+    level = cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((1, SHORTEST_RULE), np.uint8))
+    if not level.any():
+        return strip
+    # A line that is not quite level is long only in its middle rows.
+    level = mask & _thickened(level, 3, SHORTEST_RULE)
+    level = cv2.morphologyEx(level, cv2.MORPH_OPEN, np.ones((1, 25), np.uint8))
+    ink = _without(strip.ink, level, np.zeros_like(level))
+    # The teeth of a form's comb stand on the line, and are too short to be ones.
+    _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > 0).view(np.uint8))
+    standing = np.bincount(labels[_thickened(level, 7, 1) > 0], minlength=len(stats)) > 0
+    teeth = standing & (stats[:, 2] <= 6) & (stats[:, 3] < 0.62 * GLYPH_HEIGHT) & (stats[:, 3] > 7)
+    return replace(strip, ink=ink * ~teeth[labels])
+
+
 def unboxed(picture: Grey, row: Row) -> Boxes | None:
-    """None unless `row` is a row of boxes."""
+    """None unless `row` is a box, or a row of them, with something written inside."""
+    if row.length < 2 * row.height or row.fill > HOLLOW:
+        return None
     rough = tilted(np.array([row.x, row.y]), row.length, 1.7 * row.height, row.angle)
     outline = _outline(cut_out(picture, rough, 160, 68), rough)
     if outline is None:
@@ -45,6 +70,8 @@ def unboxed(picture: Grey, row: Row) -> Boxes | None:
     writing = _without(ink, *ruling)
     stats = cv2.connectedComponentsWithStats(solid(writing), ltype=cv2.CV_16U)[2][1:]
     height = weighted_median(stats[:, 3], stats[:, 4] * stats[:, 3]) if len(stats) else 0
+    if height < 0.2 * BOX_HEIGHT:  # the boxes were square noughts and eights
+        return None
     scale = GLYPH_HEIGHT / max(height, 0.3 * BOX_HEIGHT)
     size = round(size[0] * scale), round(size[1] * scale)
     strip = Strip(cv2.resize(writing, size), map_of(region, *size), picture.shape, boxed=True)
@@ -99,7 +126,10 @@ def _ruling(mask: Ink) -> tuple[Ink, Ink] | None:
     lines = np.zeros_like(mask)
     runs = _runs(covered > UPRIGHT)
     usual = min(np.sort(runs[:, 1] - runs[:, 0])[len(runs) // 2 :], default=0)
-    if len(runs) < 3 or usual > 0.2 * BOX_HEIGHT:
+    is_closed = (
+        len(runs) > 1 and runs[0, 0] < MARGIN + 8 and runs[-1, 1] > len(covered) - MARGIN - 8
+    )
+    if not (len(runs) > 3 or is_closed) or usual > 0.2 * BOX_HEIGHT:
         return None
     for start, end in runs.tolist():
         lines[MARGIN - 3 : -MARGIN + 3, start:end] = 1

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -31,6 +32,7 @@ NUMERAL_SHARE = 0.7
 """Of a cell's height."""
 
 MAX_PANELS, MAX_MARKS, MAX_SEEDS, MAX_REFINED = 4, 150, 6, 3
+MOST_PIXELS = 2_100_000
 SEED_HEIGHTS = (11, 48)
 REACH = 7
 """Cell heights that a band runs to either side of its seed."""
@@ -40,6 +42,10 @@ def find_counters(
     picture: Grey, matcher: Matcher, band: Quad | None, digits: int | None
 ) -> list[Layout]:
     """The rows of cells that match best, best first. `band` is where the user says to look."""
+    if (factor := factor_to(picture, MOST_PIXELS)) > 1 and min(picture.shape) > 20 * factor:
+        smaller = None if band is None else (band + 0.5) / factor - 0.5
+        found = find_counters(reduced(picture, factor), matcher, smaller, digits)
+        return [replace(layout, band=(layout.band + 0.5) * factor - 0.5) for layout in found]
     aspect = ASPECTS[matcher.script]
     bands = [
         part_of(panel, 0.005, 0.995, 0.04, 0.96) for panel in find_panels(picture)[:MAX_PANELS]

@@ -98,12 +98,24 @@ class Line:
         return start, end
 
     def _continues(self, at: int) -> bool:
-        """One badly written numeral does not end a number, if it is too short to be a word."""
         if at not in self._is_number:
             word = self._words[at]
-            short = len(word.marks) <= 2 and word.box.width < 1.6 * GLYPH_HEIGHT
-            self._is_number[at] = short or self._share(at) >= MOSTLY or self._cuts_well(word)
+            self._is_number[at] = (
+                self._share(at) >= MOSTLY or self._is_a_slip(at) or self._cuts_well(word)
+            )
         return self._is_number[at]
+
+    def _is_a_slip(self, at: int) -> bool:
+        """One badly written numeral does not end a number, as the word "To" does."""
+        word = self._words[at]
+        if len(word.marks) > 2 or word.box.width > 1.6 * GLYPH_HEIGHT:
+            return False
+        is_inside = (
+            0 < at < len(self._words) - 1 and min(map(self._share, (at - 1, at + 1))) >= MOSTLY
+        )
+        return is_inside or (
+            len(word.marks) == 1 and self._matched.odds[word.marks[0]][:-1].max() > -4
+        )
 
     def _cuts_well(self, word: _Word) -> bool:
         # A narrow mark that is no numeral is a letter; only a wide one may be two that touch.
@@ -111,8 +123,14 @@ class Line:
         letters = sum(mark.box.width < GLYPH_HEIGHT for mark in others)
         if letters > 1 + len(word.marks) // 4 or word.box.width > WIDEST_PIN * GLYPH_HEIGHT:
             return False
+        if any(self._is_a_capital(mark) for mark in others):
+            return False
         least = -1 - CUT_ALLOWANCE * word.box.width / GLYPH_HEIGHT
         return bool(guesses(self._lattice(word.box), self._model, self._scripts, Count(), 1, least))
+
+    def _is_a_capital(self, mark: Atom) -> bool:
+        width, height = mark.box.width / GLYPH_HEIGHT, mark.box.height / GLYPH_HEIGHT
+        return 0.55 < width < 1.1 and height > 0.85 and self._matched.odds[mark][:-1].max() < -8
 
     def _share(self, at: int) -> float:
         marks = self._words[at].marks

@@ -20,14 +20,12 @@ from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.quads import Quad, contains
 from edge_ocr.vision.rows import Row, RowFinder
-from edge_ocr.vision.rules import unboxed
+from edge_ocr.vision.rules import unboxed, unruled
 from edge_ocr.vision.strip import Strip, fitted_strip
 
 MAX_LINES = 14
 SHORTEST_LINE = 1.8
 """In glyph heights."""
-HOLLOW = 0.45
-"""Boxes are mostly empty, and lettering is not."""
 
 BELIEVABLE = 24.0
 CONVINCING = 36.0
@@ -141,11 +139,11 @@ def _strips(picture: Grey, rows: Sequence[Row]) -> list[Strip]:
     for row in rows:
         if any(contains(outline, np.array([row.x, row.y])) for outline in outlines):
             continue
-        if row.length > 3.5 * row.height and row.fill < HOLLOW and (boxes := unboxed(picture, row)):
+        if boxes := unboxed(picture, row):
             strips.append(boxes.strip)
             outlines.append(boxes.outline)
         else:
-            strips.append(fitted_strip(picture, row)[1])
+            strips.append(unruled(fitted_strip(picture, row)[1]))
     return strips
 
 

@@ -16,7 +16,9 @@ MH ML MN MP MZ NL OD OR PB PY RJ SK TG TN TR TS UA UK UP WB
 _SMALL = "AN AR DD DN LA LD ML MN MZ NL SK TR"
 """With so few vehicles that a blurred MN is more likely an MH."""
 
-_SERIES = "[ABCDEFGHJKLMNPQRSTUVWXYZ]"  # I and O are not issued
+_SERIES = "[ABCDEFGHIJKLMNOPQRSTUVWXYZ]"
+_UNISSUED = 6.0
+"""Nats against an I or O in the series. A clear one must be rejected, and not become a D or Q."""
 _WILDCARDS = {"@": string.ascii_uppercase, "#": string.digits}
 _WILDCARDS["?"] = _WILDCARDS["@"] + _WILDCARDS["#"]
 _TOKEN = re.compile(r"\[([A-Z0-9]+)\]|([A-Z0-9@#?])")
@@ -89,7 +91,14 @@ class Formats:
             and text[0] in pattern[0]
             and all(map(str.__contains__, pattern, text))
         )
-        return min(costs, default=None)
+        cost = min(costs, default=None)
+        return None if cost is None else cost + _UNISSUED * bool(self.objection(text))
+
+    def objection(self, text: str) -> str | None:
+        """Why no such mark is issued, though it has the form of one."""
+        return (
+            "no series has an I or an O" if self.is_indian and set(text[2:]) & set("IO") else None
+        )
 
     @staticmethod
     def _after(state: State, label: str) -> State | None:

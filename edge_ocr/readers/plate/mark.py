@@ -25,8 +25,8 @@ CLEAR = 6.5
 """A glyph that leads by this much is not the format's to change or to drop."""
 DEEPEST = 30.0
 
-LOOK_ALIKES = ("0ODQ", "1I", "8B", "5S", "2Z", "6G")
-"""Position settles these, with half of the picture's say."""
+LOOK_ALIKES = ("8B", "5S", "2Z", "6G")
+"""Between these the picture has only half its say, and position the rest."""
 
 MAX_PATHS = 12
 
@@ -118,7 +118,11 @@ def mark_in(rows: Sequence[Scan], scanner: Scanner, formats: Formats) -> Mark | 
         for char, part in characters_of(written)
     ]
     raw = "".join(to_ascii(shapes[scan.odds[at].argmax()]) for scan in rows for at in scan.run)
-    objection = _overridden(path, gains, labels) or _dropped(rows, used, shapes)
+    objection = (
+        formats.objection(next(iter(chances)))
+        or _overridden(path, odds, labels)
+        or _dropped(rows, used, shapes)
+    )
     objection = objection or _unread(rows, used, ends_short=formats.ends_short(next(iter(chances))))
     return Mark(characters, scanner.script, score, chances, raw, objection)
 
@@ -137,17 +141,12 @@ def _odds_at(scan: Scan, window: int) -> Floats:
 
 
 def _eased(odds: Floats, labels: list[str]) -> Floats:
-    """Bring each numeral and the letters like it halfway together."""
+    """Bring the weaker of each pair of look-alikes halfway to the stronger."""
     eased = odds.copy()
-    for group in LOOK_ALIKES:
-        if group[0] in labels:
-            numeral, letters = (
-                labels.index(group[0]),
-                [labels.index(letter) for letter in group[1:]],
-            )
-            best = odds[:, letters].max(axis=1)
-            eased[:, numeral] += np.maximum(best - odds[:, numeral], 0) / 2
-            eased[:, letters] += np.maximum(odds[:, numeral] - best, 0)[:, None] / 2
+    for pair in LOOK_ALIKES:
+        if pair[0] in labels:
+            both = [labels.index(label) for label in pair]
+            eased[:, both] = (odds[:, both] + odds[:, both].max(axis=1, keepdims=True)) / 2
     return eased
 
 
@@ -162,10 +161,11 @@ def _next_free(
     )
 
 
-def _overridden(path: Path, gains: Floats, labels: Sequence[str]) -> str | None:
+def _overridden(path: Path, odds: Floats, labels: Sequence[str]) -> str | None:
     for piece, column in path.steps:
-        if gains[piece].max() - gains[piece, column] > CLEAR:
-            seen = labels[gains[piece].argmax()]
+        seen = labels[odds[piece].argmax()]
+        limit = CLEAR * (1.6 if {seen, labels[column]} == {"8", "B"} else 1)
+        if odds[piece].max() - odds[piece, column] > limit:
             return f"a clear {seen} stands where the format needs another character"
     return None
 

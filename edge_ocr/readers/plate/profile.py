@@ -55,17 +55,22 @@ class PlateProfile:
         zone = self._options.box or Box(0, 0, *picture.shape[::-1])
         part = picture[zone.slices]
         best: Mark | None = None
-        for mark in self._marks(part):
+        rows: list[Scan] = []
+        for mark in self._marks(part, rows):
             if best is None or _rank(mark) > _rank(best):
                 best = mark
             if self._doubt(best, part.shape) is None:
                 break
         if best is None or best.score < BELIEVABLE:
+            if any(len(row.run) > 6 and row.merit > 2 * PLAIN for row in rows):
+                return Reading(
+                    PROFILE, Status.REJECTED, "there is lettering, but it fits no format"
+                )
             return Reading(PROFILE, Status.EMPTY, "no plate was found")
         return self._reading(best, part.shape).moved(zone.x, zone.y)
 
-    def _marks(self, picture: Grey) -> Iterator[Mark]:
-        """The likeliest and cheapest first."""
+    def _marks(self, picture: Grey, rows: list[Scan]) -> Iterator[Mark]:
+        """The likeliest and cheapest first. Each row that is looked at is added to `rows`."""
         waiting: list[tuple[Scan, Scanner]] = []
         pursued: dict[Scanner, list[Band]] = {scanner: [] for scanner in self._scanners}
         for at, spot in enumerate(find_spots(picture, MAX_SPOTS)):
@@ -74,7 +79,7 @@ class PlateProfile:
                 if any(contains(known.quad, centre) for known in pursued[scanner]):
                     continue
                 band = band or band_at(picture, centre, spot.height)
-                scan = scanner.first_look(picture, band)
+                rows.append(scan := scanner.first_look(picture, band))
                 if scan.merit > PLAIN and len(pursued[scanner]) < MAX_PURSUED:
                     pursued[scanner].append(scan.band)
                     yield from self._pursued(picture, scan, scanner)
