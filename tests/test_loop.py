@@ -1,3 +1,4 @@
+import json
 import signal
 import subprocess
 import sys
@@ -120,5 +121,9 @@ def test_the_demo_prints_what_its_subscriber_receives():
     command = [sys.executable, "-m", "edge_ocr", "demo"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (result.returncode, result.stderr) == (0, "")
-    readings = [line for line in result.stdout.splitlines() if "/ticket/reading" in line]
-    assert ["೪೦೨೭೯" in readings[0], "1250.75" in readings[1]] == [True] * len(readings)
+    readings = [line for line in result.stdout.splitlines() if "/reading " in line]
+    texts = [json.loads(line.partition(" ")[2])["text"] for line in readings]
+    assert texts == [
+        *("40279", "1250.75", "00160.7", "00160.8", "00160.9", "00161.1"),
+        *("560001", "570023", "KA01MJ1234", "TN47AZ5926"),
+    ]

@@ -82,7 +82,8 @@ def test_a_plate_lettered_wholly_in_kannada():
 
 
 def test_position_settles_o_and_i():
-    assert accepted_text(vehicle("KA OI MJ I2O4")) == "KA01MJ1204"
+    assert accepted_text(vehicle("0D O1 MJ 12O4")) == "OD01MJ1204"
+    assert read(vehicle("KA 0I MJ I204")).text == "KA01MJ1204"
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ def vehicle(mark, width=220, at=(200, 300), skew=0.0, seed=0, **shot):
     """640 x 480 of grille, with `mark` (text, a plate, or None) on it."""
     rng = np.random.default_rng(3)
     scene = np.vstack([bodywork(120, 640, rng) for _ in range(4)])
+    scene[at[1] - 25 : at[1] + 85] = 60  # the bumper
     if mark is not None:
         face = plate(mark) if isinstance(mark, str) else mark
         face = cv2.resize(

@@ -30,7 +30,7 @@ SHOWN = (
     "allowed",
     "confidence",
     "reason",
-    "frames",
+    "memory_mib",
     "outbox",
 )
 
@@ -55,7 +55,9 @@ def run(arguments: argparse.Namespace) -> int:
         for path in sorted(Path(demo.__file__).parent.glob("*.toml")):
             config = load_config(path)
             device = replace(config.device, state_dir=Path(state, path.stem))
-            config = replace(config, device=device, mqtt=replace(config.mqtt, port=port))
+            config = replace(
+                config, device=device, mqtt=replace(config.mqtt, port=port, mqtt5=False)
+            )
             print(f"\n# {path.stem}: the frames in {config.source.path}")
             try:
                 _print_messages(inbox, pool.submit(loop.run, config, stop), arguments.full)
@@ -72,7 +74,8 @@ def _with_page(port: int, web_port: int) -> int:
         (path := Path(home, "demo.toml")).write_text(
             f'[device]\nid = "demo"\n\n[source]\nkind = "folder"\npath = {frames}\nrepeat = true\n'
             f'interval = 1\n\n[[reader]]\nname = "water"\nprofile = "meter"\ntwo_way = true\n'
-            f"max_rate = 100000\n\n[mqtt]\nport = {port}\n\n[web]\nport = {web_port}\n",
+            f"max_rate = 100000\n\n[mqtt]\nport = {port}\nmqtt5 = false\n\n"
+            f"[web]\nport = {web_port}\n",
             "utf-8",
         )
         print(f"Open http://{LOOPBACK}:{web_port}/ in a browser. Ctrl-C ends it.", flush=True)

@@ -7,6 +7,7 @@ import secrets
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -149,7 +150,7 @@ class Link:
 
 def connect(settings: MqttSettings, presence: Presence, on_news: Callable[[], object]) -> Link:
     """MQTT 5 is tried first, for only there can a broker say that it refused a message."""
-    try:
-        return Link(settings, presence, MQTTv5, on_news)
-    except _WrongProtocolError:
-        return Link(settings, presence, MQTTv311, on_news)
+    if settings.mqtt5:
+        with suppress(_WrongProtocolError):
+            return Link(settings, presence, MQTTv5, on_news)
+    return Link(settings, presence, MQTTv311, on_news)

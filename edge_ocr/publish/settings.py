@@ -17,6 +17,8 @@ class MqttSettings:
     username: str | None = None
     password_file: Path | None = None
     password_env: str | None = None
+    mqtt5: bool = True
+    """False for a broker that ignores an MQTT 5 greeting, which costs seconds each time."""
     tls: bool = False
     ca_file: Path | None = None
     cert_file: Path | None = None

@@ -162,11 +162,8 @@ def _out_of_line(guess: Guess, line: Line, options: Options) -> str | None:
     for end, rest in ((boxes[0], boxes[1:]), (boxes[-1], boxes[:-1])):
         height = median([box.height for box in rest])
         off = abs(end.y + end.height / 2 - median([box.y + box.height / 2 for box in rest]))
-        if (
-            max(end.width, end.height) < 0.76 * height
-            and off > 0.12 * height
-            and guess.script == "latin"
-        ):
+        size = max(end.width, end.height) / height
+        if guess.script == "latin" and size < (0.76 if off > 0.12 * height else 0.67):
             return "a small numeral stands above or below the line"
     *others, widest = sorted(right.x - left.right for left, right in pairwise(boxes))
     if options.digits is None and widest > WIDE_GAP * GLYPH_HEIGHT + 1.5 * max(others, default=0):

@@ -88,10 +88,15 @@ def marks_and_bodies(guess: Guess) -> tuple[list[Atom], list[Box]]:
     """The small marks, also those read as part of a glyph, and each glyph's box without them."""
     marks, boxes = list(guess.skipped), []
     for atoms in guess.parts:
-        body = [atom for atom in atoms if atom.whole or not is_low(atom)] or atoms
+        body = [atom for atom in atoms if atom.whole or not _is_small(atom)] or atoms
         marks += [atom for atom in atoms if atom not in body]
         boxes.append(Box.around(atom.box for atom in body))
     return marks, boxes
+
+
+def _is_small(atom: Atom) -> bool:
+    is_comma_sized = atom.box.height < 0.5 * GLYPH_HEIGHT and atom.box.width < 0.3 * GLYPH_HEIGHT
+    return is_low(atom) or is_comma_sized
 
 
 def _ends_in_a_dot(ink: Ink, stroke: float) -> bool:

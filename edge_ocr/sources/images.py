@@ -60,7 +60,8 @@ def decode_image(file: io.BufferedIOBase) -> Grey:
                 raise ImageError(f"the image is {image.width} x {image.height}; {_TOO_LARGE}")
             image.draft("L", image.size)  # a JPEG then decodes its grey plane alone
             image.load()
-            return _flattened(ImageOps.exif_transpose(image))
+            # Loading has turned a TIFF already, and older Pillows would turn it again.
+            return _flattened(image if image.format == "TIFF" else ImageOps.exif_transpose(image))
     except Image.DecompressionBombError as cause:
         raise ImageError(f"the image is too large; {_TOO_LARGE}") from cause
     except UnidentifiedImageError as cause:

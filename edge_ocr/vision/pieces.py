@@ -59,7 +59,7 @@ def marks_in(ink: Ink, band: float = BAND) -> list[Atom]:
     marks = []
     for label in range(1, count):
         x, y, width, height, area = stats[label].tolist()
-        off_row = abs(centres[label, 1] - len(ink) / 2) > band * GLYPH_HEIGHT + (height < 12) * 4
+        off_row = abs(centres[label, 1] - len(ink) / 2) > band * GLYPH_HEIGHT + (height < 16) * 6
         if area < DUST or off_row or height >= len(ink) - 4:
             continue
         around = slice(y - 1, y + height + 1), slice(x - 1, x + width + 1)

@@ -64,12 +64,13 @@ def find_counters(
     found = [
         polished(picture, layout, matcher) for layout in rough[:MAX_REFINED] if layout.score > 0
     ]
-    # A serial number may match as well as the counter, but seldom has its count of numerals.
-    return sorted(found, key=lambda layout: -layout.score * _fit(layout.count, digits))
+    return sorted(found, key=lambda layout: -_standing(layout, digits))
 
 
-def _fit(count: int, digits: int | None) -> float:
-    return 1.0 if digits is None or count <= digits else (digits / count) ** 1.3
+def _standing(layout: Layout, digits: int | None) -> float:
+    """A serial number may match as well as the counter, but it is smaller, and often longer."""
+    too_long = 1.0 if digits is None else max(layout.count / digits, 1)
+    return layout.score * size_of(layout.cell(0))[1] ** 0.8 / too_long**1.3
 
 
 def polished(picture: Grey, rough: Layout, matcher: Matcher) -> Layout:

@@ -175,6 +175,8 @@ def _dropped(rows: Sequence[Scan], used: Sequence[Place], shapes: Sequence[str])
         windows = [place.window for place in used if place.row == row]
         if len(windows) < 2 or any(b - a > FARTHEST * scan.pitch for a, b in pairwise(windows)):
             return "its characters do not stand together"
+        if len(rows) < 3 and min(windows[0], len(scan.odds) - windows[-1]) < scan.pitch:
+            return "its row may go on beyond what was looked at"
         for at in scan.run:
             apart, shape = (
                 min(abs(at - window) for window in windows),

@@ -76,7 +76,10 @@ class PlateProfile:
         for at, spot in enumerate(find_spots(picture, MAX_SPOTS)):
             centre, band = np.array([spot.x, spot.y]), None
             for scanner in self._scanners if at < RARE_SCRIPT_SPOTS else self._scanners[:1]:
-                if any(contains(known.quad, centre) for known in pursued[scanner]):
+                if any(
+                    contains(known.quad, centre) and spot.height < 1.2 * known.height
+                    for known in pursued[scanner]
+                ):
                     continue
                 band = band or band_at(picture, centre, spot.height)
                 rows.append(scan := scanner.first_look(picture, band))
@@ -117,8 +120,10 @@ class PlateProfile:
             return f"character {faintest + 1} is not legible"
         if mark.confidence < self._options.least_confidence:
             rival = next((text for text in mark.chances if text != mark.text), None)
-            if rival is None or len(rival) != len(mark.text):
-                return f"it may be {rival}" if rival else "its characters are too faint"
+            if rival is None or mark.chances[mark.text] ** 2 > mark.confidence:
+                return f"character {faintest + 1} is faint"
+            if len(rival) != len(mark.text):
+                return f"it may be {rival}"
             place = first_difference(mark.text, rival)
             return f"character {place + 1} may be {mark.text[place]} or {rival[place]}"
         if len(mark.characters) < 10 and (ends[:, 0].min() < 0 or ends[:, 0].max() > shape[1]):
