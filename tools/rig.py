@@ -36,6 +36,7 @@ class Run(NamedTuple):
 
 
 def use_one_thread() -> None:
+    cv2.ipp.setUseIPP(False)  # as the command does
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("set OPENBLAS_NUM_THREADS=1, so that the times are for one thread")
     cv2.setNumThreads(1)

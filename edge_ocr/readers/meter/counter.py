@@ -17,6 +17,9 @@ CLEAR = 5.0
 POSSIBLE = 3.0
 FAINT = -1.5
 
+FAINT_POINTS = 2.8
+"""Added to the log odds of a point, for real ones are fainter than those the model has seen."""
+
 BEYOND = 2
 """Places looked at past each end of a found counter."""
 MAX_PLACES = 12
@@ -79,6 +82,9 @@ def counter_along(
         start -= 1
     while end < wide.count and strength[end : end + BEYOND].max() > CLEAR:
         end += 1
+    # A display's 1 is a bare bar, which never matches well, and leaving it out is a large error.
+    if polarity is not None and start and odds[start - 1].argmax() == DISPLAY.start + 1:
+        start -= bool(strength[start - 1] > 0.5 and end - start != digits)
     if digits is not None:
         start, end = _counted(strength, start, end, digits, polarity is not None)
     end = min(end, start + MAX_PLACES)
@@ -96,7 +102,12 @@ def counter_along(
             end += 1
         elif lead > CLEAR and not _in_picture(cells[end], picture.shape):
             doubt = "the display runs off the edge of the picture"
-    if start and strength[start - 1] > POSSIBLE:
+        elif expected < FAINT < strength[end] and _in_one_window(picture, cells[start : end + 1]):
+            doubt = "the last places of the display may be hidden"
+    step = float(np.linalg.norm(cells[1].mean(axis=0) - cells[0].mean(axis=0)))
+    if polarity is not None and digits is None and step > 1.1 * size_of(cells[0])[1]:
+        doubt = "its digits are so far apart that some may lie unseen between them"
+    elif start and strength[start - 1] > POSSIBLE:
         doubt = "there may be one more place on the left; give the counter's box"
     elif end < wide.count and strength[end] > POSSIBLE and (digits is None or polarity is not None):
         doubt = "there may be one more place on the right; give the counter's box"
@@ -159,4 +170,4 @@ def _points(picture: Grey, cells: Sequence[Quad], matcher: Matcher, polarity: in
         for left, right in pairwise(cells)
     ]
     odds = matcher.careful_odds(patches_of(picture, gaps))[polarity]
-    return odds[:, POINT] - odds[:, NO_POINT]
+    return odds[:, POINT] - odds[:, NO_POINT] + FAINT_POINTS

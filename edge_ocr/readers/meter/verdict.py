@@ -83,7 +83,8 @@ def _decimals(counter: Counter, options: Options) -> tuple[int, str | None]:
         return options.decimals, f"only {count} digits were found" if few else None
     likely = counter.points > -CLEAR_POINT
     if not likely.any():
-        return 0, None
+        is_lone = count == 1 and counter.is_display and options.digits is None
+        return 0, "only one digit was found" if is_lone else None
     best = float(counter.points.max())
     clear = best > CLEAR_POINT and (counter.points > best - 2 * CLEAR_POINT).sum() == 1
     decimals = count - 1 - int(counter.points.argmax()) if best > 0 else 0
