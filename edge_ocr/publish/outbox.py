@@ -106,15 +106,12 @@ class Outbox:
         self.depth = max(0, self.depth - len(seqs))
 
     def _drop_excess(self) -> None:
-        oldest = (
-            [m.seq for m in self.waiting(0, self.depth - self._limit)]
-            if self.depth > self._limit
-            else []
-        )
-        self._dropped_to = max([self._dropped_to, *oldest])
-        oldest = oldest or list(
-            islice(self._unwritten, max(0, len(self._unwritten) - MEMORY_LIMIT))
-        )
+        oldest = []
+        if self.depth > self._limit:
+            oldest = [message.seq for message in self.waiting(0, self.depth - self._limit)]
+            self._dropped_to = max([self._dropped_to, *oldest])
+        elif self.problem:
+            oldest = list(islice(self._unwritten, max(0, len(self._unwritten) - MEMORY_LIMIT)))
         if oldest:
             self._forget(oldest)
             self._set({"dropped": self.dropped + len(oldest)})
