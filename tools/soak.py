@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import logging
+import multiprocessing
 import os
 import queue
 import random
@@ -12,6 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from multiprocessing.synchronize import Barrier
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +35,9 @@ from tools.rig import peak_mib
 
 PATIENCE = 90
 """Seconds without a message, after which a trial has failed."""
+
+SQUAD = 50
+"""Devices in one process: paho cannot watch a file descriptor above 1023."""
 
 _GLYPHS = tuple(Glyph(char, 0.99, Box(10, 10, 20, 30)) for char in "123456")
 _READING = Reading("digits", Status.ACCEPTED, None, "123456", "123456", "latin", 0.99, _GLYPHS)
@@ -157,22 +163,22 @@ def backlog(readings: int = 100_000) -> dict[str, Any]:
 
 def fleet(devices: int = 200, each: int = 20) -> dict[str, Any]:
     """Every device loses the broker at once, reads on, and has to come back by itself."""
+    names, context = [f"device-{n}" for n in range(devices)], multiprocessing.get_context("spawn")
+    squads = [names[at : at + SQUAD] for at in range(0, devices, SQUAD)]
+    cue = context.Barrier(len(squads) + 1, timeout=10 * PATIENCE)
     with bench() as lab, ExitStack() as cleanup:
-        settings, members = MqttSettings(port=lab.broker.port), {}
-        for name in (f"device-{number}" for number in range(devices)):
-            outbox = Outbox(lab.home / name)
-            cleanup.callback(outbox.close)
-            courier = Courier(settings, Presence(name), outbox)
-            cleanup.callback(courier.abandon)
-            outbox.put(_messages(name, 1), {})
-            courier.start()
-            members[name] = outbox, courier
+        for squad in squads:
+            worker = context.Process(
+                target=_squad, args=(squad, each, lab.home, lab.broker.port, cue)
+            )
+            worker.start()
+            cleanup.callback(worker.join)
+            cleanup.callback(worker.kill)
         arrivals = lab.readings()
-        seen: dict[str, list[int]] = {next(arrivals)["device"]: [1] for _ in members}
+        seen: dict[str, list[int]] = {next(arrivals)["device"]: [1] for _ in names}
         lab.broker.stop()
-        for name, (outbox, courier) in members.items():
-            outbox.put(_messages(name, 1 + each)[1:], {})
-            courier.wake()
+        cue.wait()
+        cue.wait()
         lab.start_broker()
         started = time.monotonic()
         for _, reading in zip(range(devices * each), arrivals, strict=False):
@@ -183,6 +189,24 @@ def fleet(devices: int = 200, each: int = 20) -> dict[str, Any]:
             "seconds": round(time.monotonic() - started, 1),
             "passed": complete,
         }
+
+
+def _squad(names: list[str], each: int, home: Path, port: int, cue: Barrier) -> None:
+    """Devices without cameras: each has its own outbox and courier. They run until killed."""
+    logging.disable()
+    members = []
+    for name in names:
+        outbox = Outbox(home / name)
+        outbox.put(_messages(name, 1), {})
+        courier = Courier(MqttSettings(port=port), Presence(name), outbox)
+        courier.start()
+        members.append((name, outbox, courier))
+    cue.wait()  # the broker is down
+    for name, outbox, courier in members:
+        outbox.put(_messages(name, 1 + each)[1:], {})
+        courier.wake()
+    cue.wait()
+    time.sleep(10 * PATIENCE)
 
 
 def _frame(number: str) -> Any:

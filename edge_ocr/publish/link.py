@@ -112,6 +112,9 @@ class Link:
                 sent[-1].wait_for_publish(1)
         self._client.disconnect()
         self._client.loop_stop()
+        # With the cycle broken, the client's sockets close now, and not at some later collection.
+        self._client.on_connect = self._client.on_disconnect = None
+        self._client.on_publish = self._client.on_message = None
 
     def _shake_hands(self, settings: MqttSettings) -> None:
         try:
