@@ -16,7 +16,7 @@ BEAM = 4
 RUNNERS_UP = 9.0
 """Nats behind the best path within which the others are kept, to measure its lead."""
 
-DEPTHS = (RUNNERS_UP + 2, 25.0, 70.0)
+DEPTHS = (RUNNERS_UP + 0.5, 25.0, 70.0)
 """Nats below the best path of all, grammar or none, to which each search in turn goes."""
 
 

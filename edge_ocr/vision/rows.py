@@ -63,8 +63,8 @@ class Row:
 class RowFinder:
     """Finds the rows of dark marks in a picture, the most ink first."""
 
-    def __init__(self, picture: Grey) -> None:
-        self._factor = factor_to(picture, SEARCH_PIXELS)
+    def __init__(self, picture: Grey, pixels: float = SEARCH_PIXELS) -> None:
+        self._factor = factor_to(picture, pixels)
         self._small = small = reduced(picture, self._factor)
         self._ink = ink_of(small, max(15, min(min(small.shape) // 3, WIDEST_STROKE)), EVENNESS)
 

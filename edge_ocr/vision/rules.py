@@ -119,8 +119,12 @@ def _ruling(mask: Ink) -> tuple[Ink, Ink] | None:
     for rule in (level[: len(level) // 2], level[len(level) // 2 :]):
         _trim(rule)
     between = _thickened(mask, 1, 3)[MARGIN + 3 : -MARGIN - 3]
+    is_square = len(_runs(between.mean(axis=0) > 0.98)) >= 7
     shear, covered = max(
-        ((shear, _sheared(between, shear).mean(axis=0)) for shear in _SHEARS),
+        (
+            (shear, _sheared(between, shear).mean(axis=0))
+            for shear in _SHEARS[: 1 if is_square else None]
+        ),
         key=lambda tried: float(np.square(np.square(tried[1])).sum()),
     )
     lines = np.zeros_like(mask)

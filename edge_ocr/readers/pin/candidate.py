@@ -32,7 +32,7 @@ NO_PIN = 14.0
 TRUST = 0.25
 """The power to which doubt that a piece is a numeral counts, once there are just six of them."""
 
-MAX_ALTERNATIVES = 3
+MAX_GUESSES, MAX_ALTERNATIVES = 5, 3
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,18 @@ def candidate_in(
     field: Field, model: Model, scripts: Sequence[str], listed: PinList | None, least: float
 ) -> Candidate | None:
     """None if the field is some other number. `least` is the confidence to accept."""
-    free = guesses(field.lattice, model, scripts, Count(), 8, HOPELESS)
+    free = guesses(field.lattice, model, scripts, Count(), MAX_GUESSES, HOPELESS)
     if not free or abs(len(free[0].glyphs) - LENGTH) > 2:
         return None
     found = [guess for guess in free if len(guess.glyphs) == LENGTH]
     if len(found) < len(free):
         found = guesses(
-            field.lattice, model, scripts, Count(LENGTH), 8, max(free[0].score - NO_PIN, HOPELESS)
+            field.lattice,
+            model,
+            scripts,
+            Count(LENGTH),
+            MAX_GUESSES,
+            max(free[0].score - NO_PIN, HOPELESS),
         )
     if not found or _is_a_date(found[0]):
         return None

@@ -19,9 +19,12 @@ from edge_ocr.readers.pin.fields import Field, Line
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.quads import Quad, contains
-from edge_ocr.vision.rows import Row, RowFinder
+from edge_ocr.vision.rows import SEARCH_PIXELS, Row, RowFinder
 from edge_ocr.vision.rules import unboxed, unruled
 from edge_ocr.vision.strip import Strip, fitted_strip
+
+STRIP_PIXELS = 90_000
+"""A picture that is shaped like a PIN shows it large, and can be searched small."""
 
 MAX_LINES = 14
 SHORTEST_LINE = 1.8
@@ -119,7 +122,8 @@ def _directions(picture: Grey) -> Iterator[tuple[list[Strip], bool, bool]]:
         if negative and is_dark_on_light(picture):
             return
         view = ~picture if negative else picture
-        finder = RowFinder(view)
+        is_strip = picture.shape[1] > 2.4 * picture.shape[0]
+        finder = RowFinder(view, STRIP_PIXELS if is_strip else SEARCH_PIXELS)
         for sideways in finder.directions():
             rows = _lines_among(finder.rows(sideways))
             strips = _strips(view, rows)
