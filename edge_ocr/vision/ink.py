@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey, Ink, Ints
-from edge_ocr.vision.resample import shrunk
+from edge_ocr.vision.resample import reduced
 
 SOLID = 70
 """Ink above this belongs to a stroke; fainter ink is a stroke's soft edge."""
@@ -20,7 +20,9 @@ _GLOOM = 20  # added to both sides of the ratio, lest noise in the shadows count
 
 def is_dark_on_light(picture: Grey) -> bool:
     """Whether the thin things in `picture` are darker than what surrounds them."""
-    small = shrunk(picture, 200)
+    small = picture
+    while small.size > 30_000 and min(small.shape) > 60:
+        small = reduced(small, 2)
     window = min(61, min(small.shape) * 3 // 4) | 1
     departure = small.astype(np.float32) - cv2.medianBlur(small, max(3, window))
     return float((departure * departure * departure).sum()) <= 0

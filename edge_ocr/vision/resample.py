@@ -33,6 +33,8 @@ def reduced(picture: Grey, factor: int) -> Grey:
         return picture
     height, width = picture.shape[0] // factor, picture.shape[1] // factor
     whole = picture[: height * factor, : width * factor]
+    if factor > 2 and factor % 2 == 0:  # OpenCV halves far more quickly than it does anything else
+        return reduced(reduced(whole, 2), factor // 2)
     return cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)
 
 
