@@ -41,7 +41,7 @@ def unruled(strip: Strip) -> Strip:
     if not level.any():
         return strip
     # A line that is not quite level is long only in its middle rows.
-    level = mask & _thickened(level, 3, SHORTEST_RULE)
+    level = cv2.bitwise_and(mask, _thickened(level, 3, SHORTEST_RULE))
     level = cv2.morphologyEx(level, cv2.MORPH_OPEN, np.ones((1, 25), np.uint8))
     ink = _without(strip.ink, level, np.zeros_like(level))
     # The teeth of a form's comb stand on the line, and are too short to be ones.
