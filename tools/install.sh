@@ -19,6 +19,7 @@ prepare_system() {
     apt-get update -qq
     # What is compiled comes from apt, so that picamera2 keeps the NumPy that it was built for.
     local packages=(python3-venv python3-numpy python3-opencv python3-pil python3-gpiozero)
+    packages+=(libopenblas0-pthread) # without it, apt's NumPy multiplies matrices far more slowly
     for package in python3-picamera2 python3-lgpio; do
         if apt-cache show "$package" >/dev/null 2>&1; then
             packages+=("$package")
