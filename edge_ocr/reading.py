@@ -40,6 +40,11 @@ class Box(NamedTuple):
         return Box(self.x + x, self.y + y, self.width, self.height)
 
     @classmethod
+    def whole(cls, shape: tuple[int, ...]) -> "Box":
+        """All of a picture that has this shape."""
+        return cls(0, 0, shape[1], shape[0])
+
+    @classmethod
     def around(cls, boxes: Iterable["Box"]) -> "Box":
         """The smallest box that holds all of `boxes`."""
         return reduce(cls.joined, boxes)

@@ -4,13 +4,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from edge_ocr.api import open_reader
 from edge_ocr.errors import ConfigError, DataError, ImageError
 from edge_ocr.sources.frames import turned
 from edge_ocr.sources.images import load_image
 from edge_ocr.station.config import load_config
-from edge_ocr.station.reference import KeptReference
-from edge_ocr.station.taught import current_models
+from edge_ocr.station.taught import reader_for
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.teacher import Teacher
 
@@ -35,8 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.undo:
         teacher.undo()
     elif frames:
-        reader = open_reader(settings, current_models(settings, state_dir))
-        KeptReference(reader, settings, state_dir)
+        reader = reader_for(settings, state_dir)
         labelled = [(frames, arguments.text)]
         if frames.is_dir():
             labelled = [(image.path, image.text) for image in labelled_images(frames)]

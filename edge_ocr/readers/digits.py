@@ -10,7 +10,7 @@ from edge_ocr.readers.decoder import Count
 from edge_ocr.readers.lines import Line, both_polarities, in_picture, line_at
 from edge_ocr.readers.numerals import Guess, guesses, scripts_for, shares
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.punctuation import punctuation_of, with_point
+from edge_ocr.readers.punctuation import punctuation_of, with_decimals, with_point
 from edge_ocr.readers.verdict import cut_off, doubt_about
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.scripts import to_native
@@ -50,7 +50,7 @@ class DigitsProfile:
         scripts_for(self._model, options.script)
 
     def read(self, picture: Grey) -> Reading:
-        box = self._options.box or Box(0, 0, *picture.shape[::-1])
+        box = self._options.box or Box.whole(picture.shape)
         return _read(picture[box.slices], self._model, self._options).moved(box.x, box.y)
 
 
@@ -129,8 +129,7 @@ def _read_line(line: Line, model: Model, options: Options) -> _Candidate | None:
     punctuation = punctuation_of(guess, line.strip)
     text = with_point(guess.text, punctuation.point)
     if options.decimals is not None:
-        padded = guess.text.zfill(options.decimals + 1)
-        text = with_point(padded, len(padded) - options.decimals)
+        text = with_decimals(guess.text, options.decimals)
     glyphs = in_picture(guess.glyphs, line.strip)
     reason = (
         _wrong_count(len(glyphs), options)

@@ -118,3 +118,8 @@ def _level(glyph: Box, mark: Box) -> bool:
 
 def with_point(text: str, place: int | None) -> str:
     return text if place is None or place >= len(text) else f"{text[:place]}.{text[place:]}"
+
+
+def with_decimals(number: str, decimals: int) -> str:
+    padded = number.zfill(decimals + 1)
+    return with_point(padded, len(padded) - decimals)

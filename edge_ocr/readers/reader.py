@@ -30,15 +30,18 @@ _PROFILES = {
 }
 
 
+def models_of(options: Options) -> list[Model]:
+    """The one that the options name, or else the profile's own."""
+    shipped = _PROFILES[options.profile][2]
+    return [load_model(options.model)] if options.model else [*map(shipped_model, shipped)]
+
+
 class Reader:
     """Raises ModelError if a model cannot be loaded, or does not suit the options."""
 
     def __init__(self, options: Options, models: Sequence[Model] = ()) -> None:
-        module, name, shipped = _PROFILES[options.profile]
-        if not models:
-            models = (
-                [load_model(options.model)] if options.model else [*map(shipped_model, shipped)]
-            )
+        module, name, _ = _PROFILES[options.profile]
+        models = models or models_of(options)
         self.options, self.models = options, models
         profile = getattr(import_module(f"edge_ocr.readers.{module}"), name)
         self._profile: _Profile = profile(options, models)

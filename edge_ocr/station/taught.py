@@ -4,11 +4,13 @@ import hashlib
 import logging
 from pathlib import Path
 
+from edge_ocr.api import open_reader
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model
-from edge_ocr.readers.reader import Reader
+from edge_ocr.readers.reader import Reader, models_of
 from edge_ocr.station.config import ReaderSettings
+from edge_ocr.station.reference import KeptReference
 
 log = logging.getLogger(__name__)
 
@@ -29,15 +31,13 @@ def lacks_its_lessons(settings: ReaderSettings, state_dir: Path) -> bool:
     if not any(folder.glob("lesson-*")):
         return False
     taught = set(folder.glob("taught-*.model"))
-    return not taught or not taught <= {
-        taught_path(folder, base) for base in Reader(settings).models
-    }
+    return not taught or not taught <= {taught_path(folder, base) for base in models_of(settings)}
 
 
 def current_models(settings: ReaderSettings, state_dir: Path) -> list[Model]:
     """The reader's own, each replaced by what it has been taught."""
     models, folder = [], lessons_folder(settings, state_dir)
-    for base in Reader(settings).models:
+    for base in models_of(settings):
         path = taught_path(folder, base)
         try:
             models.append(load_model(path) if path.exists() else base)
@@ -45,3 +45,11 @@ def current_models(settings: ReaderSettings, state_dir: Path) -> list[Model]:
             log.error("%s; the untaught model is used", error)
             models.append(base)
     return models
+
+
+def reader_for(settings: ReaderSettings, state_dir: Path, aligned: bool = True) -> Reader:
+    """As the loop has it: taught and, if `aligned`, with the reference frame that was kept."""
+    reader = open_reader(settings, current_models(settings, state_dir))
+    if aligned:
+        KeptReference(reader, settings, state_dir)
+    return reader

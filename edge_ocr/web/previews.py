@@ -6,22 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from edge_ocr.api import open_reader
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.views import match_of
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box, Reading
 from edge_ocr.station.config import ReaderSettings
-from edge_ocr.station.reference import KeptReference
-from edge_ocr.station.taught import current_models
+from edge_ocr.station.taught import reader_for
 from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
-
-
-def reader_for(settings: ReaderSettings, state_dir: Path, aligned: bool = True) -> Reader:
-    reader = open_reader(settings, current_models(settings, state_dir))
-    if aligned:
-        KeptReference(reader, settings, state_dir)
-    return reader
 
 
 def hints(picture: Grey, settings: ReaderSettings) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from edge_ocr.sources.frames import Frame, turned
 from edge_ocr.sources.images import decode_image
 from edge_ocr.station.doctor import check_broker
 from edge_ocr.station.journal import Entry, Journal
-from edge_ocr.station.taught import lessons_folder
+from edge_ocr.station.taught import lessons_folder, reader_for
 from edge_ocr.training.lessons import lesson_files, load_lesson
 from edge_ocr.web import previews
 from edge_ocr.web.editor import Draft
@@ -62,7 +62,7 @@ class Workbench:
         """Read the newest frame, with the changes that are not saved yet."""
         settings = Draft(self._path, asked, None).config.reader(asked.get("name"))
         frame, picture = self.frame()
-        reading = previews.reader_for(settings, self._state_dir).read(picture)
+        reading = reader_for(settings, self._state_dir).read(picture)
         self._previews.append(self._journal.entry(settings.name, reading, frame.moment.time, frame))
         return entry_json(self._previews[-1])
 
@@ -71,7 +71,7 @@ class Workbench:
         settings = self._journal.config.reader(entry.reader)
         if settings.profile != entry.reading.profile:
             raise DataError("the reader has been changed since that frame")
-        reader = previews.reader_for(settings, self._state_dir, aligned=False)
+        reader = reader_for(settings, self._state_dir, aligned=False)
         return {"glyphs": previews.explanation(entry.reading, reader)}
 
     def read_upload(self, file: io.BufferedIOBase, name: str | None) -> Reading:
@@ -81,7 +81,7 @@ class Workbench:
             picture = turned(decode_image(file), config.source.rotate)
         except ImageError as error:
             return Reading(settings.profile, Status.ERROR, str(error))
-        return previews.reader_for(settings, self._state_dir, aligned=False).read(picture)
+        return reader_for(settings, self._state_dir, aligned=False).read(picture)
 
     def test_broker(self, asked: Json) -> Json:
         draft = Draft(self._path, None, asked)

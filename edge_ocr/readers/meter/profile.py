@@ -74,7 +74,7 @@ class MeterProfile:
         return replace(reading.rejected(reason), details={})
 
     def _read(self, picture: Grey, region: Quad | None, wheels: list[Quad]) -> Reading:
-        options, whole = self._options, quad_of(Box(0, 0, *picture.shape[::-1]))
+        options, whole = self._options, quad_of(Box.whole(picture.shape))
         if options.digits == 1 and not wheels:
             wheels = [whole if region is None else region]
         if wheels:

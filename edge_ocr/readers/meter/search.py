@@ -53,7 +53,7 @@ def find_counters(
     if band is not None:
         bands.append(band)
     elif 1.5 < picture.shape[1] / picture.shape[0] < 20:
-        bands.append(quad_of(Box(0, 0, *picture.shape[::-1])))
+        bands.append(quad_of(Box.whole(picture.shape)))
     rough = [slid(picture, band, aspect, matcher) for band in bands]
     seeds = 0
     for centre, height in _seeds(picture, aspect, matcher):

@@ -9,7 +9,7 @@ from edge_ocr.matching.places import BLANK
 from edge_ocr.readers.meter.carry import Decoded, decode_display, decode_drums, positions, turns
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.punctuation import with_point
+from edge_ocr.readers.punctuation import with_decimals
 from edge_ocr.readers.verdict import first_difference
 from edge_ocr.reading import Glyph, Reading, Status
 from edge_ocr.scripts import to_native
@@ -50,7 +50,7 @@ def reading_of(counter: Counter, options: Options, shape: tuple[int, ...]) -> Re
     if reason is None and confidence < options.least_confidence:
         reason = _doubt(decoded, count, chances)
         details["alternatives"] = [
-            {"text": _text(number, decimals), "confidence": round(chance, 4)}
+            {"text": with_decimals(number, decimals), "confidence": round(chance, 4)}
             for number, chance in list(numbers.items())[:MAX_ALTERNATIVES]
         ]
     glyphs = tuple(
@@ -63,17 +63,12 @@ def reading_of(counter: Counter, options: Options, shape: tuple[int, ...]) -> Re
         )
         for at, numeral in enumerate(best)
     )
-    text = _text(best, decimals)
+    text = with_decimals(best, decimals)
     native = to_native(text, counter.script)
     reading = Reading(
         PROFILE, Status.ACCEPTED, None, text, native, counter.script, confidence, glyphs
     )
     return replace(reading.rejected(reason) if reason else reading, details=details)
-
-
-def _text(number: str, decimals: int) -> str:
-    padded = number.zfill(decimals + 1)
-    return with_point(padded, len(padded) - decimals)
 
 
 def _decimals(counter: Counter, options: Options) -> tuple[int, str | None]:

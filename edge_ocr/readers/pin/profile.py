@@ -57,7 +57,7 @@ class PinProfile:
         self._listed = load_pin_list(options.pin_list) if options.pin_list else None
 
     def read(self, picture: Grey) -> Reading:
-        box = self._options.box or Box(0, 0, *picture.shape[::-1])
+        box = self._options.box or Box.whole(picture.shape)
         return self._read(picture[box.slices]).moved(box.x, box.y)
 
     def _read(self, picture: Grey) -> Reading:

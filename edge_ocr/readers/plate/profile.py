@@ -52,7 +52,7 @@ class PlateProfile:
             raise ModelError(f"there is no plate model for {options.script} numerals")
 
     def read(self, picture: Grey) -> Reading:
-        zone = self._options.box or Box(0, 0, *picture.shape[::-1])
+        zone = self._options.box or Box.whole(picture.shape)
         part = picture[zone.slices]
         best: Mark | None = None
         rows: list[Scan] = []
