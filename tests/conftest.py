@@ -1,7 +1,9 @@
 import json
 from types import SimpleNamespace
 
+import gpiozero
 import pytest
+from gpiozero.pins.mock import MockFactory
 from hypothesis import HealthCheck, settings
 
 from edge_ocr.cli.main import main
@@ -58,6 +60,14 @@ def device(tmp_path, port):
     device = Device(tmp_path / "device", port)
     yield device
     device.kill()
+
+
+@pytest.fixture
+def pins(monkeypatch):
+    factory = MockFactory()
+    factory.reset()  # in Debian's gpiozero 1.6, all factories share their pins
+    monkeypatch.setattr(gpiozero.Device, "pin_factory", factory)
+    return factory
 
 
 @pytest.fixture

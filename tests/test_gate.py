@@ -2,9 +2,7 @@ import json
 import time
 from datetime import datetime
 
-import gpiozero
 import pytest
-from gpiozero.pins.mock import MockFactory
 
 from edge_ocr import Box, Glyph, Reading, Status
 from edge_ocr.demo.subscriber import subscription
@@ -84,10 +82,9 @@ def test_the_allow_list_matches_exactly_reloads_and_fails_shut(tmp_path):
 
 
 @pytest.fixture
-def relay(monkeypatch, device):
-    monkeypatch.setattr(gpiozero.Device, "pin_factory", MockFactory())
+def relay(pins, device):
     (device.folder / "allowed.csv").write_text("ka-01 mj 1234\n")
-    return gpiozero.Device.pin_factory.pin(4)
+    return pins.pin(4)
 
 
 def pulses(pin):

@@ -1,18 +1,9 @@
-import gpiozero
-import pytest
-from gpiozero.pins.mock import MockFactory
 
 from edge_ocr.demo.subscriber import subscription
 from tests.devices import Inbox
 from tests.meters import box_of, drifted, drums, frame
 
 METER = f'profile = "meter"\ndigits = 6\nconfirm = 1\nunit = "m³"\nbox = {list(box_of(drums(0)))}'
-
-
-@pytest.fixture
-def pins(monkeypatch):
-    monkeypatch.setattr(gpiozero.Device, "pin_factory", MockFactory())
-    return gpiozero.Device.pin_factory
 
 
 def test_a_meter_is_retained_and_keeps_its_history_over_a_restart(device, inbox, port):
