@@ -18,6 +18,12 @@ def script_of(label: str) -> str | None:
     return _SCRIPT_OF.get(label)
 
 
+def script_of_text(text: str) -> str:
+    """The script that most of `text` is in: each has a block of 128 code points."""
+    blocks = [ord(character) // 128 for character in text]
+    return max(NUMERALS, key=lambda script: blocks.count(ord(NUMERALS[script][0]) // 128))
+
+
 def to_ascii(text: str) -> str:
     """`text` with every numeral written as 0 to 9."""
     return text.translate(_TO_ASCII)

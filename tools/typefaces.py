@@ -55,6 +55,16 @@ DEVANAGARI = {
     "chandas1-2.ttf samanata.ttf Lohit-Devanagari.ttf Samyak-Devanagari.ttf",
     "fonts-noto-core": "NotoS*Devanagari-Regular.ttf NotoS*Devanagari-Bold.ttf",
 }
+HINDI = {
+    "fonts-aksharyogini2": "Aksharyogini2Normal.ttf",
+    "fonts-deva": "kalimati.ttf",
+    "fonts-freefont-ttf": "FreeSans.ttf FreeSerifBold.ttf",
+    "fonts-noto-extra": "NotoS*Devanagari-Light.ttf NotoSansDevanagari-Condensed.ttf",
+}
+TYPEWRITERS = {
+    "fonts-gnutypewriter": "GNUTypewriter.ttf",
+    "fonts-tlwg-typewriter-ttf": "TlwgTypewriter.ttf TlwgTypewriter-Bold.ttf",
+}
 
 
 def installed(*tables: Mapping[str, str]) -> list[Face]:
@@ -77,3 +87,9 @@ def upright(faces: Sequence[Face]) -> list[Face]:
     """Those that a machine might bear: neither italic nor like handwriting."""
     unfit = ("Italic", "Oblique", "Breip", "Comic", "Dkg", "Humor", "Z003")
     return [face for face in faces if not any(word in face.family + face.style for word in unfit)]
+
+
+def for_books(faces: Sequence[Face]) -> list[Face]:
+    """Those that running text is set in. Upright ones are listed thrice, being commoner."""
+    italics = [face for face in faces if face.style in ("Italic", "Oblique")]
+    return italics + 3 * [face for face in upright(faces) if face.family != "OCRA"]

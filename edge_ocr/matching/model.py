@@ -1,13 +1,14 @@
 """A learned model: the way from a glyph to its nearest prototype of each class."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from edge_ocr.arrays import Floats, Ink, Ints
 from edge_ocr.features.recipe import Recipe
+from edge_ocr.matching.rule import Rule
 from edge_ocr.matching.search import quantise, squared_distances, squared_lengths
 from edge_ocr.scripts import NOT_A_CHARACTER, script_of
 
@@ -44,6 +45,7 @@ class Model:
     calibration: Calibration
     sources: tuple[str, ...]
     """What it was trained on."""
+    rule: Rule = field(default_factory=Rule)
 
     def distances(self, glyphs: Sequence[Ink]) -> Floats:
         """(N, classes): each glyph's squared distance to the nearest prototype of each class."""
@@ -53,10 +55,18 @@ class Model:
         """As `distances`, for glyphs that the recipe has described already."""
         nearest = np.empty((len(vectors), len(self.labels)), np.float32)
         for at in range(0, len(vectors), QUERIES):
-            points = quantise(vectors[at : at + QUERIES] @ self.projection + self.offset)
-            table = squared_distances(points, self.prototypes, self._lengths)
-            nearest[at : at + QUERIES] = np.minimum.reduceat(table, self._starts, axis=1)
+            table = self._table(vectors[at : at + QUERIES])
+            found = np.minimum.reduceat(table, self._starts, axis=1)
+            if self.rule.vote != "nearest":
+                from edge_ocr.matching.neighbours import as_distances
+
+                found = as_distances(self._votes(table), found, self.calibration.temperature)
+            nearest[at : at + QUERIES] = found
         return nearest
+
+    def memberships(self, glyphs: Sequence[Ink]) -> Floats:
+        """(N, classes): each class's share of the vote of a glyph's nearest prototypes."""
+        return self._votes(self._table(self.recipe.describe(glyphs)))
 
     def log_odds(self, distances: Floats) -> Floats:
         """(N, classes): the log of how much likelier each class is than no character at all."""
@@ -74,6 +84,20 @@ class Model:
     def scripts(self) -> list[str]:
         """Of each class; empty for one that is no numeral."""
         return [script_of(label) or "" for label in self.labels]
+
+    def _table(self, vectors: Floats) -> Floats:
+        """(N, P) squared distances."""
+        points = quantise(vectors @ self.projection + self.offset)
+        if self.rule.power == 2:
+            return squared_distances(points, self.prototypes, self._lengths)
+        from edge_ocr.matching.neighbours import minkowski_squared
+
+        return minkowski_squared(points, self.prototypes, self.rule.power)
+
+    def _votes(self, table: Floats) -> Floats:
+        from edge_ocr.matching.neighbours import memberships
+
+        return memberships(table, np.repeat(np.arange(len(self.counts)), self.counts), self.rule)
 
     @cached_property
     def _lengths(self) -> Floats:

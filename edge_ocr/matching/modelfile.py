@@ -2,7 +2,7 @@
 
 import hashlib
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from edge_ocr.errors import ModelError
 from edge_ocr.features.recipe import FEATURE_SETS, Recipe
 from edge_ocr.files import write_atomically
 from edge_ocr.matching.model import Calibration, Model
+from edge_ocr.matching.rule import Rule
 from edge_ocr.matching.search import MAX_DIMENSIONS
 
 MAGIC = b"EDGEOCR\n"
@@ -31,13 +32,14 @@ class _Header:
     dimensions: int
     calibration: Calibration
     sources: tuple[str, ...]
+    rule: Rule = field(default_factory=Rule)
 
 
 def save_model(model: Model, path: Path) -> None:
     dimensions = model.prototypes.shape[1]
     header = msgspec.json.encode(
         _Header(
-            model.recipe, model.labels, model.counts, dimensions, model.calibration, model.sources
+            model.recipe, model.labels, model.counts, dimensions, model.calibration, model.sources, model.rule
         )
     )
     matrices = model.projection.astype("<f2"), model.offset.astype("<f4"), model.prototypes
@@ -98,4 +100,5 @@ def _parsed(content: bytes) -> Model:
         prototypes=prototypes.reshape(-1, dimensions).copy(),
         calibration=header.calibration,
         sources=header.sources,
+        rule=header.rule,
     )

@@ -79,6 +79,17 @@ class Decoder:
         self.ceiling = self._after[0]
         """No path scores more."""
 
+    def best_pieces(self) -> list[int]:
+        """The pieces of the best path of all, grammar or none."""
+        through = self._gains.max(axis=1) + np.take(self._after, self._ends)
+        on_path = np.flatnonzero(through >= np.take(self._after, self._starts) - 1e-3)
+        first = dict(zip(self._starts[on_path].tolist(), on_path.tolist(), strict=True))
+        pieces, at = [], 0
+        while at < len(self._cuts.skip_costs):
+            pieces += [first[at]] if at in first else []
+            at = self._cuts.spans[first[at]][1] if at in first else at + 1
+        return pieces
+
     def paths(self, grammar: Grammar, floor: float = -math.inf) -> list[Path]:
         """The best path for each likely text that scores over `floor`, best first."""
         for depth in DEPTHS:

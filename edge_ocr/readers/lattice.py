@@ -65,10 +65,10 @@ class Matched:
         return Matched(marks, {mark: self.odds[mark] for mark in marks if mark in self.odds})
 
 
-def match_marks(strip: Strip, model: Model) -> Matched:
+def match_marks(strip: Strip, model: Model, most: int = MAX_MARKS) -> Matched:
     marks = marks_in(strip.ink, math.inf if strip.boxed else BAND)
-    if len(marks) > MAX_MARKS:
-        largest = set(sorted(marks, key=lambda mark: -mark.area)[:MAX_MARKS])
+    if len(marks) > most:
+        largest = set(sorted(marks, key=lambda mark: -mark.area)[:most])
         marks = [mark for mark in marks if mark in largest]
     glyphs = [mark for mark in marks if not is_low(mark)]
     odds = careful_log_odds(model, [mark.ink for mark in glyphs])

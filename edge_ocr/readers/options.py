@@ -12,18 +12,24 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.readers.plate.formats import parse_pattern
 from edge_ocr.reading import Box
 
-Profile = Literal["digits", "meter", "pin", "plate"]
+Profile = Literal["digits", "meter", "pin", "plate", "text"]
 Display = Literal["auto", "drum", "lcd"]
+Cleaning = Literal["blur", "median", "otsu", "despeckle"]
+Cutting = Literal["recognition", "pitch"]
 Point = tuple[int, int]
 Script = Literal["auto", "latin", "kannada", "devanagari"]
 
-MAX_DIGITS = {"digits": 40, "meter": 12, "pin": 6, "plate": 14}
+MAX_DIGITS = {"digits": 40, "meter": 12, "pin": 6, "plate": 14, "text": 40}
+
+# Six handwritten numerals are right more often than their confidence says; a page's is a mean.
+LEAST_CONFIDENCE = {"pin": 0.82, "text": 0.95}
 
 # The options that mean something to one profile alone.
 ONLY_FOR = {
     "meter": ("display", "corners", "wheels", "reference", "marker"),
     "pin": ("pin_list",),
     "plate": ("patterns",),
+    "text": ("deskew", "clean", "cuts"),
 }
 
 
@@ -52,6 +58,11 @@ class Options:
     """The valid PINs."""
     patterns: tuple[str, ...] | None = None
     """The forms that a plate can have, in place of the Indian ones."""
+    deskew: bool = True
+    clean: tuple[Cleaning, ...] | None = None
+    """Done to a page, in order, before it is read."""
+    cuts: Cutting = "recognition"
+    """How a model of whole glyphs parts touching characters."""
 
     def __post_init__(self) -> None:
         _check_choice("profile", self.profile, get_args(Profile))
@@ -64,6 +75,8 @@ class Options:
             raise ConfigError("a PIN has six digits and no decimals")
         if self.profile == "plate" and (self.digits or self.decimals or self.patterns == ()):
             raise ConfigError("a plate's form is given by one or more patterns, not by digits")
+        if self.profile == "text":
+            self._check_text()
         for pattern in self.patterns or ():
             parse_pattern(pattern)
         if not 0 <= self.least_confidence <= 1:
@@ -78,8 +91,7 @@ class Options:
 
     @property
     def least_confidence(self) -> float:
-        """Six handwritten numerals are right more often than their confidence says."""
-        usual = 0.82 if self.profile == "pin" else 0.9
+        usual = LEAST_CONFIDENCE.get(self.profile, 0.9)
         return usual if self.min_confidence is None else self.min_confidence
 
     @property
@@ -96,6 +108,17 @@ class Options:
             for name in names if profile != self.profile else ():
                 if getattr(self, name) != defaults[name]:
                     raise ConfigError(f"{name} is for the {profile} profile, not {self.profile}")
+
+    def _check_text(self) -> None:
+        if self.digits or self.decimals:
+            raise ConfigError("digits and decimals are for numbers, not for the text profile")
+        _check_choice("cuts", self.cuts, get_args(Cutting))
+        for step in self.clean or ():
+            _check_choice("clean", step, get_args(Cleaning))
+        if self.model is None and self.script == "kannada":
+            raise ConfigError("Kannada text needs a model of your own; for numerals use digits")
+        if self.model is None and self.cuts == "pitch":
+            raise ConfigError("cuts by pitch are for a model from `edge-ocr train`; give one")
 
     def _check_regions(self) -> None:
         if sum(region is not None for region in (self.box, self.corners, self.wheels)) > 1:

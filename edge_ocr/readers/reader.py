@@ -27,6 +27,7 @@ _PROFILES = {
     "meter": ("meter.profile", "MeterProfile", ["meter-latin", "meter-kannada"]),
     "pin": ("pin.profile", "PinProfile", ["numerals"]),
     "plate": ("plate.profile", "PlateProfile", ["plate-latin", "plate-kannada"]),
+    "text": ("text.profile", "TextProfile", ["text-latin", "text-devanagari", "text-above", "text-below", "text-handwritten"]),
 }
 
 

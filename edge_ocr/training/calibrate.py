@@ -23,3 +23,9 @@ def calibrate(distances: Floats, classes: Ints, unit: float) -> Calibration:
     temperature = min((unit * np.geomspace(0.7, 3, 25)).tolist(), key=loss)
     reach = float(np.quantile(distances[characters, :-1].min(axis=1), WITHIN_REACH))
     return Calibration(temperature, reach + 3 * temperature)
+
+
+def usual_margin(distances: Floats) -> float:
+    """The median lead of the nearest class over the next."""
+    nearest, second = np.sort(distances, axis=1)[:, :2].T
+    return max(float(np.median(second - nearest)), 1.0)

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from edge_ocr.arrays import Grey, Ink
+from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.training.augment import smooth_noise
 
 
@@ -29,11 +29,7 @@ def on_paper(ink: Ink, margin: int, paper: int = 225, pen: int = 35) -> Grey:
 
 def photograph(scene: Grey, shot: Shot, rng: Generator) -> Grey:
     """The whole of `scene`, turned, unevenly lit, blurred, noisy and compressed."""
-    height, width = scene.shape
-    cos, sin = (abs(f(math.radians(shot.degrees))) for f in (math.cos, math.sin))
-    size = round(width * cos + height * sin), round(width * sin + height * cos)
-    turn = cv2.getRotationMatrix2D((width / 2, height / 2), shot.degrees, 1)
-    turn[:, 2] += (size[0] - width) / 2, (size[1] - height) / 2
+    turn, size = turning(scene.shape, shot.degrees)
     turned = cv2.warpAffine(scene, turn, size, borderMode=cv2.BORDER_REPLICATE)
     seen = cv2.resize(turned, None, fx=shot.scale, fy=shot.scale, interpolation=cv2.INTER_AREA)
     light = smooth_noise(seen.shape, max(seen.shape) / 1.5, rng)
@@ -43,3 +39,13 @@ def photograph(scene: Grey, shot: Shot, rng: Generator) -> Grey:
     pixels = exposed.clip(0, 255).astype(np.uint8)
     encoded = cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, shot.quality])[1]
     return np.asarray(cv2.imdecode(encoded, cv2.IMREAD_GRAYSCALE))
+
+
+def turning(shape: tuple[int, ...], degrees: float) -> tuple[Floats, tuple[int, int]]:
+    """The affine map that turns a scene, and the width and height that then hold it."""
+    height, width = shape
+    cos, sin = (abs(f(math.radians(degrees))) for f in (math.cos, math.sin))
+    size = round(width * cos + height * sin), round(width * sin + height * cos)
+    turn = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
+    turn[:, 2] += (size[0] - width) / 2, (size[1] - height) / 2
+    return turn, size

@@ -124,3 +124,13 @@ def confusions(outcomes: Sequence[Outcome]) -> Counter[tuple[str, str]]:
         for true, read in zip(outcome.truth, outcome.guess, strict=True)
         if true != read
     )
+
+
+def edit_distance(one: str, other: str) -> int:
+    """The fewest code points to insert, delete or replace."""
+    codes, steps = np.array([*map(ord, other)], np.intp), np.arange(len(other) + 1)
+    row = steps
+    for character in one:
+        row = np.append(row[0] + 1, np.minimum(row[1:] + 1, row[:-1] + (codes != ord(character))))
+        row = np.minimum.accumulate(row - steps) + steps
+    return int(row[-1])

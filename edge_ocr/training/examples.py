@@ -24,6 +24,9 @@ CHUNK = 2000
 HELD_OUT = 0.04
 """The share kept from learning, to calibrate on."""
 
+COPIES = 3
+"""The fewest distorted copies of each sample."""
+
 PRINTED_BEND = 0.5
 LETTER_CLASSES = 6
 """All of a set's other characters together get the examples of this many classes."""
@@ -58,6 +61,7 @@ def make_examples(
     per_class: int,
     seed: int,
     jobs: int,
+    copies: int = COPIES,
 ) -> Examples:
     """At least `per_class` examples of each character from each set. The seed decides them all."""
     rng = np.random.default_rng(seed)
@@ -68,7 +72,7 @@ def make_examples(
             for sample in glyph_set.samples
         ]
         for part, held_out in _split(samples, glyph_set.printed, rng):
-            plan = _copies(part, 0 if held_out == 1 else per_class, rng)
+            plan = _copies(part, 0 if held_out == 1 else per_class, copies, rng)
             lines = _lines([sample for sample, _ in plan if sample.label], rng)
             makers += [(partial(_varied, c, glyph_set.printed), held_out) for c in _chunks(plan)]
             makers += [(partial(_cut, c, glyph_set.printed), held_out) for c in _chunks(lines, 8)]
@@ -78,7 +82,10 @@ def make_examples(
         partial(_described, maker, held_out, recipe, (seed, index))
         for index, (maker, held_out) in enumerate(makers)
     ]
-    parts = list(in_parallel(tasks, jobs, "examples"))
+    return joined(list(in_parallel(tasks, jobs, "examples")))
+
+
+def joined(parts: Sequence[Examples]) -> Examples:
     return Examples(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
 
 
@@ -102,7 +109,7 @@ def _split(
     return [([sample for sample, out in pairs if out == side], side) for side in (False, True)]
 
 
-def _copies(samples: Sequence[Sample], per_class: int, rng: Generator) -> list[tuple[Sample, bool]]:
+def _copies(samples: Sequence[Sample], per_class: int, least: int, rng: Generator) -> list[tuple[Sample, bool]]:
     """Each sample as it is, and then its copies to distort. Every group gets an equal share."""
     in_group = Counter((sample.label, sample.group) for sample in samples)
     groups = Counter(label for label, _ in in_group)
@@ -110,7 +117,7 @@ def _copies(samples: Sequence[Sample], per_class: int, rng: Generator) -> list[t
     for sample in samples:
         wanted = per_class * (1 if sample.label else LETTER_CLASSES)
         share = wanted / groups[sample.label] / in_group[sample.label, sample.group]
-        copies = max(3 if sample.label else 1, int(share + rng.random()))
+        copies = max(least if sample.label else min(least, 1), int(share + rng.random()) - (not least))
         plan += [(sample, False), *[(sample, True)] * copies]
     return plan
 

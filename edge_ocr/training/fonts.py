@@ -42,6 +42,10 @@ class Face:
             draw.text((float(x), 2 * SIZE), part, 255, self._font, anchor="ls")
         return np.array(canvas)
 
+    def advance(self, text: str) -> float:
+        """How far `text` moves the pen, in pixels."""
+        return self._font.getlength(text)
+
     def glyph(self, character: str) -> Ink | None:
         """None if the face lacks it."""
         if any(self._lacks(code) for code in character):

@@ -114,12 +114,16 @@ def _softmax(scores: Floats) -> Floats:
     return weights / weights.sum(axis=0)
 
 
-def _first_guess(lesson: Lesson, dimensions: int, rng: Generator) -> Space:
-    sample = lesson.vectors[rng.permutation(len(lesson.vectors))[:20_000]].astype(np.float32)
-    mean = sample.mean(axis=0)
-    variances, axes = np.linalg.eigh(np.cov(sample, rowvar=False))
+def principal_axes(vectors: Floats, dimensions: int, rng: Generator) -> tuple[Floats, Floats]:
+    """The mean, and the projection that keeps most of the variance."""
+    sample = vectors[rng.permutation(len(vectors))[:20_000]].astype(np.float32)
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(sample, rowvar=False)))
     scale = START_SPREAD / math.sqrt(variances[-dimensions:].sum() + 1e-9)
-    projection = (axes[:, -dimensions:] * scale).astype(np.float32)
+    return sample.mean(axis=0), (axes[:, -dimensions:] * scale).astype(np.float32)
+
+
+def _first_guess(lesson: Lesson, dimensions: int, rng: Generator) -> Space:
+    mean, projection = principal_axes(lesson.vectors, dimensions, rng)
     prototypes = []
     for index, count in enumerate(lesson.counts):
         members = rng.choice(np.flatnonzero(lesson.classes == index), count * KMEANS_SAMPLES)

@@ -2,23 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, Ints
 from edge_ocr.errors import DataError
 from edge_ocr.features.recipe import Recipe
 from edge_ocr.matching.model import Calibration, Model
+from edge_ocr.matching.rule import Rule
 from edge_ocr.matching.search import quantise
 from edge_ocr.progress import progress_bar
 from edge_ocr.scripts import NOT_A_CHARACTER, NUMERALS, script_of
-from edge_ocr.training.calibrate import calibrate
-from edge_ocr.training.examples import Examples, make_examples
+from edge_ocr.training.calibrate import calibrate, usual_margin
+from edge_ocr.training.examples import COPIES, Examples, make_examples
 from edge_ocr.training.glyphsets import GlyphSet
+from edge_ocr.training.keep import condensed, plain_space, scales_of
 from edge_ocr.training.learn import Lesson, Space, learn, step_count
 
-JUNK_CLASSES = 8
-"""What is not a character takes many shapes: it gets the prototypes of this many classes."""
+Keep = Literal["learned", "condensed", "all"]
+
+SURE_MARGIN = 10.0
+"""Nats that the usual lead of the nearest class stands for, where learning has set no scale."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,11 @@ class Settings:
     epochs: int = 6
     seed: int = 0
     jobs: int = 0
+    keep: Keep = "learned"
+    rule: Rule = field(default_factory=Rule)
+    junk_classes: int = 8
+    """What is not a character takes many shapes: it gets the prototypes of this many classes."""
+    forgiven: float = Lesson.forgiven
 
 
 def train(sets: Sequence[GlyphSet], settings: Settings) -> Model:
@@ -49,8 +59,9 @@ def examples_of(sets: Sequence[GlyphSet], settings: Settings) -> Examples:
             f"the data shows fewer than two of the characters {''.join(settings.characters)}; "
             "name the ones to learn with --characters"
         )
+    copies = COPIES if settings.keep == "learned" else 0  # a kept copy would cost memory for good
     return make_examples(
-        sets, wanted, settings.recipe, settings.examples, settings.seed, settings.jobs
+        sets, wanted, settings.recipe, settings.examples, settings.seed, settings.jobs, copies
     )
 
 
@@ -58,19 +69,46 @@ def fit(examples: Examples, sources: Sequence[str], settings: Settings) -> Model
     names, classes = np.unique(examples.labels, return_inverse=True)
     labels = (*names[1:].tolist(), NOT_A_CHARACTER)  # which sorts first, and belongs last
     classes = (classes - 1) % len(labels)
+    held = examples.held_out.copy()
+    held[np.unique(classes, return_index=True)[1]] = False  # every class needs an example
+    scales = scales_of(examples.vectors, settings.recipe)
+    vectors = examples.vectors[~held]
+    vectors *= scales
+
+    lesson = _lesson(vectors, classes[~held], labels, settings)
+    if settings.keep == "learned":
+        space = learned_space(lesson, settings)
+    else:
+        space, lesson = _kept_space(lesson, settings)
+    model = quantised(space, lesson, labels, sources, settings.recipe, scales)
+    if not held.any():
+        return replace(model, rule=settings.rule)
+    # A vote has no margins to calibrate on, so the nearest neighbour's are used.
+    model = replace(model, rule=Rule(power=settings.rule.power))
+    distances = model.vector_distances(examples.vectors[held].astype(np.float32))
+    unit = model.calibration.temperature
+    if settings.keep != "learned" or settings.rule.power != 2:
+        unit = usual_margin(distances) / SURE_MARGIN
+    return replace(model, calibration=calibrate(distances, classes[held], unit), rule=settings.rule)
+
+
+def _lesson(vectors: Floats, classes: Ints, labels: Sequence[str], settings: Settings) -> Lesson:
     shares = np.bincount(classes)[:-1] ** 0.7  # more examples show more ways to write it
     counts = [max(1, round(settings.prototypes * share)) for share in shares / shares.mean()]
-    counts.append(settings.prototypes * min(JUNK_CLASSES, len(labels) // 2))
+    counts.append(settings.prototypes * min(settings.junk_classes, len(labels) // 2))
     scripts = np.array([script_of(label) or "" for label in labels])
     rivals = (scripts == scripts[:, None]) | (scripts == "") | (scripts == "")[:, None]
+    return Lesson(vectors, classes, counts, rivals, forgiven=settings.forgiven)
 
-    held = examples.held_out
-    lesson = Lesson(examples.vectors[~held], classes[~held], counts, rivals)
-    space = learned_space(lesson, settings)
-    model = quantised(space, lesson, labels, sources, settings.recipe)
-    distances = model.vector_distances(examples.vectors[held].astype(np.float32))
-    calibration = calibrate(distances, classes[held], model.calibration.temperature)
-    return replace(model, calibration=calibration)
+
+def _kept_space(lesson: Lesson, settings: Settings) -> tuple[Space, Lesson]:
+    rng, order = np.random.default_rng(settings.seed), lesson.classes.argsort(kind="stable")
+    space = plain_space(lesson.vectors[order], settings.dimensions, rng)
+    classes = lesson.classes[order]
+    if settings.keep == "condensed":
+        kept = condensed(space.prototypes, classes, rng)
+        space, classes = replace(space, prototypes=space.prototypes[kept]), classes[kept]
+    return space, replace(lesson, counts=np.bincount(classes).tolist())
 
 
 def learned_space(lesson: Lesson, settings: Settings) -> Space:
@@ -81,20 +119,24 @@ def learned_space(lesson: Lesson, settings: Settings) -> Space:
 
 
 def quantised(
-    space: Space, lesson: Lesson, labels: Sequence[str], sources: Sequence[str], recipe: Recipe
+    space: Space, lesson: Lesson, labels: Sequence[str], sources: Sequence[str], recipe: Recipe, scales: Floats | None = None
 ) -> Model:
-    """`space` in int8 units, with the temperature that learning used and no limit of reach."""
+    """`space` in int8 units, with the temperature that learning used and no limit of reach.
+
+    `scales` are what the lesson's features were multiplied by.
+    """
+    scales = np.ones_like(space.mean) if scales is None else scales
     sample: Floats = lesson.vectors[:: max(1, len(lesson.vectors) // 5000)]
     points = (sample - space.mean) @ space.projection
     scale = 127 / float(max(np.abs(space.prototypes).max(), np.quantile(np.abs(points), 0.9999)))
     # Rounded now as the file will round it, so that the saved model is the calibrated one.
-    projection = (space.projection * scale).astype(np.float16).astype(np.float32)
+    projection = (space.projection * scales[:, None] * scale).astype(np.float16).astype(np.float32)
     return Model(
         recipe=recipe,
         labels=tuple(labels),
         counts=tuple(lesson.counts),
         projection=projection,
-        offset=-space.mean @ projection,
+        offset=-(space.mean / scales) @ projection,
         prototypes=quantise(space.prototypes * scale),
         calibration=Calibration(temperature=scale**2, reach=1e9),
         sources=tuple(sources),

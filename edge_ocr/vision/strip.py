@@ -66,10 +66,10 @@ def fitted_strip(picture: Grey, row: Row) -> tuple[Row, Strip]:
     return (row, strip) if better is row else (better, cut_strip(picture, better))
 
 
-def cut_strip(picture: Grey, row: Row) -> Strip:
+def cut_strip(picture: Grey, row: Row, longest: int = MAX_LENGTH) -> Strip:
     """The dark ink of `row`."""
     step = row.height / GLYPH_HEIGHT
-    length = round(min(row.length / row.height + 2 * OVERHANG, MAX_LENGTH) * GLYPH_HEIGHT)
+    length = round(min(row.length / row.height + 2 * OVERHANG, longest) * GLYPH_HEIGHT)
     cos, sin = step * math.cos(row.angle), step * math.sin(row.angle)
     linear = np.array([[cos, -sin], [sin, cos]])
     origin = np.array([row.x, row.y]) - linear @ [(length - 1) / 2, (STRIP_HEIGHT - 1) / 2]

@@ -1,0 +1,135 @@
+"""A page becomes lines, and each line is read in whichever way suits it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import product
+
+from edge_ocr.arrays import Grey, median
+from edge_ocr.errors import ModelError
+from edge_ocr.matching.model import Model
+from edge_ocr.readers.lines import both_polarities
+from edge_ocr.readers.options import Options
+from edge_ocr.readers.text.devanagari import BAR
+from edge_ocr.readers.text.printed import Print
+from edge_ocr.readers.text.separate import Separate
+from edge_ocr.readers.text.written import Written
+from edge_ocr.reading import Box, Reading, Status
+from edge_ocr.vision.cleaning import cleaned
+from edge_ocr.vision.page import SHORTEST, TextLine, find_lines
+
+PROFILE = "text"
+
+Way = Print | Separate
+
+CONVINCING = 0.93
+"""A line that is read with this confidence is tried in no other way."""
+
+LEGIBLE = 0.45
+"""A line that is read with less is a drawing, dirt or another script, and is left out."""
+
+PATIENCE = 5
+"""When this many of the longest lines are illegible, and none is not, there is no text."""
+
+DOUBTFUL = 0.9
+SQUARE = 1.6
+"""A line's marks are narrower than this, for their height, if they are separate characters."""
+
+
+class TextProfile:
+    def __init__(self, options: Options, models: Sequence[Model]) -> None:
+        self._options = options
+        ways = _ways(models, options.cuts == "pitch")
+        self._ways = [way for way in ways if options.script in ("auto", way.script)]
+        if not self._ways:
+            raise ModelError(f"the model has no {options.script} characters")
+
+    def read(self, picture: Grey) -> Reading:
+        options = self._options
+        box = options.box or Box.whole(picture.shape)
+        lines: list[tuple[TextLine, Written]] = []
+        for view in both_polarities(picture[box.slices]):
+            page = cleaned(view, options.clean or ())
+            lines = max(lines, self._lines(page, find_lines(page, options.deskew)), key=_evidence)
+            if _confidence(lines) > 0.75:
+                break
+        return _verdict(lines, options.least_confidence).moved(box.x, box.y)
+
+    def _lines(self, page: Grey, lines: list[TextLine]) -> list[tuple[TextLine, Written]]:
+        lines = [line for line in lines if line.body >= SHORTEST - 1]
+        longest = sorted(lines, key=lambda line: -line.length)
+        usual = median([line.body for line in longest[: len(lines) // 2 + 1]] or [0])
+        read: dict[TextLine, Written] = {}
+        wins: Counter[Way] = Counter()
+        for line in longest:
+            if len(read) == PATIENCE and not wins:
+                return []
+            ways = sorted(self._suited(line), key=lambda way: (-wins[way], isinstance(way, Print)))
+            # Once a page has shown its script, a poor line is not worth trying in every other.
+            way, read[line] = _best(page, line, ways[: 1 if wins.total() > 8 else None], usual)
+            if read[line].confidence < LEGIBLE and len(ways) > 1 and wins.total() > 8:
+                way, read[line] = _best(page, line, ways, usual)
+            if read[line].confidence >= LEGIBLE:
+                wins[way] += 1
+        return [(line, read[line]) for line in lines]
+
+    def _suited(self, line: TextLine) -> list[Way]:
+        printed = [way for way in self._ways if isinstance(way, Print)]
+        return printed if printed and line.aspect > SQUARE else self._ways
+
+
+def _ways(models: Sequence[Model], by_pitch: bool) -> list[Way]:
+    """A model of Devanagari's units is followed by those of the marks above and below."""
+    ways: list[Way] = []
+    left = list(models)
+    while left:
+        model = left.pop(0)
+        if model.recipe.framing == "moments":
+            ways.append(Separate(model, by_pitch))
+        elif model.recipe.framing == "span":
+            count = 2 if BAR in model.labels else 0
+            ways.append(Print(model, left[:count]))
+            del left[:count]
+        else:
+            raise ModelError("this model is for meters or plates, not for the text profile")
+    return ways
+
+
+def _best(page: Grey, line: TextLine, ways: Sequence[Way], usual: float) -> tuple[Way, Written]:
+    tried = []
+    for choice, way in product(range(3), ways):
+        for size in way.sizes(line, usual)[choice : choice + 1]:
+            tried.append((way, way.read(page, line, size)))
+            if tried[-1][1].confidence >= CONVINCING:
+                return tried[-1]
+    return max(tried, key=lambda pair: pair[1].confidence)
+
+
+def _evidence(lines: Sequence[tuple[TextLine, Written]]) -> float:
+    return sum(line.length * max(written.confidence - LEGIBLE, 0) for line, written in lines)
+
+
+def _confidence(lines: Sequence[tuple[TextLine, Written]]) -> float:
+    """The mean over the lines by their length, those that are left out included."""
+    length = sum(line.length for line, _ in lines)
+    return sum(line.length * written.confidence for line, written in lines) / max(length, 1)
+
+
+def _verdict(lines: Sequence[tuple[TextLine, Written]], least: float) -> Reading:
+    legible = [written for _, written in lines if written.confidence >= LEGIBLE]
+    if not legible:
+        return Reading(PROFILE, Status.EMPTY, "no text was found")
+    text = "\n".join(written.text for written in legible)
+    glyphs = tuple(glyph for written in legible for word in written.words for glyph in word)
+    script = Counter(w.script for w in legible for _ in w.words).most_common(1)[0][0]
+    confidence = _confidence(lines)
+    reading = Reading(PROFILE, Status.ACCEPTED, None, text, text, script, confidence, glyphs)
+    lost = [line for line, w in lines if w.confidence < LEGIBLE and line.length > 3 * line.height]
+    if lost:
+        return reading.rejected(f"{len(lost)} of {len(lost) + len(legible)} lines cannot be read")
+    if confidence < least:
+        doubted = sum(glyph.confidence < DOUBTFUL for glyph in glyphs)
+        reason = f"{doubted} of {len(glyphs)} characters are in doubt"
+        return reading.rejected(reason if doubted else "some marks cannot be read as characters")
+    if len(glyphs) < 3 and len(lines) > 1:
+        return reading.rejected("these few strokes among other marks may not be writing")
+    return reading

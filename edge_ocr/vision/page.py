@@ -1,0 +1,161 @@
+"""Find the lines of a page, top to bottom, by projection and components."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, Ints
+from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.resample import factor_to, reduced
+from edge_ocr.vision.rows import EVENNESS, WIDEST_STROKE, weighted_median
+from edge_ocr.vision.skew import slope_of
+
+SEARCH_PIXELS = 2_500_000
+"""Lines are looked for at no more than this size, which is A4 at 150 dpi."""
+
+MAX_SLOPE = math.tan(math.radians(15))
+SHORTEST = 6
+"""Pixels, of a letter."""
+
+VALLEY = 0.35
+"""Two peaks of the row profile are two lines if it falls below this share of the lesser."""
+
+
+@dataclass(frozen=True)
+class TextLine:
+    x: float
+    y: float
+    """The left end of its baseline."""
+    length: float
+    angle: float
+    """Radians, clockwise on the screen."""
+    body: float
+    """The height of its densest band: small letters, or Devanagari from the header line down."""
+    height: float
+    """Of its usual mark."""
+    middle: float
+    """How far the middle of its usual mark lies above the baseline."""
+    aspect: float
+    """Its usual mark's width over its height."""
+
+
+def find_lines(picture: Grey, deskew: bool = True) -> list[TextLine]:
+    """Of dark writing in one column."""
+    factor = factor_to(picture, SEARCH_PIXELS)
+    small = reduced(picture, factor)
+    ink = ink_of(small, max(21, min(min(small.shape) // 4, WIDEST_STROKE)), EVENNESS)
+    _, labels, stats, centres = cv2.connectedComponentsWithStats(solid(ink))
+    marks, letter = _writing(stats)
+    if not len(marks):
+        return []
+    columns, rows = cv2.findNonZero(solid(ink)).reshape(-1, 2).T
+    owners, x, y = labels[rows, columns], columns.astype(np.float32), rows.astype(np.float32)
+    written = np.isin(owners, marks)
+    slope = slope_of(x[written], y[written], MAX_SLOPE) if deskew else 0.0
+
+    line_of = np.full(len(stats), -1, np.int16)
+    line_of[marks] = _lines_of(stats[marks], centres[marks] @ (-slope, 1), letter)
+    order = line_of[owners].argsort(kind="stable")
+    points = np.stack([x, y, ink[rows, columns]])[:, order]
+    starts = line_of[owners][order].searchsorted(np.arange(line_of.max() + 2))
+    return [
+        _measured(points[:, start:end], stats[line_of == index], slope, deskew, factor)
+        for index, (start, end) in enumerate(pairwise(starts))
+        if end > start
+    ]
+
+
+def _writing(stats: Ints) -> tuple[Ints, float]:
+    """The components that are neither dust, rules, frames nor pictures; and a letter's height."""
+    width, height, area = stats[:, 2], stats[:, 3], stats[:, 4]
+    fit = (np.arange(len(stats)) > 0) & (area >= 3)
+    tall = fit & (height >= SHORTEST)
+    if not tall.any():
+        return np.flatnonzero(tall), 0.0
+    letter = weighted_median(height[tall], np.sqrt(area[tall]))
+    is_rule = (width > 8 * letter) & (area < 0.15 * letter * width)
+    is_frame = (height > 3 * letter) & (area < 0.12 * width * height)
+    return np.flatnonzero(fit & ~is_rule & ~is_frame & (height < 6 * letter)), letter
+
+
+def _lines_of(stats: Ints, levels: Floats, letter: float) -> Ints:
+    """Each mark's line, or -1. `levels` are the heights of their centres on the level page."""
+    left, width, height = stats[:, 0], stats[:, 2], stats[:, 3]
+    levels = levels - levels.min() + 3 * letter
+    is_letter = height >= max(0.55 * letter, SHORTEST)
+    # Only the core of each letter is counted, so that lines which touch still stand apart.
+    rows = int(levels.max() + 3 * letter)
+    enter, leave = (
+        np.bincount((levels + side * height).astype(int)[is_letter], width[is_letter], rows)
+        for side in (-0.25, 0.25)
+    )
+    profile = cv2.GaussianBlur((enter - leave).cumsum()[None], (0, 0), 0.25 * letter)[0]
+    peaks = _peaks(profile)
+    if not len(peaks):
+        return np.full(len(stats), -1)
+    nearest = ((peaks[1:] + peaks[:-1]) / 2).searchsorted(levels)
+    lines = np.full(len(stats), -1)
+    for index in np.unique(nearest[is_letter]).tolist():
+        near = nearest == index
+        letters = near & is_letter
+        size = weighted_median(height[letters], width[letters])
+        near &= np.abs(levels - peaks[index]) < 1.1 * size
+        near &= left + width > left[letters].min() - size
+        lines[near & (left < (left + width)[letters].max() + 2 * size)] = index
+    return lines
+
+
+def _peaks(profile: Floats) -> Ints:
+    found: list[int] = []
+    rising = np.diff(profile, prepend=0, append=0) > 1e-6
+    for row in np.flatnonzero(rising[:-1] & ~rising[1:]).tolist():
+        if not found or profile[found[-1] : row].min() < VALLEY * profile[[found[-1], row]].min():
+            found.append(row)
+        elif profile[row] > profile[found[-1]]:
+            found[-1] = row
+    return np.array(found)
+
+
+def _measured(points: Floats, stats: Ints, slope: float, deskew: bool, factor: int) -> TextLine:
+    """`points` is (3, N): x, y and ink."""
+    x, y, ink = points
+    height = weighted_median(stats[:, 3], stats[:, 4])
+    if deskew and np.ptp(x) > 8 * height:  # in perspective, each line has a slope of its own
+        every = len(x) // 1500 + 1
+        slope += slope_of(x[::every], (y - slope * x)[::every], 0.6 * height / float(np.ptp(x)))
+    angle = math.atan(slope)
+    cos, sin = math.cos(angle), math.sin(angle)
+    along, down = x * cos + y * sin, y * cos - x * sin
+    top, base = _body(down, ink)
+    start = float(along.min()) - 0.5
+    return TextLine(
+        x=(start * cos - base * sin + 0.5) * factor - 0.5,
+        y=(start * sin + base * cos + 0.5) * factor - 0.5,
+        length=(float(along.max()) + 0.5 - start) * factor,
+        angle=angle,
+        body=(base - top) * factor,
+        height=height * factor,
+        middle=(base - float(down.mean())) * factor,
+        aspect=weighted_median(stats[:, 2] / stats[:, 3], stats[:, 4]),
+    )
+
+
+def _body(down: Floats, ink: Floats) -> tuple[float, float]:
+    """The baseline ends the run of rows that most exceeds half of a usual row's ink. The top is
+    the steepest rise near that run's start."""
+    origin = float(down.min()) - 2
+    quarters = np.bincount(((down - origin) * 4 + 0.5).astype(np.intp), ink)
+    profile = np.convolve(np.pad(quarters, (0, 8)), [1, 2, 3, 4, 3, 2, 1], "same")
+    ordered = np.sort(profile)
+    usual = ordered[ordered.cumsum().searchsorted(0.35 * ordered.sum())]
+    running = (profile - usual / 2).cumsum()
+    bottom = int((running - np.minimum.accumulate(running)).argmax())
+    top = int(running[: bottom + 1].argmin())
+    reach = max(2, (bottom - top) // 12)
+    rises = np.pad(profile, (0, 2 * reach)) - np.pad(profile, (2 * reach, 0))
+    start = max(top - reach, 0)
+    top = start + int(rises[start + reach : top + (bottom - top) * 3 // 8 + reach + 1].argmax())
+    return origin + top / 4, origin + (bottom + 0.5) / 4
