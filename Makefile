@@ -13,6 +13,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports --no-cache
 
 models: .venv/ready
 	$(if $(DATA),,$(error give the data's folder, as in `make models DATA=path`; see models/README.md))

@@ -39,6 +39,9 @@ def annotated(picture: Grey, reading: Reading, region: Box | None = None) -> Col
         _outline(canvas, region, scale, BLUE)
     for glyph in reading.glyphs:
         colour = GREEN if reading.accepted or glyph.confidence > 0.95 else AMBER
+        if reading.profile == "text":  # there is no room for labels, and each doubt matters
+            _outline(canvas, glyph.box, scale, GREEN if glyph.confidence > 0.9 else AMBER, 1)
+            continue
         x, y = _outline(canvas, glyph.box, scale, colour)
         label = to_ascii(glyph.char) if glyph.position is None else f"{glyph.position:.1f}"
         y = max(y - LINE, 0)
@@ -46,7 +49,8 @@ def annotated(picture: Grey, reading: Reading, region: Box | None = None) -> Col
         _write(canvas, label, x + 2, y, WHITE)
     extra = max(0, WIDTHS[0] - canvas.shape[1])
     canvas = cv2.copyMakeBorder(canvas, 0, 2 * LINE + 6, 0, extra, cv2.BORDER_CONSTANT, value=WHITE)
-    verdict = f"{reading.status} {reading.text} {reading.script or ''} {reading.confidence:.3f}"
+    text = f"{len(reading.glyphs)} characters" if reading.profile == "text" else reading.text
+    verdict = f"{reading.status} {text} {reading.script or ''} {reading.confidence:.3f}"
     _write(canvas, verdict, 4, len(canvas) - 2 * LINE - 4, GREEN if reading.accepted else AMBER)
     _write(canvas, reading.reason or "", 4, len(canvas) - LINE - 4, BLACK)
     return canvas
@@ -73,12 +77,16 @@ def save_png(picture: Colour, path: Path) -> None:
     write_atomically(path, cv2.imencode(".png", picture)[1].tobytes())
 
 
-def _outline(canvas: Colour, box: Box, scale: float, colour: Sequence[int]) -> tuple[int, int]:
+def _outline(
+    canvas: Colour, box: Box, scale: float, colour: Sequence[int], thickness: int = 2
+) -> tuple[int, int]:
     x, y, right, bottom = (round(side * scale) for side in (box.x, box.y, box.right, box.bottom))
-    cv2.rectangle(canvas, (x, y), (right, bottom), colour, 2)
+    cv2.rectangle(canvas, (x, y), (right, bottom), colour, thickness)
     return x, y
 
 
 def _write(canvas: Colour, text: str, x: int, y: int, colour: Sequence[int]) -> None:
-    plain = to_ascii(text).encode("ascii", "replace").decode()  # all that OpenCV's font has
+    plain = (
+        to_ascii(text).replace("\n", " ").encode("ascii", "replace").decode()
+    )  # all that OpenCV's font has
     cv2.putText(canvas, plain, (x, y + LINE - 4), cv2.FONT_HERSHEY_SIMPLEX, 0.48, colour, 1, 16)

@@ -97,6 +97,8 @@ class Reading:
 
     def moved(self, x: int, y: int) -> Self:
         """The same reading, for a picture in which the one that was read starts at `x`, `y`."""
+        if not (x or y):
+            return self
         return replace(self, glyphs=tuple(replace(g, box=g.box.moved(x, y)) for g in self.glyphs))
 
     def to_dict(self) -> dict[str, Any]:

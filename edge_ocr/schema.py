@@ -1,7 +1,6 @@
 """Check a table of settings against a dataclass, with errors that a person can act on."""
 
 import dataclasses
-import difflib
 import os
 import re
 from collections.abc import Mapping
@@ -51,6 +50,8 @@ def refuse_unknown(table: Mapping[str, Any], known: list[str]) -> None:
 
 
 def nearest(word: str, known: list[str]) -> str:
+    import difflib  # a sound configuration never needs it
+
     return difflib.get_close_matches(word.lower(), known, 1, 0)[0]
 
 
@@ -71,7 +72,8 @@ def _explained(message: str, table: Mapping[str, Any], kind: type) -> str:
     if problem.startswith("Invalid enum value"):
         fields = msgspec.inspect.type_info(kind).fields  # type: ignore[attr-defined]
         listed = next(field.type for field in fields if field.name == key)
-        choices = getattr(listed, "types", [listed])[0].values
+        listed = getattr(listed, "types", [listed])[0]  # of one that may be None
+        choices = getattr(listed, "item_type", listed).values
         return f"{key} must be one of {', '.join(choices)}, not {table[key]!r}"
     for jargon, plain in reversed(_PLAIN_WORDS.items()):
         problem = problem.replace(jargon, plain)

@@ -126,4 +126,6 @@ def test_the_demo_prints_what_its_subscriber_receives():
     assert texts == [
         *("40279", "1250.75", "00160.7", "00160.8", "00160.9", "00161.1"),
         *("560001", "570023", "KA01MJ1234", "TN47AZ5926"),
+        "The office opens at 9:30.\nPlease wait (Gate B).",
+        "कृपया प्रतीक्षा करें।\nखिड़की ४ अभी बंद है।",
     ]

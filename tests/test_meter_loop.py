@@ -1,4 +1,3 @@
-
 from edge_ocr.demo.subscriber import subscription
 from tests.devices import Inbox
 from tests.meters import box_of, drifted, drums, frame

@@ -1,7 +1,6 @@
 """Measure accuracy, time and memory, as docs/benchmarks.md reports them."""
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,18 +11,20 @@ from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box
 from edge_ocr.sources.images import images_in, load_image
-from edge_ocr.training.evaluate import Outcome, Score, image_outcomes, pack_outcomes
+from edge_ocr.training.evaluate import image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
-from tools import meter_trials
-from tools.rig import in_a_frame, milliseconds, run_device, use_one_thread
+from edge_ocr.training.scores import Outcome, Score
+from tools import meter_trials, text_trials
+from tools.rig import in_a_frame, milliseconds, use_one_thread
 
-PACKS: dict[str, Any] = {
-    "mnist-test": "latin",
-    "kannada-test": "kannada",
-    "kannada-mnist-test": "kannada",
-    "dig-mnist": "kannada",
-    "devanagari-test": "devanagari",
-}
+PACKS = [
+    ("mnist-test", Options(script="latin")),
+    ("kannada-test", Options(script="kannada")),
+    ("kannada-mnist-test", Options(script="kannada")),
+    ("dig-mnist", Options(script="kannada")),
+    ("devanagari-test", Options(script="devanagari")),
+    ("devanagari-test", Options(profile="text")),
+]
 FOLDERS: list[tuple[str, dict[str, Any]]] = [
     ("printed-kannada", {"profile": "digits"}),
     ("meter-digits", {"profile": "meter", "digits": 1}),
@@ -33,16 +34,19 @@ FOLDERS: list[tuple[str, dict[str, Any]]] = [
     ("pin-kannada", {"profile": "pin"}),
     ("pin-latin", {"profile": "pin"}),
     ("plates-kannada", {"profile": "plate"}),
-    *(("no-reading", {"profile": profile}) for profile in ("digits", "meter", "pin", "plate")),
+    *(
+        ("no-reading", {"profile": profile})
+        for profile in ("digits", "meter", "pin", "plate", "text")
+    ),
 ]
 TIMED = 60
 """Pictures of each set, evenly spaced."""
 
 
 def glyphs(data: Path) -> None:
-    for name, script in PACKS.items():
-        outcomes = pack_outcomes(data / "glyphs" / f"{name}.npz", Reader(Options(script=script)))
-        print(name, _scores(outcomes))
+    for name, options in PACKS:
+        outcomes = pack_outcomes(data / "glyphs" / f"{name}.npz", Reader(options))
+        print(name, options.profile, _scores(outcomes))
 
 
 def folder(name: str, options: dict[str, Any], data: Path) -> None:
@@ -75,7 +79,7 @@ def plates(data: Path) -> None:
 
 
 def frames(data: Path) -> None:
-    """Time, and the peak memory of `run`, at 1280 x 720."""
+    """Time at 1280 x 720."""
     gate = [image.path for image in labelled_images(data / "plates") if image.group == "gate"]
     envelopes = [images_in(Path(demo.__file__).parent / "pin")[at] for at in (0, 1, 4, 5)]
     scenes: list[tuple[dict[str, Any], list[Path]]] = [
@@ -87,12 +91,11 @@ def frames(data: Path) -> None:
     for options, paths in scenes:
         pictures = [in_a_frame(load_image(path)) for path in paths]
         timing = milliseconds(pictures, Reader(Options(**options)))
-        run = run_device([(picture, time.time()) for picture in pictures], options)
-        print(options, timing, f"{run.peak_mib} MiB", flush=True)
+        print(options, timing, flush=True)
 
 
 def _scores(outcomes: list[Outcome]) -> str:
-    count, right, accepted, wrong = vars(Score.of(outcomes)).values()
+    count, right, accepted, wrong, _ = vars(Score.of(outcomes)).values()
     return f"{count}: {right:.2%} right, {accepted:.1%} accepted, {wrong:.2%} of those wrong;"
 
 
@@ -105,6 +108,8 @@ TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("teaching", meter_trials.teaching),
     ("page", meter_trials.page),
     ("frames", frames),
+    ("text", text_trials.text),
+    ("text-unseen", text_trials.unseen_text),
 ]
 
 

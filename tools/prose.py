@@ -64,7 +64,7 @@ def a4_scan(lines: Sequence[str], face: Face, rng: Generator) -> Grey:
 def handwritten_string(glyphs: Sequence[Grey], rng: Generator) -> Grey:
     """A photograph of separate glyphs from a pack, side by side."""
     cells = [
-        np.pad(~glyph, ((drop, 4 - drop), (0, rng.integers(1, 10))))
+        np.pad(~glyph, ((drop, 4 - drop), (0, int(rng.integers(1, 10)))))
         for glyph, drop in zip(glyphs, rng.integers(5, size=len(glyphs)), strict=True)
     ]
     shot = Shot(rng.uniform(-3, 3), rng.uniform(1, 2), 0.3)

@@ -3,23 +3,28 @@
 import shutil
 import string
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import cv2
 import numpy as np
 from numpy.random import Generator, default_rng
 
+from edge_ocr import Box, read
 from edge_ocr.arrays import Grey, Ink
+from edge_ocr.drawing import annotated
 from edge_ocr.scripts import NUMERALS
+from edge_ocr.sources.images import load_image
 from edge_ocr.training.camera import Shot, on_paper, photograph
 from edge_ocr.training.counters import Build, drum_counter, same_width, wheel_positions
 from edge_ocr.training.envelopes import envelope, in_boxes
 from edge_ocr.training.fonts import SIZE, Face
 from edge_ocr.training.plate_art import bodywork
+from edge_ocr.training.text.pages import page_ink
 from edge_ocr.vision.resample import resized
+from tools.prose import SENTENCES
+from tools.rig import ROOT
 from tools.typefaces import installed
 
-ROOT = Path(__file__).parent.parent
+FACE_VALUES = (4827.1, 4827.1, 4828.2, 4829.4, 4831.0, 4831.3, 4834.1, 4835.2)
 
 KANNADA_PLATE = "ಕೆಎ ೦೧ ಎಂಜೆ ೧೨೩೪"
 
@@ -29,6 +34,11 @@ TEST_FACES = {
     "hand": ("ComicNeue-Italic.otf", string.digits + "."),
     "kannada": ("NotoSansKannada-Regular.ttf", NUMERALS["kannada"] + ".-"),
     "devanagari": ("NotoSansDevanagari-Regular.ttf", NUMERALS["devanagari"] + "."),
+}
+TEST_PRINT = {
+    "serif": ("LiberationSerif-Regular.ttf", "latin"),
+    "typewriter": ("LiberationMono-Regular.ttf", "latin"),
+    "hindi": ("NotoSerifDevanagari-Regular.ttf", "devanagari"),
 }
 
 
@@ -87,9 +97,7 @@ def face_frames(_: Generator) -> Iterator[Grey]:
     """The whole face of a running water meter, for the web page."""
     sans = face("LiberationSans-Regular.ttf")
     numerals = same_width([face("LiberationSansNarrow-Bold.ttf").line(c) for c in string.digits])
-    for number, value in enumerate(
-        [4827.1, 4827.1, 4828.2, 4829.4, 4831.0, 4831.3, 4834.1, 4835.2]
-    ):
+    for number, value in enumerate(FACE_VALUES):
         scene = np.full((480, 640), 70, np.uint8)
         for radius, shade in ((300, 150), (280, 45), (270, 215)):
             cv2.circle(scene, (320, 240), radius, (shade,), -1, cv2.LINE_AA)
@@ -127,17 +135,59 @@ def plate_frames(rng: Generator) -> Iterator[Grey]:
             yield photograph(scene, Shot(-4, noise=1.5), rng)
 
 
+def text_frames(rng: Generator) -> Iterator[Grey]:
+    """A notice in English, and then one in Hindi."""
+    notices = {
+        "LiberationSerif-Regular.ttf": ["The office opens at 9:30.", "Please wait (Gate B)."],
+        "NotoSansDevanagari-Regular.ttf": ["कृपया प्रतीक्षा करें।", "खिड़की ४ अभी बंद है।"],
+    }
+    for file, lines in notices.items():
+        yield photograph(on_paper(page_ink(lines, face(file), 1.5), 0), Shot(3, 0.5), rng)
+
+
 DEMOS: dict[str, Callable[[Generator], Iterator[Grey]]] = {
     "digits": digits_frames,
     "meter": meter_frames,
     "face": face_frames,
     "pin": pin_frames,
     "plate": plate_frames,
+    "text": text_frames,
 }
+
+
+def write_test_pages() -> None:
+    """Clean lines of print, each with its text in a glyph pack's labels."""
+    lines = [
+        (face(file).on_baseline(text)[60:200], text, name)
+        for name, (file, script) in TEST_PRINT.items()
+        for text in SENTENCES[script][:8]
+    ]
+    images = [
+        resized(np.pad(ink, ((0, 0), (0, 3600 - ink.shape[1]))), 0.5, 0.5) for ink, *_ in lines
+    ]
+    _, labels, groups = zip(*lines, strict=True)
+    np.savez_compressed(
+        ROOT / "tests/print.npz", images=~np.array(images), labels=labels, groups=groups
+    )
+
+
+def draw_readings() -> None:
+    """The README's picture: what `read --annotate` makes of three of the demo's frames."""
+    panels = []
+    for profile, frame in (("meter", "face/04"), ("pin", "pin/01"), ("plate", "plate/06")):
+        picture = load_image(ROOT / f"edge_ocr/demo/{frame}.jpg")
+        reading = read(picture, profile)
+        seen = Box.around(glyph.box for glyph in reading.glyphs)
+        width = round(1.3 * seen.width)
+        x, y = seen.x + (seen.width - width) // 2, seen.y + seen.height // 2 - width // 4
+        drawn = annotated(picture[y : y + width // 2, x : x + width], reading.moved(-x, -y))
+        panels.append(np.pad(drawn[:340], ((0, 0), (4, 4), (0, 0)), constant_values=255))
+    cv2.imwrite(str(ROOT / "docs/readings.jpg"), np.hstack(panels), [cv2.IMWRITE_JPEG_QUALITY, 85])
 
 
 def main() -> None:
     write_test_glyphs()
+    write_test_pages()
     spelled = number_plate(face("NotoSerifKannada-Regular.ttf").line(KANNADA_PLATE))
     cv2.imwrite(str(ROOT / "tests/kannada-plate.png"), np.pad(spelled, 40, constant_values=110))
     for name, frames in DEMOS.items():
@@ -146,6 +196,7 @@ def main() -> None:
         folder.mkdir()
         for number, frame in enumerate(frames(default_rng(0)), 1):
             cv2.imwrite(str(folder / f"{number:02}.jpg"), frame, [cv2.IMWRITE_JPEG_QUALITY, 75])
+    draw_readings()
 
 
 if __name__ == "__main__":

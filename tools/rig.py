@@ -6,7 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from statistics import median, quantiles
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from edge_ocr.readers.reader import Reader
 from edge_ocr.vision.resample import resized
 from tools.mosquitto import Mosquitto
 
+ROOT = Path(__file__).parent.parent
 WIDTH, HEIGHT = 1280, 720
 
 _RUN = """
@@ -52,6 +54,13 @@ def milliseconds(pictures: Iterable[Grey], reader: Reader) -> str:
     return f"{median(times):.1f} ms, 95% within {quantiles(times, n=20)[-1]:.1f}"
 
 
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, each row as it comes. A float is a share."""
+    for row in chain([headings, ["---"] * len(headings)], rows):
+        cells = (f"{cell:.1%}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def in_a_frame(picture: Grey) -> Grey:
     """At the top left of a camera's frame, and smaller if it must be."""
     scale = min(1, WIDTH / picture.shape[1], HEIGHT / picture.shape[0])
@@ -66,6 +75,16 @@ def peak_mib(config: Path) -> float:
     return round(int(done.stdout) / 1024, 1)
 
 
+def configured(home: Path, port: int, reader: Mapping[str, Any], more: str = "") -> Path:
+    """The configuration of a device that reads the pictures in `home`."""
+    keys = "\n".join(f"{key} = {json.dumps(value)}" for key, value in reader.items())
+    (path := home / "device.toml").write_text(
+        f"[device]\nid = 'bench'\n[source]\nkind = 'folder'\npath = '.'\n"
+        f"[[reader]]\n{keys}\n[mqtt]\nport = {port}\n{more}"
+    )
+    return path
+
+
 def run_device(
     frames: Iterable[tuple[Grey, float]], reader: Mapping[str, Any], more: str = ""
 ) -> Run:
@@ -75,16 +94,12 @@ def run_device(
         for number, (picture, taken) in enumerate(frames):
             cv2.imwrite(str(path := home / f"{number:05}.png"), picture)
             os.utime(path, (taken, taken))
-        keys = "\n".join(f"{key} = {json.dumps(value)}" for key, value in reader.items())
-        (home / "device.toml").write_text(
-            f"[device]\nid = 'bench'\n[source]\nkind = 'folder'\npath = '.'\n"
-            f"[[reader]]\n{keys}\n[mqtt]\nport = {port}\n{more}"
-        )
+        config = configured(home, port, reader, more)
         broker = Mosquitto(home, port)
         broker.start()
         try:
             with subscription(port, "+/+/+/reading") as inbox:
-                peak = peak_mib(home / "device.toml")
+                peak = peak_mib(config)
                 time.sleep(0.5)
                 return Run(peak, [json.loads(inbox.get().payload) for _ in range(inbox.qsize())])
         finally:

@@ -8,6 +8,7 @@ from pathlib import Path
 from edge_ocr.features.recipe import Recipe
 from edge_ocr.matching.model import Model
 from edge_ocr.training.examples import Examples
+from edge_ocr.training.fonts import Face
 from edge_ocr.training.glyphsets import pack_glyphs
 from edge_ocr.training.text.examples import ABOVE, BELOW, UNITS, span_examples
 from edge_ocr.training.train import Settings, fit, train
@@ -24,14 +25,26 @@ PRINT = {
 }
 """Each model's script, which kind of that script's examples it learns, and its settings."""
 
-HANDWRITING = Settings(recipe=Recipe(grid=(7, 7)), dimensions=128, prototypes=20, examples=8000, epochs=11, junk_classes=5)
+HANDWRITING = Settings(
+    recipe=Recipe(grid=(7, 7)),
+    dimensions=128,
+    prototypes=20,
+    examples=8000,
+    epochs=11,
+    junk_classes=5,
+)
+
+
+def faces_of(script: str) -> list[Face]:
+    if script == "latin":
+        return for_books(installed(LATIN, TYPEWRITERS))
+    return installed(DEVANAGARI, HINDI)
 
 
 @cache
 def examples_of(script: str) -> list[Examples]:
-    faces = {"latin": for_books(installed(LATIN, TYPEWRITERS)), "devanagari": installed(DEVANAGARI, HINDI)}
-    own = faces.pop(script)
-    return span_examples(script, own, *faces.values(), PAGES[script], jobs=0)
+    other = next(name for name in PAGES if name != script)
+    return span_examples(script, faces_of(script), faces_of(other), PAGES[script], jobs=0)
 
 
 def build_print(name: str, data: Path, without: Sequence[str] = ()) -> Model:
@@ -44,6 +57,6 @@ def build_print(name: str, data: Path, without: Sequence[str] = ()) -> Model:
 
 
 def build_handwriting(data: Path) -> Model:
-    glyphs = pack_glyphs(data / "glyphs" / "devanagari-train.npz")
+    glyphs = pack_glyphs(data / "glyphs" / "devanagari-train.npz", numerals=False)
     labels = sorted({sample.label for sample in glyphs.samples})
     return train([glyphs], replace(HANDWRITING, characters=labels))

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
-from edge_ocr.training.evaluate import Outcome, Score, image_outcomes
+from edge_ocr.training.evaluate import image_outcomes
 from edge_ocr.training.examples import Examples
 from edge_ocr.training.fonts import Face
 from edge_ocr.training.labels import labelled_images
+from edge_ocr.training.scores import Outcome, Score
 from edge_ocr.training.train import examples_of, fit
 from tools.numerals_model import SETTINGS, glyph_sets
 

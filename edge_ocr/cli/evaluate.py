@@ -10,8 +10,9 @@ from edge_ocr.api import open_reader
 from edge_ocr.cli.flags import add_jobs_flag, add_reader_flags, options_from
 from edge_ocr.drawing import contact_sheet, save_png
 from edge_ocr.publish.messages import to_json
-from edge_ocr.training.evaluate import Outcome, Score, confusions, image_outcomes, pack_outcomes
+from edge_ocr.training.evaluate import image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
+from edge_ocr.training.scores import Outcome, Score, confusions
 
 MAX_GROUPS = 12
 MAX_CONFUSIONS = 10
@@ -52,12 +53,15 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _print_table(overall: Score, groups: dict[str, Score], failures: Sequence[Outcome]) -> None:
     width = max(map(len, ["all", *groups]))
-    print(f"{'':{width}}  count    right  accepted  wrong of accepted")
+    print(f"{'':{width}}  count    right  accepted  wrong of accepted  characters")
     for name, score in [("all", overall), *groups.items()]:
         shares = f"{score.right:7.2%}  {score.accepted:8.2%}  {score.wrong_of_accepted:17.2%}"
-        print(f"{name:{width}}  {score.count:5}  {shares}")
+        print(f"{name:{width}}  {score.count:5}  {shares}  {score.characters:10.2%}")
     if mixed := confusions(failures).most_common(MAX_CONFUSIONS):
-        print("Confusions:", ", ".join(f"{true} as {read} ({n})" for (true, read), n in mixed))
+        print(
+            "Confusions:",
+            ", ".join(f"{true} as {read} ({n})".replace("\n", "\\n") for (true, read), n in mixed),
+        )
 
 
 def _print_json(overall: Score, groups: dict[str, Score], failures: Sequence[Outcome]) -> None:

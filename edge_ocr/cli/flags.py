@@ -5,19 +5,19 @@ from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
-from edge_ocr.readers.options import Display, Options, Point, Profile, Script
+from edge_ocr.readers.options import Cleaning, Cutting, Display, Options, Point, Profile, Script
 from edge_ocr.reading import Box
 
 
 def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--profile", choices=get_args(Profile), help="what to read (default: digits)")
-    add("--script", choices=get_args(Script), help="of the numerals (default: auto)")
+    add("--script", choices=get_args(Script), help="of the writing (default: auto)")
     add("--digits", type=int, metavar="N", help="how many numerals there are, decimals included")
     add("--decimals", type=int, metavar="N", help="how many follow the point; overrides a seen one")
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
     add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
-    add("--min-confidence", type=float, metavar="P", help="reject below this (0.9; PINs 0.82)")
+    add("--min-confidence", type=float, metavar="P", help="to accept (0.9; pin 0.82, text 0.95)")
     add = parser.add_argument_group("meters").add_argument
     add("--display", choices=get_args(Display), help="the kind of counter (default: auto)")
     add("--corners", type=corners, metavar="X,Y,X,Y,X,Y,X,Y", help="of a counter seen askew")
@@ -31,6 +31,12 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("plates").add_argument
     text = "a form of mark, such as @@##@@@, in place of the Indian ones; may be repeated"
     add("--pattern", action="append", dest="patterns", metavar="PATTERN", help=text)
+    add = parser.add_argument_group("text").add_argument
+    add("--no-deskew", action="store_false", dest="deskew", help="take the lines to be level")
+    text = "do this to the page first; may be repeated"
+    add("--clean", action="append", choices=get_args(Cleaning), help=text)
+    text = "how a model of your own parts touching characters (default: recognition)"
+    add("--cuts", choices=get_args(Cutting), help=text)
 
 
 def add_jobs_flag(parser: argparse.ArgumentParser, default: int) -> None:

@@ -1,14 +1,14 @@
 """The `edge-ocr` command."""
 
 import argparse
-import ctypes
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from edge_ocr import __version__
+from edge_ocr.cli.process import prepare_process
 from edge_ocr.errors import EdgeOcrError, SourceError
 
 # Each is a module here, with `add_arguments` and `run`. Only the chosen one is imported.
@@ -28,7 +28,10 @@ FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    _prepare_process()
+    prepare_process()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(
         prog="edge-ocr", description="Read Kannada and Latin numerals from a camera."
@@ -40,10 +43,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if words[:1] == [name]:
             module = import_module(f"edge_ocr.cli.{name.replace('-', '_')}")
             module.add_arguments(command)
-            command.set_defaults(run=module.run)
-    arguments = parser.parse_args(words)
+            return _run(module.run, command.parse_intermixed_args(words[1:]))
+    parser.parse_args(words)  # which prints the help, the version or an error, and exits
+    return WRONG_CALL
+
+
+def _run(command: Callable[[argparse.Namespace], int], arguments: argparse.Namespace) -> int:
     try:
-        return arguments.run(arguments)
+        return command(arguments)
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:  # as in `edge-ocr read ... | head`
@@ -54,24 +61,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = f"{error.filename}: {error.strerror}" if named else error  # type: ignore[union-attr]
         print(f"edge-ocr: {message}", file=sys.stderr)
         return FAILED if isinstance(error, SourceError) else WRONG_CALL
-
-
-def _prepare_process() -> None:
-    # On matrices this small, a pool of threads costs memory and gains nothing.
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
-        os.environ.setdefault(name, "1")
-    os.environ.setdefault("OPENCV_IPP", "disabled")  # megabytes of code, on x86 alone
-    _keep_the_heap_small()
-    os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
-    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-
-
-def _keep_the_heap_small() -> None:
-    """glibc gives each thread a heap of its own, and keeps what a large picture once needed."""
-    arena_max, mmap_threshold = -8, -3
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(arena_max, 1)
-        mallopt(mmap_threshold, 400_000)

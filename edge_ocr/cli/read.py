@@ -55,7 +55,12 @@ def _expanded(given: Sequence[Path]) -> list[Path]:
 
 
 def _line(reading: Reading) -> str:
-    source = "".join(c if c >= " " else repr(c)[1:-1] for c in reading.source or "")
+    """With control characters escaped, so that a page's text, or an odd name, keeps to one line."""
+    return "".join(c if c >= " " else repr(c)[1:-1] for c in _described(reading))
+
+
+def _described(reading: Reading) -> str:
+    source = reading.source
     if reading.accepted:
         native = f" ({reading.native})" if reading.native != reading.text else ""
         return f"{source}: {reading.text}{native}, confidence {reading.confidence:.3f}"

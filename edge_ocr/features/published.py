@@ -66,7 +66,7 @@ def region(glyphs: Sequence[Ink]) -> Floats:
 def _region(glyph: Ink) -> list[float]:
     mask, grey = _mask(glyph), _cropped(glyph) / 255
     (height, width), side = mask.shape, max(mask.shape)
-    moments = cv2.moments(mask)
+    moments = cv2.moments(mask.astype(np.uint8))  # two columns of floats would be a contour
     area = moments["m00"] or 1
     x, y = (moments["m10"] / area + 0.5) / width, (moments["m01"] / area + 0.5) / height
     # A pixel is a square, with a variance of its own.

@@ -9,7 +9,7 @@ import numpy as np
 from edge_ocr.arrays import Floats, Ink, Ints
 from edge_ocr.features.recipe import Recipe
 from edge_ocr.matching.rule import Rule
-from edge_ocr.matching.search import quantise, squared_distances, squared_lengths
+from edge_ocr.matching.search import least_of_each, quantise, squared_distances, squared_lengths
 from edge_ocr.scripts import NOT_A_CHARACTER, script_of
 
 QUERIES = 112
@@ -56,7 +56,7 @@ class Model:
         nearest = np.empty((len(vectors), len(self.labels)), np.float32)
         for at in range(0, len(vectors), QUERIES):
             table = self._table(vectors[at : at + QUERIES])
-            found = np.minimum.reduceat(table, self._starts, axis=1)
+            found = least_of_each(table, self._starts)
             if self.rule.vote != "nearest":
                 from edge_ocr.matching.neighbours import as_distances
 

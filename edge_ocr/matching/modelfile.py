@@ -39,7 +39,13 @@ def save_model(model: Model, path: Path) -> None:
     dimensions = model.prototypes.shape[1]
     header = msgspec.json.encode(
         _Header(
-            model.recipe, model.labels, model.counts, dimensions, model.calibration, model.sources, model.rule
+            model.recipe,
+            model.labels,
+            model.counts,
+            dimensions,
+            model.calibration,
+            model.sources,
+            model.rule,
         )
     )
     matrices = model.projection.astype("<f2"), model.offset.astype("<f4"), model.prototypes

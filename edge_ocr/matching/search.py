@@ -26,15 +26,22 @@ def squared_distances(queries: Ints, prototypes: Ints, lengths: Floats) -> Float
     NumPy multiplies integer matrices in a plain loop. Widening a block to float32 hands the
     work to BLAS, about ten times as fast, and changes no result.
     """
-    points = queries.astype(np.float32)
-    doubled = -2 * points
+    dimensions = queries.shape[1]
+    # Two more columns make the one product give |q|^2 - 2 q.p + |p|^2.
+    points = np.ones((len(queries), dimensions + 2), np.float32)
+    np.multiply(queries, np.float32(-2), out=points[:, :dimensions])
+    points[:, -1] = squared_lengths(queries)
+    widened = np.empty((min(BLOCK, len(prototypes)), dimensions + 2), np.float32)
+    widened[:, -1] = 1
     distances = np.empty((len(queries), len(prototypes)), np.float32)
     for start in range(0, len(prototypes), BLOCK):
-        block = prototypes[start : start + BLOCK].astype(np.float32)
-        np.add(
-            doubled @ block.T,
-            lengths[start : start + BLOCK],
-            out=distances[:, start : start + BLOCK],
-        )
-    distances += np.einsum("qd,qd->q", points, points)[:, None]
+        rows = slice(start, start + BLOCK)
+        block = widened[: len(prototypes) - start]
+        block[:, :dimensions], block[:, dimensions] = prototypes[rows], lengths[rows]
+        np.matmul(points, block.T, out=distances[:, rows])
     return distances
+
+
+def least_of_each(distances: Floats, starts: Ints) -> Floats:
+    """The least of each run of columns. Floats of one sign sort as their bits do, only slower."""
+    return np.minimum.reduceat(distances.view(np.int32), starts, axis=1).view(np.float32)

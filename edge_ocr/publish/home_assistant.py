@@ -57,12 +57,10 @@ def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
     if sensor.profile != "meter":
         # The same PIN or plate twice is two events, and a plate must not linger.
         expiry = max(1, round(sensor.expiry)) if sensor.profile == "plate" else None
-        attributes = topics.of(sensor.name, "reading")
-        return [
-            entity(
-                "", "text", force_update=True, expire_after=expiry, json_attributes_topic=attributes
-            )
-        ]
+        more = {"expire_after": expiry, "json_attributes_topic": topics.of(sensor.name, "reading")}
+        if sensor.profile == "text":  # a state holds 255 characters
+            more = {"value_template": "{{ value_json.text[:255] }}"}
+        return [entity("", "text", force_update=True, **more)]
     unit, device_class = _kind(sensor)
     total = "total" if sensor.two_way else "total_increasing"
     is_power = unit in _POWERS

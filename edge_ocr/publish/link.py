@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from paho.mqtt.client import Client, MQTTMessage, MQTTv5, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
@@ -19,6 +18,7 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from edge_ocr.errors import BrokerError
 from edge_ocr.publish.messages import Message
+from edge_ocr.publish.paho import Client, MQTTMessage, MQTTv5, MQTTv311
 from edge_ocr.publish.settings import MqttSettings
 
 log = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from edge_ocr.readers.numerals import Guess, guesses, scripts_for, shares
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.punctuation import punctuation_of, with_decimals, with_point
 from edge_ocr.readers.verdict import cut_off, doubt_about
-from edge_ocr.reading import Box, Reading, Status
+from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import to_native
 from edge_ocr.vision.rows import Row, find_rows
 from edge_ocr.vision.strip import GLYPH_HEIGHT
@@ -50,8 +50,7 @@ class DigitsProfile:
         scripts_for(self._model, options.script)
 
     def read(self, picture: Grey) -> Reading:
-        box = self._options.box or Box.whole(picture.shape)
-        return _read(picture[box.slices], self._model, self._options).moved(box.x, box.y)
+        return _read(picture, self._model, self._options)
 
 
 def _read(picture: Grey, model: Model, options: Options) -> Reading:

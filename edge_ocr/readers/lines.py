@@ -9,8 +9,8 @@ from edge_ocr.readers.lattice import Lattice, lattice_from, match_marks
 from edge_ocr.reading import Glyph
 from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.rows import Row
-from edge_ocr.vision.rules import unboxed, unruled
-from edge_ocr.vision.strip import Strip, fitted_strip
+from edge_ocr.vision.rules import writing_in
+from edge_ocr.vision.strip import Strip
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,7 @@ class Line:
 
 
 def line_at(picture: Grey, row: Row, model: Model) -> Line:
-    if boxes := unboxed(picture, row):
-        strip = boxes.strip
-    else:
-        row, strip = fitted_strip(picture, row)
-        strip = unruled(strip)
+    row, strip, _ = writing_in(picture, row)
     return Line(row, strip, lattice_from(match_marks(strip, model), model))
 
 

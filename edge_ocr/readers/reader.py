@@ -9,7 +9,7 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model, shipped_model
 from edge_ocr.readers.options import Options
-from edge_ocr.reading import Reading, Status
+from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.scripts import to_native
 
 SMALLEST = 6
@@ -27,7 +27,11 @@ _PROFILES = {
     "meter": ("meter.profile", "MeterProfile", ["meter-latin", "meter-kannada"]),
     "pin": ("pin.profile", "PinProfile", ["numerals"]),
     "plate": ("plate.profile", "PlateProfile", ["plate-latin", "plate-kannada"]),
-    "text": ("text.profile", "TextProfile", ["text-latin", "text-devanagari", "text-above", "text-below", "text-handwritten"]),
+    "text": (
+        "text.profile",
+        "TextProfile",
+        ["text-latin", "text-devanagari", "text-above", "text-below", "text-handwritten"],
+    ),
 }
 
 
@@ -68,10 +72,12 @@ class Reader:
         profile = self.options.profile
         if problem := self._misfit(picture):
             return Reading(profile, Status.ERROR, problem)
-        box = self.options.box
-        if min((picture if box is None else picture[box.slices]).shape) < SMALLEST:
+        box = self.options.box or Box.whole(picture.shape)
+        if min(picture[box.slices].shape) < SMALLEST:
             return Reading(profile, Status.EMPTY, "the picture is too small to show a numeral")
-        return self._profile.read(picture)
+        if profile == "meter":  # its regions follow the camera, so it needs the whole frame
+            return self._profile.read(picture)
+        return self._profile.read(picture[box.slices]).moved(box.x, box.y)
 
     def _misfit(self, picture: Grey) -> str | None:
         height, width = picture.shape

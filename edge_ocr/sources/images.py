@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from edge_ocr.arrays import Grey
 from edge_ocr.errors import ImageError
+from edge_ocr.sources.plain import decoded_plainly
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -20,6 +21,7 @@ FORMATS = ("JPEG", "PNG", "TIFF", "BMP", "WEBP")
 SUFFIXES = frozenset({".jpg", ".jpeg", ".jfif", ".png", ".tif", ".tiff", ".bmp", ".webp"})
 
 _SIGNATURES = (b"\xff\xd8", b"\x89PNG", b"II*\0", b"MM\0*", b"BM", b"RIFF")
+_ORIENTATION = 0x0112
 _TOO_LARGE = f"the limit is {MAX_PIXELS // 1_000_000} megapixels"
 
 
@@ -36,6 +38,8 @@ def load_image(path: Path) -> Grey:
     """Raises ImageError with the cause if the file cannot be decoded whole."""
     try:
         with path.open("rb") as file:
+            if (picture := decoded_plainly(file)) is not None:
+                return picture
             return decode_image(file if file.seekable() else io.BytesIO(file.read()))
     except OSError as cause:
         raise ImageError(f"cannot open the file: {cause.strerror}") from cause
@@ -43,11 +47,7 @@ def load_image(path: Path) -> Grey:
 
 def decode_image(file: io.BufferedIOBase) -> Grey:
     """As `load_image`, from an open file."""
-    from PIL import (  # a loop on a camera never pays for Pillow
-        Image,
-        ImageOps,
-        UnidentifiedImageError,
-    )
+    from PIL import Image, ImageOps, UnidentifiedImageError
 
     start = file.read(4)
     if not start:
@@ -61,7 +61,8 @@ def decode_image(file: io.BufferedIOBase) -> Grey:
             image.draft("L", image.size)  # a JPEG then decodes its grey plane alone
             image.load()
             # Loading has turned a TIFF already, and older Pillows would turn it again.
-            return _flattened(image if image.format == "TIFF" else ImageOps.exif_transpose(image))
+            is_upright = image.format == "TIFF" or image.getexif().get(_ORIENTATION, 1) == 1
+            return _flattened(image if is_upright else ImageOps.exif_transpose(image))
     except Image.DecompressionBombError as cause:
         raise ImageError(f"the image is too large; {_TOO_LARGE}") from cause
     except UnidentifiedImageError as cause:

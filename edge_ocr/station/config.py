@@ -23,6 +23,7 @@ VERSION = 1
 PROFILE_KEYS = {
     "meter": (*ONLY_FOR["meter"], "unit", "max_rate", "two_way", "align", "device_class"),
     "pin": ONLY_FOR["pin"],
+    "text": ONLY_FOR["text"],
     "plate": (*ONLY_FOR["plate"], *(field.name for field in fields(GateSettings))),
 }
 """The keys of a reader that only one profile has."""

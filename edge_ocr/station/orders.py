@@ -1,6 +1,5 @@
 """A meter's new value waits in a file, so that it can be given whether or not the loop runs."""
 
-import hashlib
 import logging
 import re
 from collections.abc import Iterator
@@ -9,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from edge_ocr.errors import ConfigError
-from edge_ocr.files import write_atomically
+from edge_ocr.files import short_digest, write_atomically
 from edge_ocr.readers.options import Options
 from edge_ocr.scripts import to_ascii
 
@@ -49,4 +48,4 @@ def pending_value(state_dir: Path, reader: str) -> Iterator[Decimal | None]:
 
 
 def _path(state_dir: Path, reader: str) -> Path:
-    return state_dir / f"set-meter-{hashlib.sha256(reader.encode()).hexdigest()[:12]}"
+    return state_dir / f"set-meter-{short_digest(reader)}"

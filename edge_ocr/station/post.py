@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from edge_ocr.api import open_reader
-from edge_ocr.arrays import Grey
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.frames import Frame
@@ -14,21 +13,18 @@ from edge_ocr.station.config import ReaderSettings
 from edge_ocr.station.gate import Gate
 from edge_ocr.station.reference import KeptReference
 from edge_ocr.station.taught import current_models, lessons_folder
+from edge_ocr.station.watch import Watch
 from edge_ocr.tracking.agreement import Agreement
 from edge_ocr.tracking.items import Items
 from edge_ocr.tracking.meter import MeterHistory
 from edge_ocr.tracking.tracker import Sighting, State, Tracker
 from edge_ocr.tracking.visits import Visits
-from edge_ocr.vision.motion import Motion
 
 log = logging.getLogger(__name__)
 
 REJECTION_BURST = 3
 REJECTION_PERIOD = 10.0
 """After a burst, one rejection is reported in this many seconds."""
-
-WATCHED = ("pin", "plate")
-"""The profiles that skip frames in which nothing moved. A meter's changes are too small."""
 
 
 class Post:
@@ -42,7 +38,7 @@ class Post:
         self._gate = Gate(settings, settings.box) if settings.profile == "plate" else None
         self.last_good: float | None = None
         self._allowance, self._counted_at = float(REJECTION_BURST), time.monotonic()
-        self._motion, self._still_frames = Motion(), 0
+        self._watch = Watch(settings)
 
     def look(self, frame: Frame) -> list[Sighting]:
         """What there is to say, now that this frame has been seen."""
@@ -89,18 +85,10 @@ class Post:
             return Reading(self.settings.profile, Status.ERROR, frame.error)
         if self._lessons_changed_at() != self._taught_at:
             self._open_reader()
-        if not self._is_settled(frame.picture) or self._latest is None:
+        if not self._watch.is_settled(frame.picture) or self._latest is None:
             self._latest = self._reader.read(frame.picture)
+            self._watch.note(frame.picture, self._latest)
         return self._latest
-
-    def _is_settled(self, picture: Grey) -> bool:
-        """Whether nothing has moved, for as many frames as agreement needs."""
-        box = self.settings.box
-        zone = picture if box is None else picture[box.slices]
-        if self.settings.profile not in WATCHED or not zone.size:
-            return False
-        self._still_frames = 0 if self._motion.has_changed(zone) else self._still_frames + 1
-        return self._still_frames >= self.settings.confirm
 
     def _may_complain(self) -> bool:
         now = time.monotonic()

@@ -1,11 +1,11 @@
 """The frame that a meter reader keeps, to realign its region when the camera drifts."""
 
-import hashlib
 import logging
 from pathlib import Path
 
 from edge_ocr.drawing import save_png
 from edge_ocr.errors import ConfigError, ImageError
+from edge_ocr.files import short_digest
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Reading
 from edge_ocr.sources.frames import Frame
@@ -50,5 +50,4 @@ def wants_reference(settings: ReaderSettings) -> bool:
 def reference_path(settings: ReaderSettings, state_dir: Path) -> Path:
     """Named for the region, so that a new region gets a new reference."""
     regions = [list(box) for box in settings.regions]
-    digest = hashlib.sha256(repr((settings.name, regions)).encode()).hexdigest()
-    return state_dir / f"reference-{digest[:12]}.png"
+    return state_dir / f"reference-{short_digest(repr((settings.name, regions)))}.png"

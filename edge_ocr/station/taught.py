@@ -1,11 +1,11 @@
 """Where a reader's lessons are kept, and the models that they made."""
 
-import hashlib
 import logging
 from pathlib import Path
 
 from edge_ocr.api import open_reader
 from edge_ocr.errors import ModelError
+from edge_ocr.files import short_digest
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model
 from edge_ocr.readers.reader import Reader, models_of
@@ -16,13 +16,12 @@ log = logging.getLogger(__name__)
 
 
 def lessons_folder(settings: ReaderSettings, state_dir: Path) -> Path:
-    digest = hashlib.sha256(settings.name.encode()).hexdigest()[:12]
-    return state_dir / f"lessons-{settings.profile}-{digest}"
+    return state_dir / f"lessons-{settings.profile}-{short_digest(settings.name)}"
 
 
 def taught_path(folder: Path, base: Model) -> Path:
     """Named for the model that it was made from, so that an upgrade never meets a stale one."""
-    return folder / f"taught-{hashlib.sha256(base.prototypes.tobytes()).hexdigest()[:12]}.model"
+    return folder / f"taught-{short_digest(base.prototypes.tobytes())}.model"
 
 
 def lacks_its_lessons(settings: ReaderSettings, state_dir: Path) -> bool:

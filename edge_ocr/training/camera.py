@@ -47,5 +47,5 @@ def turning(shape: tuple[int, ...], degrees: float) -> tuple[Floats, tuple[int, 
     cos, sin = (abs(f(math.radians(degrees))) for f in (math.cos, math.sin))
     size = round(width * cos + height * sin), round(width * sin + height * cos)
     turn = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
-    turn[:, 2] += (size[0] - width) / 2, (size[1] - height) / 2
+    turn[:, 2] = turn[:, 2] + np.subtract(size, (width, height)) / 2
     return turn, size

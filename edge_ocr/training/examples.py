@@ -109,7 +109,9 @@ def _split(
     return [([sample for sample, out in pairs if out == side], side) for side in (False, True)]
 
 
-def _copies(samples: Sequence[Sample], per_class: int, least: int, rng: Generator) -> list[tuple[Sample, bool]]:
+def _copies(
+    samples: Sequence[Sample], per_class: int, least: int, rng: Generator
+) -> list[tuple[Sample, bool]]:
     """Each sample as it is, and then its copies to distort. Every group gets an equal share."""
     in_group = Counter((sample.label, sample.group) for sample in samples)
     groups = Counter(label for label, _ in in_group)
@@ -117,7 +119,9 @@ def _copies(samples: Sequence[Sample], per_class: int, least: int, rng: Generato
     for sample in samples:
         wanted = per_class * (1 if sample.label else LETTER_CLASSES)
         share = wanted / groups[sample.label] / in_group[sample.label, sample.group]
-        copies = max(least if sample.label else min(least, 1), int(share + rng.random()) - (not least))
+        copies = max(
+            least if sample.label else min(least, 1), int(share + rng.random()) - (not least)
+        )
         plan += [(sample, False), *[(sample, True)] * copies]
     return plan
 

@@ -58,9 +58,11 @@ def load_pack(path: Path) -> Pack:
     return Pack(images, labels.astype(str).tolist(), groups.astype(str).tolist())
 
 
-def pack_glyphs(path: Path) -> GlyphSet:
+def pack_glyphs(path: Path, numerals: bool = True) -> GlyphSet:
+    """`numerals` is whether the model is to read nothing else."""
     pack = load_pack(path)
-    samples = map(Sample, map(lone_glyph, pack.images), pack.labels, pack.groups)
+    inks = (lone_glyph(image, numerals) for image in pack.images)
+    samples = map(Sample, inks, pack.labels, pack.groups)
     return GlyphSet(f"glyph pack {path.name}", [sample for sample in samples if sample.ink.any()])
 
 

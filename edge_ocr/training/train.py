@@ -119,7 +119,12 @@ def learned_space(lesson: Lesson, settings: Settings) -> Space:
 
 
 def quantised(
-    space: Space, lesson: Lesson, labels: Sequence[str], sources: Sequence[str], recipe: Recipe, scales: Floats | None = None
+    space: Space,
+    lesson: Lesson,
+    labels: Sequence[str],
+    sources: Sequence[str],
+    recipe: Recipe,
+    scales: Floats | None = None,
 ) -> Model:
     """`space` in int8 units, with the temperature that learning used and no limit of reach.
 

@@ -14,6 +14,8 @@ from edge_ocr.training.counters import wheel_positions
 
 def labelled_glyphs(reading: Reading, truth: str, model: Model) -> list[tuple[Grey, str]]:
     """Raises DataError if `truth` does not fit what was seen."""
+    if reading.profile == "text":
+        raise DataError("the text profile cannot be taught; `edge-ocr train` makes a model for it")
     typed = to_ascii(truth.strip()).upper()
     characters, count = re.sub(r"[\s.\-]", "", typed), len(reading.glyphs)
     if not count:

@@ -37,7 +37,7 @@ class _Exactly:
         return state == len(self.text)
 
 
-def folder_glyphs(folder: Path, script: str | None = None) -> GlyphSet:
+def folder_glyphs(folder: Path, script: str | None = None, numerals: bool = True) -> GlyphSet:
     """`script` is that of the pictures, where the labels give the numerals as 0 to 9."""
     samples = []
     for image in labelled_images(folder):
@@ -46,11 +46,11 @@ def folder_glyphs(folder: Path, script: str | None = None) -> GlyphSet:
         except ImageError as cause:
             raise DataError(f"{image.path}: {cause}") from cause
         label = _native_label(image, script)
-        numerals = "".join(filter(script_of, label))
-        if len(numerals) > 1:
-            labels, glyphs = list(numerals), _cut_to_fit(picture, numerals)
+        number = "".join(filter(script_of, label))
+        if len(number) > 1:
+            labels, glyphs = list(number), _cut_to_fit(picture, number)
         else:
-            labels, glyphs = [label], [lone_glyph(shrunk(picture, 256))]
+            labels, glyphs = [label], [lone_glyph(shrunk(picture, 256), numerals)]
         if glyphs and all(ink.any() for ink in glyphs):
             samples += [Sample(*pair, image.group) for pair in zip(glyphs, labels, strict=True)]
         else:

@@ -13,10 +13,13 @@ FAINTEST_INK = 40
 """Of 255: anything fainter is the paper's grain."""
 
 
-def lone_glyph(picture: Grey) -> Ink:
-    """The ink of the one glyph in `picture`, which may have either polarity."""
-    ink = _without_strays(_ink_against_border(picture))
-    return shrunk(trimmed(ink), MAX_SIDE)
+def lone_glyph(picture: Grey, is_numeral: bool = True) -> Ink:
+    """The ink of the one glyph in `picture`, which may have either polarity.
+
+    A letter keeps its strays, for they may be its dot or its header line.
+    """
+    ink = _ink_against_border(picture)
+    return shrunk(trimmed(_without_strays(ink) if is_numeral else ink), MAX_SIDE)
 
 
 def trimmed(ink: Ink) -> Ink:

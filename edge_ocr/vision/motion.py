@@ -1,36 +1,31 @@
 """Whether anything in a scene has moved."""
 
 import cv2
-import numpy as np
 
 from edge_ocr.arrays import Grey
-
-STEP, BLOCK = 3, 3
-"""Every third pixel is sampled, and three by three of those averaged against noise."""
-
-CHANGE = 12
-"""Grey levels, in any one block."""
+from edge_ocr.vision.resample import reduced
 
 
 class Motion:
-    def __init__(self) -> None:
+    """Every `step`th pixel is sampled, and four by four of those are averaged against noise.
+    A `change` of more grey levels than this, in any one average, is motion."""
+
+    def __init__(self, step: int = 2, change: int = 12) -> None:
+        self._step, self._change = step, change
         self._before: Grey | None = None
 
     def has_changed(self, picture: Grey) -> bool:
         """Since it last had, so that a slow creep adds up."""
-        size = (
-            max(1, picture.shape[1] // (STEP * BLOCK)),
-            max(1, picture.shape[0] // (STEP * BLOCK)),
-        )
-        sample = cv2.resize(
-            picture, (size[0] * BLOCK, size[1] * BLOCK), interpolation=cv2.INTER_NEAREST
-        )
-        now, before = cv2.resize(sample, size, interpolation=cv2.INTER_AREA), self._before
-        if (
-            before is not None
-            and before.shape == now.shape
-            and np.max(cv2.absdiff(now, before)) <= CHANGE
-        ):
+        now, before = self._sampled(picture), self._before
+        is_comparable = before is not None and before.shape == now.shape
+        if is_comparable and cv2.norm(now, before, cv2.NORM_INF) <= self._change:  # type: ignore[arg-type]
             return False
         self._before = now
         return True
+
+    def _sampled(self, picture: Grey) -> Grey:
+        if min(picture.shape) < 4 * self._step:
+            return picture.copy()
+        # Rows are skipped, but columns averaged: OpenCV halves more quickly than it samples.
+        rows = reduced(picture[:: self._step], 4)
+        return cv2.resize(rows, None, fx=1 / self._step, fy=1, interpolation=cv2.INTER_LINEAR)

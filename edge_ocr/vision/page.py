@@ -40,6 +40,8 @@ class TextLine:
     """How far the middle of its usual mark lies above the baseline."""
     aspect: float
     """Its usual mark's width over its height."""
+    widest: float
+    """Its widest mark's width over its usual mark's height."""
 
 
 def find_lines(picture: Grey, deskew: bool = True) -> list[TextLine]:
@@ -140,6 +142,7 @@ def _measured(points: Floats, stats: Ints, slope: float, deskew: bool, factor: i
         height=height * factor,
         middle=(base - float(down.mean())) * factor,
         aspect=weighted_median(stats[:, 2] / stats[:, 3], stats[:, 4]),
+        widest=float(stats[:, 2].max() / height),
     )
 
 

@@ -9,7 +9,7 @@ from edge_ocr.arrays import Floats, Grey, Ink, Ints
 from edge_ocr.vision.ink import ink_of, solid
 from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of, tilted
 from edge_ocr.vision.rows import Row, weighted_median
-from edge_ocr.vision.strip import EVENNESS, GLYPH_HEIGHT, WIDEST_STROKE, Strip
+from edge_ocr.vision.strip import EVENNESS, GLYPH_HEIGHT, WIDEST_STROKE, Strip, fitted_strip
 
 BOX_HEIGHT = 56
 MARGIN = 12
@@ -30,6 +30,14 @@ class Boxes:
     strip: Strip
     """What is written in them, at the usual size."""
     outline: Quad
+
+
+def writing_in(picture: Grey, row: Row) -> tuple[Row, Strip, Quad | None]:
+    """The row as it turns out to be, its strip without boxes or rules, and any boxes' outline."""
+    if boxes := unboxed(picture, row):
+        return row, boxes.strip, boxes.outline
+    row, strip = fitted_strip(picture, row)
+    return row, unruled(strip), None
 
 
 def unruled(strip: Strip) -> Strip:

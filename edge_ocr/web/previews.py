@@ -48,6 +48,8 @@ def proposal(picture: Grey, settings: ReaderSettings, state_dir: Path) -> dict[s
 
 
 def explanation(reading: Reading, reader: Reader) -> list[dict[str, Any]]:
+    if reading.profile == "text":
+        return []
     model = reader.models[reader.model_for(reading.script)]
     matches = [match_of(model, glyph.picture) for glyph in reading.glyphs]
     return [

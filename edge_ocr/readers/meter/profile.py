@@ -18,7 +18,7 @@ from edge_ocr.readers.options import Options
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.align import Aligner, AlignmentLostError
 from edge_ocr.vision.quads import Quad, box_round, clockwise, part_of, quad_of
-from edge_ocr.vision.visibility import obscurity
+from edge_ocr.vision.visibility import glaring, obscurity
 
 FOUND = 5.0
 """The layout score below which nothing is taken for a counter: about two fair numerals."""
@@ -66,7 +66,7 @@ class MeterProfile:
             return Reading(PROFILE, Status.EMPTY, "the marker is not showing")
         region = None if self._region is None else _moved(self._region, move)
         reading = self._read(picture, region, [_moved(wheel, move) for wheel in self._wheels])
-        if "glare" in (reading.reason or ""):
+        if not reading.accepted and glaring([g.picture for g in reading.glyphs]) is not None:
             return reading
         reason = obscurity(picture, suspicious=not reading.accepted)
         if reason is None or (self._options.digits == 1 and reading.accepted):

@@ -16,12 +16,12 @@ from edge_ocr.readers.options import Options
 from edge_ocr.readers.pin.candidate import PROFILE, Candidate, candidate_in
 from edge_ocr.readers.pin.codes import load_pin_list
 from edge_ocr.readers.pin.fields import Field, Line
-from edge_ocr.reading import Box, Reading, Status
+from edge_ocr.reading import Reading, Status
 from edge_ocr.vision.ink import is_dark_on_light
 from edge_ocr.vision.quads import Quad, contains
 from edge_ocr.vision.rows import SEARCH_PIXELS, Row, RowFinder
-from edge_ocr.vision.rules import unboxed, unruled
-from edge_ocr.vision.strip import Strip, fitted_strip
+from edge_ocr.vision.rules import writing_in
+from edge_ocr.vision.strip import Strip
 
 STRIP_PIXELS = 90_000
 """A picture that is shaped like a PIN shows it large, and can be searched small."""
@@ -57,10 +57,6 @@ class PinProfile:
         self._listed = load_pin_list(options.pin_list) if options.pin_list else None
 
     def read(self, picture: Grey) -> Reading:
-        box = self._options.box or Box.whole(picture.shape)
-        return self._read(picture[box.slices]).moved(box.x, box.y)
-
-    def _read(self, picture: Grey) -> Reading:
         views: list[_View] = []
         has_writing = False
         for strips, sideways, alone in _directions(picture):
@@ -143,11 +139,9 @@ def _strips(picture: Grey, rows: Sequence[Row]) -> list[Strip]:
     for row in rows:
         if any(contains(outline, np.array([row.x, row.y])) for outline in outlines):
             continue
-        if boxes := unboxed(picture, row):
-            strips.append(boxes.strip)
-            outlines.append(boxes.outline)
-        else:
-            strips.append(unruled(fitted_strip(picture, row)[1]))
+        _, strip, outline = writing_in(picture, row)
+        strips.append(strip)
+        outlines += [] if outline is None else [outline]
     return strips
 
 

@@ -15,7 +15,7 @@ from edge_ocr.readers.plate.mark import Mark, mark_in
 from edge_ocr.readers.plate.rows import with_other_rows
 from edge_ocr.readers.plate.scan import LETTERING, Scan, Scanner
 from edge_ocr.readers.verdict import first_difference
-from edge_ocr.reading import Box, Glyph, Reading, Status
+from edge_ocr.reading import Glyph, Reading, Status
 from edge_ocr.scripts import to_ascii
 from edge_ocr.vision.bands import Band, band_at
 from edge_ocr.vision.quads import box_round, contains, part_of
@@ -43,23 +43,19 @@ MAX_ALTERNATIVES = 3
 
 class PlateProfile:
     def __init__(self, options: Options, models: Sequence[Model]) -> None:
-        self._options, self._formats = (
-            options,
-            formats_of(options.patterns and tuple(options.patterns)),
-        )
+        self._least = options.least_confidence
+        self._formats = formats_of(options.patterns and tuple(options.patterns))
         self._scanners = [s for s in map(Scanner, models) if options.script in ("auto", s.script)]
         if not self._scanners:
             raise ModelError(f"there is no plate model for {options.script} numerals")
 
     def read(self, picture: Grey) -> Reading:
-        zone = self._options.box or Box.whole(picture.shape)
-        part = picture[zone.slices]
         best: Mark | None = None
         rows: list[Scan] = []
-        for mark in self._marks(part, rows):
+        for mark in self._marks(picture, rows):
             if best is None or _rank(mark) > _rank(best):
                 best = mark
-            if self._doubt(best, part.shape) is None:
+            if self._doubt(best, picture.shape) is None:
                 break
         if best is None or best.score < BELIEVABLE:
             if any(len(row.run) > 6 and row.merit > 2 * PLAIN for row in rows):
@@ -67,7 +63,7 @@ class PlateProfile:
                     PROFILE, Status.REJECTED, "there is lettering, but it fits no format"
                 )
             return Reading(PROFILE, Status.EMPTY, "no plate was found")
-        return self._reading(best, part.shape).moved(zone.x, zone.y)
+        return self._reading(best, picture.shape)
 
     def _marks(self, picture: Grey, rows: list[Scan]) -> Iterator[Mark]:
         """The likeliest and cheapest first. Each row that is looked at is added to `rows`."""
@@ -108,27 +104,19 @@ class PlateProfile:
             yield single
 
     def _doubt(self, mark: Mark, shape: tuple[int, ...]) -> str | None:
-        odds, faintest = min((character.odds, at) for at, character in enumerate(mark.characters))
-        ends = np.vstack(
-            [part_of(mark.characters[0].cell, -0.3, 1), part_of(mark.characters[-1].cell, 0, 1.6)]
-        )
-        if mark.objection:
-            return mark.objection
-        if odds < FAINTEST_CHARACTER or mark.score < max(
-            BELIEVABLE, FAINTEST_MEAN * len(mark.characters)
-        ):
-            return f"character {faintest + 1} is not legible"
-        if mark.confidence < self._options.least_confidence:
-            rival = next((text for text in mark.chances if text != mark.text), None)
-            if rival is None or mark.chances[mark.text] ** 2 > mark.confidence:
-                return f"character {faintest + 1} is faint"
-            if len(rival) != len(mark.text):
-                return f"it may be {rival}"
-            place = first_difference(mark.text, rival)
-            return f"character {place + 1} may be {mark.text[place]} or {rival[place]}"
-        if len(mark.characters) < 10 and (ends[:, 0].min() < 0 or ends[:, 0].max() > shape[1]):
-            return "the plate may run off the edge of the picture"
-        return None
+        return _objection(mark) or self._uncertainty(mark) or _cut_off(mark, shape)
+
+    def _uncertainty(self, mark: Mark) -> str | None:
+        """What more frames, voting, could settle."""
+        if mark.confidence >= self._least:
+            return None
+        rival = next((text for text in mark.chances if text != mark.text), None)
+        if rival is None or mark.chances[mark.text] ** 2 > mark.confidence:
+            return f"character {_faintest(mark) + 1} is faint"
+        if len(rival) != len(mark.text):
+            return f"it may be {rival}"
+        place = first_difference(mark.text, rival)
+        return f"character {place + 1} may be {mark.text[place]} or {rival[place]}"
 
     def _reading(self, mark: Mark, shape: tuple[int, ...]) -> Reading:
         glyphs = tuple(
@@ -154,12 +142,30 @@ class PlateProfile:
         )
         if reason := self._doubt(mark, shape):
             reading = reading.rejected(reason)
-            if reason.startswith(("character", "it may be")) and "legible" not in reason:
+            if reason == self._uncertainty(mark):
                 likeliest = list(mark.chances.items())[:MAX_ALTERNATIVES]
                 details["alternatives"] = [
                     {"text": t, "confidence": round(c, 4)} for t, c in likeliest
                 ]
         return replace(reading, details=details)
+
+
+def _faintest(mark: Mark) -> int:
+    return int(np.argmin([character.odds for character in mark.characters]))
+
+
+def _objection(mark: Mark) -> str | None:
+    at, least = _faintest(mark), max(BELIEVABLE, FAINTEST_MEAN * len(mark.characters))
+    is_faint = mark.characters[at].odds < FAINTEST_CHARACTER or mark.score < least
+    return mark.objection or (f"character {at + 1} is not legible" if is_faint else None)
+
+
+def _cut_off(mark: Mark, shape: tuple[int, ...]) -> str | None:
+    first, last = mark.characters[0].cell, mark.characters[-1].cell
+    ends = np.vstack([part_of(first, -0.3, 1), part_of(last, 0, 1.6)])[:, 0]
+    if len(mark.characters) < 10 and (ends.min() < 0 or ends.max() > shape[1]):
+        return "the plate may run off the edge of the picture"
+    return None
 
 
 def _rank(mark: Mark) -> float:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import product
 
 from edge_ocr.arrays import Grey, median
 from edge_ocr.errors import ModelError
@@ -13,7 +12,7 @@ from edge_ocr.readers.text.devanagari import BAR
 from edge_ocr.readers.text.printed import Print
 from edge_ocr.readers.text.separate import Separate
 from edge_ocr.readers.text.written import Written
-from edge_ocr.reading import Box, Reading, Status
+from edge_ocr.reading import Reading, Status
 from edge_ocr.vision.cleaning import cleaned
 from edge_ocr.vision.page import SHORTEST, TextLine, find_lines
 
@@ -30,7 +29,16 @@ LEGIBLE = 0.45
 PATIENCE = 5
 """When this many of the longest lines are illegible, and none is not, there is no text."""
 
+SETTLED, FAIR = 8, 0.75
+"""After this many lines, one that is read with this confidence is tried in no other script."""
+
+PLAIN = "Il1ijO0o०"
+"""Bars and rings, which turn up by chance in any clutter."""
+
 DOUBTFUL = 0.9
+FIELD = 12
+"""A text of so few characters is a name or a code, in which none may be doubtful."""
+
 SQUARE = 1.6
 """A line's marks are narrower than this, for their height, if they are separate characters."""
 
@@ -45,14 +53,13 @@ class TextProfile:
 
     def read(self, picture: Grey) -> Reading:
         options = self._options
-        box = options.box or Box.whole(picture.shape)
         lines: list[tuple[TextLine, Written]] = []
-        for view in both_polarities(picture[box.slices]):
+        for view in both_polarities(picture):
             page = cleaned(view, options.clean or ())
             lines = max(lines, self._lines(page, find_lines(page, options.deskew)), key=_evidence)
             if _confidence(lines) > 0.75:
                 break
-        return _verdict(lines, options.least_confidence).moved(box.x, box.y)
+        return _verdict(lines, options.least_confidence)
 
     def _lines(self, page: Grey, lines: list[TextLine]) -> list[tuple[TextLine, Written]]:
         lines = [line for line in lines if line.body >= SHORTEST - 1]
@@ -63,18 +70,11 @@ class TextProfile:
         for line in longest:
             if len(read) == PATIENCE and not wins:
                 return []
-            ways = sorted(self._suited(line), key=lambda way: (-wins[way], isinstance(way, Print)))
-            # Once a page has shown its script, a poor line is not worth trying in every other.
-            way, read[line] = _best(page, line, ways[: 1 if wins.total() > 8 else None], usual)
-            if read[line].confidence < LEGIBLE and len(ways) > 1 and wins.total() > 8:
-                way, read[line] = _best(page, line, ways, usual)
+            ways = sorted(self._ways, key=lambda way: (-wins[way], isinstance(way, Print)))
+            way, read[line] = _best(page, line, ways, usual, wins.total() > SETTLED)
             if read[line].confidence >= LEGIBLE:
                 wins[way] += 1
         return [(line, read[line]) for line in lines]
-
-    def _suited(self, line: TextLine) -> list[Way]:
-        printed = [way for way in self._ways if isinstance(way, Print)]
-        return printed if printed and line.aspect > SQUARE else self._ways
 
 
 def _ways(models: Sequence[Model], by_pitch: bool) -> list[Way]:
@@ -94,14 +94,28 @@ def _ways(models: Sequence[Model], by_pitch: bool) -> list[Way]:
     return ways
 
 
-def _best(page: Grey, line: TextLine, ways: Sequence[Way], usual: float) -> tuple[Way, Written]:
-    tried = []
-    for choice, way in product(range(3), ways):
-        for size in way.sizes(line, usual)[choice : choice + 1]:
-            tried.append((way, way.read(page, line, size)))
-            if tried[-1][1].confidence >= CONVINCING:
-                return tried[-1]
-    return max(tried, key=lambda pair: pair[1].confidence)
+def _best(
+    page: Grey, line: TextLine, ways: Sequence[Way], usual: float, is_settled: bool
+) -> tuple[Way, Written]:
+    """Every way at the likeliest size comes before any at another size."""
+    attempts = [(at, way, size) for way in ways for at, size in enumerate(way.sizes(line, usual))]
+    has_print = any(isinstance(way, Print) for way in ways)
+    best, merit = (ways[0], Written(None, [], 0.0)), 0.0
+    for _, way, size in sorted(attempts, key=lambda attempt: attempt[0]):
+        trust = _trust_in_separate(line) if has_print and isinstance(way, Separate) else 1
+        if trust <= merit or (is_settled and merit >= FAIR and way is not best[0]):
+            continue
+        written = way.read(page, line, size)
+        if trust * written.confidence > merit:
+            best, merit = (way, written), trust * written.confidence
+        if merit >= CONVINCING:
+            break
+    return best
+
+
+def _trust_in_separate(line: TextLine) -> float:
+    """A printed word can be cut into handwritten letters, all of them sure and most wrong."""
+    return 0.0 if line.aspect > SQUARE else 0.8 if line.widest > SQUARE else 1.0
 
 
 def _evidence(lines: Sequence[tuple[TextLine, Written]]) -> float:
@@ -126,10 +140,12 @@ def _verdict(lines: Sequence[tuple[TextLine, Written]], least: float) -> Reading
     lost = [line for line, w in lines if w.confidence < LEGIBLE and line.length > 3 * line.height]
     if lost:
         return reading.rejected(f"{len(lost)} of {len(lost) + len(legible)} lines cannot be read")
-    if confidence < least:
-        doubted = sum(glyph.confidence < DOUBTFUL for glyph in glyphs)
+    doubted = sum(glyph.confidence < min(DOUBTFUL, least) for glyph in glyphs)
+    if confidence < least or (doubted and len(glyphs) <= FIELD):
         reason = f"{doubted} of {len(glyphs)} characters are in doubt"
         return reading.rejected(reason if doubted else "some marks cannot be read as characters")
-    if len(glyphs) < 3 and len(lines) > 1:
-        return reading.rejected("these few strokes among other marks may not be writing")
+    telling = [glyph for glyph in glyphs if glyph.char[0].isalnum() and glyph.char not in PLAIN]
+    is_alone = len(lines) == 1 and lines[0][0].height >= 2 * SHORTEST
+    if len(telling) < (1 if is_alone else 3):
+        return reading.rejected("these few strokes may not be writing")
     return reading

@@ -21,6 +21,9 @@ MAX_MARKS = 200
 WORD = 10
 """Marks matched at a time, which keeps the work on a long line in proportion."""
 
+SURE_BONUS = 0.15
+"""For each nat of a piece's odds: a cut is worth its cost if it frees a perfect character."""
+
 DOT_COST = 5.0
 """Nats for leaving out a speck. Among numerals that is free, but a dot makes ड into ङ."""
 
@@ -62,7 +65,8 @@ class Separate:
             costs = [max(cost, DOT_COST) for cost in lattice.skip_costs]
             lattice = replace(lattice, skip_costs=costs)
             chances = log_probabilities(lattice.log_odds)[:, :-1]
-            for index in lattice.decoder(chances, labels).best_pieces():
+            scores = chances + SURE_BONUS * lattice.log_odds[:, :-1].clip(0, 12)
+            for index in lattice.decoder(scores, labels).best_pieces():
                 piece, row = lattice.pieces[index], chances[index]
                 label, chance = labels[row.argmax()], math.exp(row.max())
                 glyphs.append(Glyph(label, chance, piece.box, picture=piece.ink))

@@ -54,7 +54,9 @@ def span_examples(
     return [joined(kind) for kind in zip(*in_parallel(tasks, jobs, "pages"), strict=True)]
 
 
-def _batch(script: str, faces: Sequence[Face], foreign: Sequence[Face], seed: int) -> list[Examples]:
+def _batch(
+    script: str, faces: Sequence[Face], foreign: Sequence[Face], seed: int
+) -> list[Examples]:
     rng = np.random.default_rng(seed)
     kinds: list[list[Examples]] = [[] for _ in range(3 if script == "devanagari" else 1)]
     other = next(setter for name, setter in _SETTERS.items() if name != script)
@@ -85,7 +87,9 @@ def _strips(
     page: Page, lines: Sequence[SetLine], rng: Generator
 ) -> Iterator[tuple[Strip, SetLine, Floats]]:
     """Each line that is found where it was set, with its units' edges in its strip."""
-    for found, (line, points) in product(find_lines(page.picture), zip(lines, page.points, strict=True)):
+    for found, (line, points) in product(
+        find_lines(page.picture), zip(lines, page.points, strict=True)
+    ):
         strip = line_strip(page.picture, found, _size(found, page.body) * rng.normal(1, 0.025))
         inside = cv2.transform(points, cv2.invertAffineTransform(strip.to_picture[:2])) + 0.5
         if np.abs(inside[:, :, 1] - (TOP + BASE) / 2).max() < 4:
@@ -97,7 +101,9 @@ def _size(line: TextLine, truth: float) -> float:
     return next((size for size in sizes if abs(size / truth - 1) < 0.16), truth)
 
 
-def _right_spans(columns: Columns, units: Sequence[Unit], edges: Floats) -> dict[tuple[int, int], Unit]:
+def _right_spans(
+    columns: Columns, units: Sequence[Unit], edges: Floats
+) -> dict[tuple[int, int], Unit]:
     if not len(columns.left):
         return {}
     # Cut k lies between atoms k - 1 and k, and is as wide as the gap between them.

@@ -1,5 +1,6 @@
 """Made-up Hindi words, and the units in which a face sets each syllable."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -23,10 +24,11 @@ from edge_ocr.training.text.pages import SetLine
 
 CONSONANTS = "कखगघचछजझटठडढणतथदधनपफबभमयरलवशषसह" * 2 + "करनसतमहलपयदवबजग" * 2 + "ङञळ"
 HALVES = "कखगघचजञणतथधनपफबभमलवशषस" + "कतनसपमलशष" * 2
-CONJUNCTS = (
+CONJUNCTS = re.findall(
+    ".्.",
     "क्ष क्ष त्र त्र ज्ञ श्र प्र प्र क्र ग्र घ्र ज्र थ्र द्र ध्र फ्र ब्र भ्र म्र व्र स्र ह्र ट्र ड्र "
-    "क्क क्त च्च ट्ट ट्ठ ड्ड त्त द्द द्ध द्भ द्म द्य द्व न्न प्त ल्ल श्च श्न श्व ष्ट ष्ठ ह्न ह्म ह्य ह्व"
-).split()
+    "क्क क्त च्च ट्ट ट्ठ ड्ड त्त द्द द्ध द्भ द्म द्य द्व न्न प्त ल्ल श्च श्न श्व ष्ट ष्ठ ह्न ह्म ह्य ह्व",
+)
 """Those that a face may draw as one shape."""
 SIGNS = ("",) * 9 + (*"ाााािििीीीुुूूेेेैैोोौृॉ", VIRAMA)
 VOWELS = "अअआआइइईईउउऊऋएएऐओऔऑ"

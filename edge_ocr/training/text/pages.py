@@ -52,7 +52,9 @@ def photographed_page(lines: Sequence[SetLine], face: Face, body: float, rng: Ge
     ink = page_ink([line.text for line in lines], face, leading)[SIZE // 2 : -SIZE // 4]
     size = math.exp(rng.uniform(*np.log(SIZES))) * body / SIZE
     scale = 1.5 * size / body * np.array([math.exp(rng.normal(0, 0.08)), 1])
-    scene = on_paper(_worn(resized(ink, *scale), 1.5 * size, rng), MARGIN, pen=int(rng.integers(90)))
+    scene = on_paper(
+        _worn(resized(ink, *scale), 1.5 * size, rng), MARGIN, pen=int(rng.integers(90))
+    )
     shot = Shot(
         degrees=rng.uniform(-3, 3),
         scale=1 / 1.5,
@@ -77,8 +79,8 @@ def _worn(ink: Ink, body: float, rng: Generator) -> Ink:
     height, width = ink.shape
     if rng.random() < 0.7:
         bend = np.float32(rng.uniform(0.01, 0.045) * body)
-        x, y = np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32))
-        x, y = (axis + bend * smooth_noise(ink.shape, 0.6 * body, rng) for axis in (x, y))
+        grid = np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32))
+        x, y = (axis + bend * smooth_noise(ink.shape, 0.6 * body, rng) for axis in grid)
         ink = cv2.remap(ink, x, y, cv2.INTER_LINEAR)
     if rng.random() < 0.5:
         ink = with_stroke(ink, rng.uniform(-0.008, 0.035) * body)

@@ -1,0 +1,1 @@
+"""The comparison of the published methods, as docs/methods.md holds it."""

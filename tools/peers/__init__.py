@@ -1,0 +1,1 @@
+"""edge-ocr beside other OCR engines and other nearest-neighbour searches."""
