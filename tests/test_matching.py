@@ -9,7 +9,13 @@ from hypothesis import strategies as st
 
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.modelfile import load_model, save_model, shipped_model
-from edge_ocr.matching.search import MAX_DIMENSIONS, quantise, squared_distances, squared_lengths
+from edge_ocr.matching.search import (
+    MAX_DIMENSIONS,
+    class_distances,
+    quantise,
+    squared_distances,
+    squared_lengths,
+)
 from edge_ocr.vision.resample import resized
 from tests.scenes import written
 
@@ -84,3 +90,14 @@ def test_a_later_format_or_a_pickle_is_refused(saved):
     saved.write_bytes(pickle.dumps({"prototypes": []}))
     with pytest.raises(ModelError, match="not an edge-ocr model"):
         load_model(saved)
+
+
+@given(
+    st.integers(0, 999), st.lists(st.integers(1, 600), min_size=1, max_size=5), st.integers(1, 300)
+)
+def test_the_search_by_blocks_finds_the_nearest_of_each_class(seed, counts, queries):
+    rng, starts = np.random.default_rng(seed), np.cumsum([0, *counts[:-1]]).tolist()
+    points, prototypes = (rng.integers(-127, 128, (n, 8), np.int8) for n in (queries, sum(counts)))
+    points[0] = prototypes[0]
+    found = class_distances(points, prototypes, squared_lengths(prototypes), starts)
+    assert np.array_equal(found, np.minimum.reduceat(exact(points, prototypes), starts, axis=1))

@@ -17,7 +17,7 @@ from unittest.mock import patch
 import cv2
 import numpy as np
 
-from edge_ocr import demo
+from edge_ocr import demo, read
 from edge_ocr.arrays import Grey
 from edge_ocr.demo.broker import free_port
 from edge_ocr.demo.subscriber import subscription
@@ -58,8 +58,8 @@ def loop(data: Path) -> None:
 
 
 def _costs(pictures: Sequence[Grey], options: Mapping[str, Any]) -> list[str]:
-    whole = run_device([(picture, time.time()) for picture in pictures], {**options, "confirm": 1})
-    legible = pictures[int(Path(whole.readings[0]["source"]).stem)]
+    whole = run_device([(picture, time.time()) for picture in pictures], options)
+    legible = next(picture for picture in pictures if read(picture, **options).accepted)
     start = median(_start_up(legible, options) for _ in range(STARTS))
     return [f"{whole.peak_mib}", f"{start:.2f}", f"{1000 * _unchanged(legible, options):.2f}"]
 
@@ -68,7 +68,8 @@ def _start_up(picture: Grey, options: Mapping[str, Any]) -> float:
     """From starting `edge-ocr run` until a subscriber has its first reading."""
     with tempfile.TemporaryDirectory() as name, ExitStack() as cleanup:
         home, port = Path(name), free_port()
-        cv2.imwrite(str(home / "frame.jpg"), picture)
+        for frame in ("1.jpg", "2.jpg"):  # a meter's first value waits for a second frame
+            cv2.imwrite(str(home / frame), picture)
         config = configured(home, port, {**options, "confirm": 1})
         (broker := Mosquitto(home, port)).start()
         cleanup.callback(broker.stop)

@@ -8,6 +8,7 @@ import numpy as np
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.features.density import ZONE_BLUR, direction_planes, unit_roots, zone_weights
 from edge_ocr.features.recipe import Recipe
+from edge_ocr.vision.resample import padded
 
 STRIDE = 2
 
@@ -24,8 +25,7 @@ def slide(strip: Grey, recipe: Recipe) -> Floats:
     gain = 1 / (nearby + (0.25 * float(nearby.mean()) + 2))
     zones = zone_weights(height, rows) @ direction_planes(across * gain, down * gain)
     pitch = width // columns
-    padded = np.pad(zones.reshape(-1, strip.shape[1]), ((0, 0), (width, width)))
-    pooled = cv2.filter2D(padded, -1, _along(pitch))
+    pooled = cv2.filter2D(padded(zones.reshape(-1, strip.shape[1]), 0, width), -1, _along(pitch))
     centres = np.arange(0, strip.shape[1] - 1, STRIDE) + width
     offsets = pitch * np.arange(columns) - (width - pitch) // 2
     windows = pooled[:, centres[:, None] + offsets].transpose(1, 0, 2)

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from edge_ocr.arrays import Floats, Ink, Ints
 from edge_ocr.features.recipe import Recipe
 from edge_ocr.matching.rule import Rule
-from edge_ocr.matching.search import least_of_each, quantise, squared_distances, squared_lengths
+from edge_ocr.matching.search import class_distances, quantise, squared_lengths
 from edge_ocr.scripts import NOT_A_CHARACTER, script_of
 
-QUERIES = 112
-"""Searched at a time, which bounds the table of distances."""
+if TYPE_CHECKING:
+    from edge_ocr.matching.neighbours import Neighbours
 
 JUNK_PRIOR = 1.0
 """Nats. What is not a character is this much rarer in a field than among training examples."""
@@ -53,20 +55,14 @@ class Model:
 
     def vector_distances(self, vectors: Floats) -> Floats:
         """As `distances`, for glyphs that the recipe has described already."""
-        nearest = np.empty((len(vectors), len(self.labels)), np.float32)
-        for at in range(0, len(vectors), QUERIES):
-            table = self._table(vectors[at : at + QUERIES])
-            found = least_of_each(table, self._starts)
-            if self.rule.vote != "nearest":
-                from edge_ocr.matching.neighbours import as_distances
-
-                found = as_distances(self._votes(table), found, self.calibration.temperature)
-            nearest[at : at + QUERIES] = found
-        return nearest
+        points = self._points(vectors)
+        if self.rule.vote == "nearest" and self.rule.power == 2:
+            return class_distances(points, self.prototypes, self._lengths, self._starts)
+        return self._neighbours.class_distances(points, self.calibration.temperature)
 
     def memberships(self, glyphs: Sequence[Ink]) -> Floats:
         """(N, classes): each class's share of the vote of a glyph's nearest prototypes."""
-        return self._votes(self._table(self.recipe.describe(glyphs)))
+        return self._neighbours.memberships(self._points(self.recipe.describe(glyphs)))
 
     def log_odds(self, distances: Floats) -> Floats:
         """(N, classes): the log of how much likelier each class is than no character at all."""
@@ -85,27 +81,22 @@ class Model:
         """Of each class; empty for one that is no numeral."""
         return [script_of(label) or "" for label in self.labels]
 
-    def _table(self, vectors: Floats) -> Floats:
-        """(N, P) squared distances."""
-        points = quantise(vectors @ self.projection + self.offset)
-        if self.rule.power == 2:
-            return squared_distances(points, self.prototypes, self._lengths)
-        from edge_ocr.matching.neighbours import minkowski_squared
+    def _points(self, vectors: Floats) -> Ints:
+        return quantise(vectors @ self.projection + self.offset)
 
-        return minkowski_squared(points, self.prototypes, self.rule.power)
+    @cached_property
+    def _neighbours(self) -> "Neighbours":
+        from edge_ocr.matching.neighbours import Neighbours  # no shipped model needs it
 
-    def _votes(self, table: Floats) -> Floats:
-        from edge_ocr.matching.neighbours import memberships
-
-        return memberships(table, np.repeat(np.arange(len(self.counts)), self.counts), self.rule)
+        return Neighbours(self.prototypes, self.counts, self.rule)
 
     @cached_property
     def _lengths(self) -> Floats:
         return squared_lengths(self.prototypes)
 
     @cached_property
-    def _starts(self) -> Ints:
-        return np.cumsum([0, *self.counts[:-1]])
+    def _starts(self) -> list[int]:
+        return [0, *accumulate(self.counts[:-1])]
 
     def __post_init__(self) -> None:
         dimensions = self.prototypes.shape[1]

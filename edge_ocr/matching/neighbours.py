@@ -1,13 +1,48 @@
 """The published decision rules: other distances, and votes among k neighbours."""
 
+from collections.abc import Iterator, Sequence
+
 import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Ints
 from edge_ocr.matching.rule import Rule
+from edge_ocr.matching.search import QUERIES, squared_distances, squared_lengths
 
 LEAST_SHARE = 1e-3
 """The share that a class with no vote is given: k neighbours cannot show certainty."""
+
+
+class Neighbours:
+    """`counts` are the prototypes of each class. Queries are (Q, D) int8."""
+
+    def __init__(self, prototypes: Ints, counts: Sequence[int], rule: Rule) -> None:
+        self._prototypes, self._lengths, self._rule = prototypes, squared_lengths(prototypes), rule
+        self._owners = np.repeat(np.arange(len(counts)), counts)
+        self._starts = np.cumsum([0, *counts[:-1]])
+
+    def class_distances(self, queries: Ints, temperature: float) -> Floats:
+        found = np.empty((len(queries), len(self._starts)), np.float32)
+        for rows, table in self._tables(queries):
+            found[rows] = np.minimum.reduceat(table, self._starts, axis=1)
+            if self._rule.vote != "nearest":
+                shares = memberships(table, self._owners, self._rule)
+                found[rows] = _as_distances(shares, found[rows], temperature)
+        return found
+
+    def memberships(self, queries: Ints) -> Floats:
+        shares = np.empty((len(queries), len(self._starts)), np.float32)
+        for rows, table in self._tables(queries):
+            shares[rows] = memberships(table, self._owners, self._rule)
+        return shares
+
+    def _tables(self, queries: Ints) -> Iterator[tuple[slice, Floats]]:
+        for at in range(0, len(queries), QUERIES):
+            rows = slice(at, at + QUERIES)
+            if self._rule.power == 2:
+                yield rows, squared_distances(queries[rows], self._prototypes, self._lengths)
+            else:
+                yield rows, minkowski_squared(queries[rows], self._prototypes, self._rule.power)
 
 
 def minkowski_squared(queries: Ints, prototypes: Ints, power: float) -> Floats:
@@ -32,7 +67,7 @@ def memberships(table: Floats, owners: Ints, rule: Rule) -> Floats:
     return (votes / votes.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def as_distances(shares: Floats, nearest: Floats, temperature: float) -> Floats:
+def _as_distances(shares: Floats, nearest: Floats, temperature: float) -> Floats:
     """Distances whose softmax is `shares`, so that a vote passes through every reader unchanged.
 
     The winner keeps the distance of the nearest prototype, and the nearer class wins a tie.

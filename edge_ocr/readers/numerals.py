@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from edge_ocr.readers.decoder import RUNNERS_UP, Grammar, Path
 from edge_ocr.readers.lattice import Lattice
 from edge_ocr.reading import Box, Glyph
 from edge_ocr.scripts import NUMERALS, to_ascii
-from edge_ocr.vision.pieces import Atom
+from edge_ocr.vision.pieces import Atom, Piece
 
 SCRIPT_WEIGHT = 0.7
 SCRIPT_LIMIT = 7.0
@@ -23,31 +24,6 @@ STRAY_ALLOWED = 5.0
 """The skip cost up to which leaving an atom out raises no doubt."""
 ODDNESS_ALLOWED = 2.6
 """The same for a piece's cost: a plain cut is allowed, and a sliver is not."""
-
-
-@dataclass(frozen=True)
-class Guess:
-    """One way to read a strip. Its boxes are in the strip's pixels."""
-
-    native: str
-    script: str
-    score: float
-    glyphs: tuple[Glyph, ...]
-    parts: tuple[Sequence[Atom], ...]
-    """The atoms of each glyph."""
-    skipped: tuple[Atom, ...]
-    soundness: float
-    """The chance that each piece is a numeral at all, and that nothing else was left out."""
-    evidence: float
-    """Its glyphs' log odds, summed: how much it looks like writing."""
-
-    @property
-    def text(self) -> str:
-        return to_ascii(self.native)
-
-    @property
-    def box(self) -> Box:
-        return Box.around(glyph.box for glyph in self.glyphs)
 
 
 class _View:
@@ -60,6 +36,81 @@ class _View:
         self.labels = [model.labels[index] for index in classes]
         self.totals: Floats = np.logaddexp.reduce(odds, axis=1)
         self.chances: Floats = odds - np.logaddexp(self.totals, 0)[:, None]
+
+
+@dataclass(frozen=True)
+class Guess:
+    """One way to read a strip. Its boxes are in the strip's pixels.
+
+    Most are runners-up, of which only the text and score are wanted, so the rest is lazy.
+    """
+
+    score: float
+    _path: Path
+    _lattice: Lattice
+    _view: _View
+
+    @property
+    def native(self) -> str:
+        return self._path.text
+
+    @cached_property
+    def text(self) -> str:
+        return to_ascii(self.native)
+
+    @property
+    def script(self) -> str:
+        return self._view.script
+
+    @cached_property
+    def glyphs(self) -> tuple[Glyph, ...]:
+        labels, chances = self._view.labels, self._view.chances
+        return tuple(
+            Glyph(labels[step.column], math.exp(chances[step]), piece.box, picture=piece.ink)
+            for step, piece in zip(self._path.steps, self._pieces, strict=True)
+        )
+
+    @property
+    def box(self) -> Box:
+        return Box.around(piece.box for piece in self._pieces)
+
+    @property
+    def parts(self) -> tuple[Sequence[Atom], ...]:
+        """The atoms of each glyph."""
+        return tuple(self._lattice.atoms[piece.start : piece.end] for piece in self._pieces)
+
+    @property
+    def skipped(self) -> tuple[Atom, ...]:
+        return tuple(self._lattice.atoms[at] for at in self._unused)
+
+    @cached_property
+    def soundness(self) -> float:
+        """The chance that each piece is a numeral at all, and that nothing else was left out."""
+        return math.exp(-float(np.logaddexp(-np.array(self._odds), 0).sum()) - self._excess)
+
+    @cached_property
+    def evidence(self) -> float:
+        """Its glyphs' log odds, summed: how much it looks like writing."""
+        return sum(min(max(odds, -6), 8) for odds in self._odds) - self._excess
+
+    @property
+    def _pieces(self) -> list[Piece]:
+        return [self._lattice.pieces[step.piece] for step in self._path.steps]
+
+    @property
+    def _odds(self) -> list[float]:
+        return [self._view.totals.item(step.piece) for step in self._path.steps]
+
+    @property
+    def _unused(self) -> list[int]:
+        used = {at for piece in self._pieces for at in range(piece.start, piece.end)}
+        return [at for at in range(len(self._lattice.atoms)) if at not in used]
+
+    @cached_property
+    def _excess(self) -> float:
+        skips, costs = self._lattice.skip_costs, self._lattice.piece_costs
+        oddness = sum(max(costs[step.piece] - ODDNESS_ALLOWED, 0) for step in self._path.steps)
+        return sum(max(skips[at] - STRAY_ALLOWED, 0) for at in self._unused) + oddness / 3
 
 
 def scripts_for(model: Model, script: str) -> list[str]:
@@ -93,7 +144,7 @@ def guesses(
         if decoder.ceiling > floor:
             found += [(path, view) for path in decoder.paths(grammar, floor)[:most]]
             found.sort(key=lambda pair: -pair[0].score)
-    return [_guess(lattice, path, view) for path, view in found[:most]]
+    return [Guess(path.score, path, lattice, view) for path, view in found[:most]]
 
 
 def shares(found: Sequence[Guess]) -> dict[str, float]:
@@ -103,28 +154,3 @@ def shares(found: Sequence[Guess]) -> dict[str, float]:
         weights[guess.text] = weights.get(guess.text, 0) + math.exp(guess.score - found[0].score)
     total = sum(weights.values())
     return {text: weights[text] / total for text in sorted(weights, key=lambda t: -weights[t])}
-
-
-def _guess(lattice: Lattice, path: Path, view: _View) -> Guess:
-    indices = [step.piece for step in path.steps]
-    pieces, totals = [lattice.pieces[index] for index in indices], view.totals[indices]
-    used = {at for piece in pieces for at in range(piece.start, piece.end)}
-    skipped = [at for at in range(len(lattice.atoms)) if at not in used]
-    excess = sum(max(lattice.skip_costs[at] - STRAY_ALLOWED, 0) for at in skipped)
-    excess += sum(max(lattice.piece_costs[index] - ODDNESS_ALLOWED, 0) / 3 for index in indices)
-    doubt = float(np.logaddexp(-totals, 0).sum()) + excess
-    return Guess(
-        native=path.text,
-        script=view.script,
-        score=path.score,
-        glyphs=tuple(
-            Glyph(
-                view.labels[step.column], math.exp(view.chances[step]), piece.box, picture=piece.ink
-            )
-            for step, piece in zip(path.steps, pieces, strict=True)
-        ),
-        parts=tuple(lattice.atoms[piece.start : piece.end] for piece in pieces),
-        skipped=tuple(lattice.atoms[at] for at in skipped),
-        soundness=math.exp(-doubt),
-        evidence=float(np.clip(totals, -6, 8).sum()) - excess,
-    )

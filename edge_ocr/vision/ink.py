@@ -47,11 +47,12 @@ def ink_of(picture: Grey, stroke: int, evenness: float = 0.0, inside: Ints | Non
     shortfall = cv2.subtract(cv2.resize(paper, (width, height)), picture)
     depth = cv2.divide(shortfall, cv2.resize(light, (width, height)), scale=255)
 
-    seen = np.ones_like(picture[::3, ::3], bool) if inside is None else inside[::3, ::3]
-    depth = _plus(depth if inside is None else depth * inside, -_low_median(depth[::3, ::3][seen]))
+    seen = None if inside is None else inside[::3, ::3]
+    haze = _low_median(_histogram(depth[::3, ::3], seen))
+    depth = _plus(depth if inside is None else depth * inside, -haze)
     peak = cv2.dilate(depth, np.ones((step, step), np.uint8))[step // 2 :: step, step // 2 :: step]
     peak = cv2.blur(cv2.dilate(peak, window), (5, 5))
-    noise = np.float32(255 * NOISE_MARGIN * _noise(picture[::3, ::3], seen)) / light
+    noise = np.float32(255 * NOISE_MARGIN * _noise(picture[::3, ::3].copy(), seen)) / light
     floor = noise.clip(max(LEAST_CONTRAST, evenness * float(peak.max())), 255).astype(np.uint8)
     return crisp(cv2.divide(depth, cv2.resize(np.maximum(peak, floor), (width, height)), scale=255))
 
@@ -76,16 +77,24 @@ def _coarse(picture: Grey, step: int) -> Grey:
     return cv2.blur(picture, (max(step, 2), max(step, 2)))[step // 2 :: step, step // 2 :: step]
 
 
-def _noise(picture: Grey, seen: Ints) -> float:
+def _noise(picture: Grey, seen: Ints | None) -> float:
     """The standard deviation of bare paper, from the steps between neighbours."""
-    steps = np.abs(np.diff(picture.astype(np.int16)))[seen[:, 1:]]
-    quiet = steps[steps <= 3 * _low_median(steps) + 2]
-    return 0.9 * float(quiet.mean()) if quiet.size else 0.0
+    if picture.shape[1] < 2:
+        return 0.0
+    steps = cv2.absdiff(picture[:, 1:], picture[:, :-1])
+    counts = _histogram(steps, None if seen is None else seen[:, 1:])
+    quiet = counts[: 3 * _low_median(counts) + 3]
+    return 0.9 * float(quiet @ np.arange(len(quiet))) / max(1, int(quiet.sum()))
 
 
-def _low_median(values: Ints) -> int:
+def _histogram(values: Grey, seen: Ints | None) -> Ints:
+    return np.bincount(values.ravel() if seen is None else values[seen], minlength=1)
+
+
+def _low_median(counts: Ints) -> int:
     """A value of bare paper, which is at least this share of any picture of writing."""
-    return int(np.searchsorted(np.bincount(values).cumsum(), 0.45 * len(values)))
+    running = counts.cumsum()
+    return int(running.searchsorted(0.45 * running[-1]))
 
 
 def _plus(picture: Grey, amount: int) -> Grey:

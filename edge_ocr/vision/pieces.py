@@ -55,7 +55,8 @@ def marks_in(ink: Ink, band: float = BAND) -> list[Atom]:
     """The connected marks along the middle of a strip, left to right."""
     ink = cv2.copyMakeBorder(ink, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
     count, labels, stats, centres = cv2.connectedComponentsWithStats(solid(ink), ltype=cv2.CV_16U)
-    labels = np.where(labels > 0, labels, cv2.dilate(labels, np.ones((3, 3), np.uint8)))
+    # A mark's soft edge is its own too.
+    labels = cv2.copyTo(labels, solid(ink), cv2.dilate(labels, np.ones((3, 3), np.uint8)))
     marks = []
     for label in range(1, count):
         x, y, width, height, area = stats[label].tolist()

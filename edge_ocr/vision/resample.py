@@ -41,13 +41,16 @@ def reduced(picture: Grey, factor: int) -> Grey:
 def warped(picture: Grey, to_picture: Floats, width: int, height: int) -> Grey:
     """What an affine or perspective map sees of `picture`, without aliasing. Edges repeat."""
     matrix = to_picture if len(to_picture) == 3 else np.vstack([to_picture, [0, 0, 1]])
-    outline = np.array([[[0, 0], [width, 0], [width, height], [0, height]]], np.float64)
-    corners = cv2.perspectiveTransform(outline, matrix)[0]
-    step = math.sqrt(cv2.contourArea(corners.astype(np.float32)) / (width * height))
+    (a, b, c), (d, e, f), (g, h, i) = matrix.tolist()
+    corners = [(0, 0), (width, 0), (width, height), (0, height)]
+    depths = [g * x + h * y + i or 1e-9 for x, y in corners]
+    xs = [(a * x + b * y + c) / depth for (x, y), depth in zip(corners, depths, strict=True)]
+    ys = [(d * x + e * y + f) / depth for (x, y), depth in zip(corners, depths, strict=True)]
+    area = abs((xs[2] - xs[0]) * (ys[3] - ys[1]) - (xs[3] - xs[1]) * (ys[2] - ys[0])) / 2
+    step = math.sqrt(area / (width * height))
     if step > 1.6:
-        limit = np.array(picture.shape[::-1])
-        left, top = np.clip(corners.min(axis=0) - step, 0, limit - 1).astype(int)
-        right, bottom = np.clip(corners.max(axis=0) + step, 1, limit).astype(int)
+        left, right = _extent(xs, step, picture.shape[1])
+        top, bottom = _extent(ys, step, picture.shape[0])
         factor = max(1, min(round(step), right - left, bottom - top))
         picture = reduced(picture[top:bottom, left:right], factor)
         shift = (factor - 1) / 2
@@ -61,3 +64,13 @@ def warped(picture: Grey, to_picture: Floats, width: int, height: int) -> Grey:
     return cv2.warpAffine(
         picture, affine, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE
     )
+
+
+def _extent(places: list[float], margin: float, limit: int) -> tuple[int, int]:
+    start, end = min(places) - margin, max(places) + margin
+    return int(min(max(start, 0), limit - 1)), int(min(max(end, 1), limit))
+
+
+def padded(array: Floats, down: int, across: int) -> Floats:
+    """With zeros on all sides. NumPy's `pad` takes longer than most of what it is used for."""
+    return cv2.copyMakeBorder(array, down, down, across, across, cv2.BORDER_CONSTANT)

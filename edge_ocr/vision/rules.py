@@ -1,6 +1,7 @@
 """Take ruled lines and boxes away from what is written on and in them."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import cv2
 import numpy as np
@@ -103,21 +104,24 @@ _SLOPES = np.linspace(-10, 10, 21)
 
 def _edge_line(half: Ink) -> Floats | None:
     """How far down the longest straight line lies, at the left and at the right."""
-    rows, columns = np.nonzero(half[1:] > half[:-1])
+    rows, columns = np.divmod(np.flatnonzero(half[1:] > half[:-1]), half.shape[1])
     if not len(rows):
         return None
-    along = columns / half.shape[1] - 0.5
-    levels = np.rint(rows - _SLOPES[:, None] * along).astype(int) + 6
     span = len(half) + 14
-    votes = np.bincount(
-        (levels + span * np.arange(len(_SLOPES))[:, None]).ravel(), minlength=span * len(_SLOPES)
-    )
-    votes = votes.reshape(-1, span)
+    levels = _rises(half.shape[1], span).take(columns, axis=1) + rows
+    votes = np.bincount(levels.ravel(), minlength=span * len(_SLOPES)).reshape(-1, span)
     pairs = votes[:, 1:] + votes[:, :-1]
     slope, level = np.unravel_index((pairs + 0.1 * votes[:, 1:]).argmax(), pairs.shape)
     if pairs[slope, level] < RULED * half.shape[1]:
         return None
     return level - 6 + 1.5 + _SLOPES[slope] * np.array([-0.5, 0.5])
+
+
+@cache
+def _rises(width: int, span: int) -> Ints:
+    """(slopes, width): what takes a row to its line's bin, among `span` bins for each slope."""
+    rises = np.rint(-_SLOPES[:, None] * (np.arange(width) / width - 0.5)).astype(np.intp)
+    return rises + 6 + span * np.arange(len(_SLOPES))[:, None]
 
 
 def _ruling(mask: Ink) -> tuple[Ink, Ink] | None:
@@ -162,7 +166,7 @@ def _without(ink: Ink, level: Ink, dividers: Ink) -> Ink:
     writing = ink * (1 - _thickened(level | dividers, 2, 2))
     for lines, reach in ((level, (11, 1)), (dividers, (1, 11))):
         bridged = cv2.morphologyEx(writing, cv2.MORPH_CLOSE, np.ones(reach, np.uint8))
-        writing = np.where(_thickened(lines, 2, 2), np.minimum(bridged, ink), writing)
+        cv2.copyTo(np.minimum(bridged, ink), _thickened(lines, 2, 2), writing)
     return writing
 
 
@@ -171,10 +175,13 @@ def _thickened(mask: Ink, down: int, across: int) -> Ink:
 
 
 def _sheared(mask: Ink, shear: float) -> Ink:
+    if not shear:
+        return mask
     matrix = np.array([[1, shear, -shear * len(mask) / 2], [0, 1, 0]])
     return cv2.warpAffine(mask, matrix, mask.shape[::-1], flags=cv2.INTER_NEAREST)
 
 
 def _runs(flags: Ints) -> Ints:
     """(N, 2): where each run of True starts and ends."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    ended = np.concatenate([[False], flags, [False]])
+    return np.flatnonzero(ended[1:] != ended[:-1]).reshape(-1, 2)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey
-from edge_ocr.vision.resample import reduced, resized
+from edge_ocr.vision.resample import padded, reduced, resized
 
 MOST_PIXELS = 520_000
 """A larger frame is searched at this size: lettering must be 1/100 of its width in height."""
@@ -72,13 +72,12 @@ def _peaks(strokes: Floats, rows: int) -> list[tuple[int, int, float]]:
     # Both halves must be full, or one strong edge would do.
     half = cv2.blur(strokes, (columns // 2 | 1, rows))
     side, rise = columns // 4 + 1, rows * 3 // 4 + 1
-    half = np.pad(half, ((0, 0), (side, side)))
+    half = padded(half, 0, side)
     band = np.minimum(half[:, : -2 * side], half[:, 2 * side :]) + 0.3 * half[:, side:-side]
-    flank = np.pad(cv2.blur(strokes, (columns | 1, rows // 2)), ((rise, rise), (0, 0)))
+    flank = padded(cv2.blur(strokes, (columns | 1, rows // 2)), rise, 0)
     score = band - FLANK_WEIGHT * (flank[: -2 * rise] + flank[2 * rise :]) / 2
-    ys, xs = np.nonzero(
-        (score >= cv2.dilate(score, np.ones((rows + 1, columns + 1), np.uint8))) & (score > 6)
-    )
+    around = cv2.dilate(score, np.ones((rows + 1, columns + 1), np.uint8))
+    ys, xs = np.divmod(np.flatnonzero((score >= around) & (score > 6)), score.shape[1])
     best = np.argsort(-score[ys, xs])[:PER_LEVEL]
     return list(
         zip(xs[best].tolist(), ys[best].tolist(), score[ys, xs][best].tolist(), strict=True)

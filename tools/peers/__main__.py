@@ -20,7 +20,7 @@ from tools.peers.race import race
 from tools.render_samples import FACE_VALUES
 from tools.rig import in_a_frame, use_one_thread
 
-WHOLE = ("edge-ocr", "RapidOCR", "Tesseract")
+WHOLE = ("edge-ocr", "RapidOCR", "RapidOCR, tuned", "Tesseract")
 
 
 class Job(NamedTuple):

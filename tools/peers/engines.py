@@ -3,6 +3,7 @@
 An engine's imports are inside it, so that a process pays only for the one that it measures.
 """
 
+import atexit
 import ctypes
 import ctypes.util
 from collections.abc import Callable, Mapping
@@ -25,13 +26,19 @@ def edge_ocr(options: Mapping[str, Any], _: str) -> Engine:
 
 def rapidocr(_: Mapping[str, Any], __: str) -> Engine:
     """As it is shipped: detector, orientation classifier and recogniser."""
-    engine = _rapid()
+    engine = _rapid({})
+    return lambda picture: "\n".join(engine(picture).txts or ())
+
+
+def rapidocr_tuned(_: Mapping[str, Any], __: str) -> Engine:
+    """It enlarges no picture and turns no line over, which suits these sets and is far quicker."""
+    engine = _rapid({"Det.limit_type": "max", "Det.limit_side_len": 960, "Global.use_cls": False})
     return lambda picture: "\n".join(engine(picture).txts or ())
 
 
 def rapidocr_recogniser(options: Mapping[str, Any], _: str) -> Engine:
     """Its recogniser alone, which needs to be handed one line."""
-    engine = _rapid()
+    engine = _rapid({})
 
     def read(picture: Any) -> str:
         return "\n".join(engine(_boxed(picture, options), use_det=False, use_cls=False).txts or ())
@@ -48,6 +55,8 @@ def tesseract(options: Mapping[str, Any], languages: str) -> Engine:
     api = ctypes.c_void_p(library.TessBaseAPICreate())
     if library.TessBaseAPIInit3(api, None, languages.encode()):
         raise ImportError(f"Tesseract lacks a language of {languages}")
+    library.TessBaseAPISetVariable(api, b"debug_file", b"/dev/null")
+    atexit.register(library.TessBaseAPIEnd, api)
     sparse_text, one_block = 11, 6
     is_scene = options.get("profile") == "plate"
     library.TessBaseAPISetPageSegMode(api, sparse_text if is_scene else one_block)
@@ -64,21 +73,24 @@ def tesseract(options: Mapping[str, Any], languages: str) -> Engine:
     return read
 
 
-def _rapid() -> Any:
+def _rapid(settings: Mapping[str, Any]) -> Any:
     from rapidocr import RapidOCR
 
     threads = (f"EngineConfig.onnxruntime.{kind}_op_num_threads" for kind in ("intra", "inter"))
-    return RapidOCR(params={"Global.log_level": "critical", **dict.fromkeys(threads, 1)})
+    return RapidOCR(
+        params={"Global.log_level": "critical", **dict.fromkeys(threads, 1), **settings}
+    )
 
 
 def _boxed(picture: Any, options: Mapping[str, Any]) -> Any:
-    x, y, width, height = options.get("box") or (0, 0, *picture.shape[::-1])
+    x, y, width, height = options.get("box") or (0, 0, *picture.shape[1::-1])
     return picture[y : y + height, x : x + width]
 
 
 ENGINES = {
     "edge-ocr": edge_ocr,
     "RapidOCR": rapidocr,
+    "RapidOCR, tuned": rapidocr_tuned,
     "RapidOCR, recogniser": rapidocr_recogniser,
     "Tesseract": tesseract,
 }

@@ -11,10 +11,13 @@ from tools.peers.engines import ENGINES
 def main() -> None:
     name, options, languages = json.loads(sys.argv[1])
     read = ENGINES[name](options, languages)
+    import cv2
+
     from edge_ocr.sources.images import load_image
 
     for line in sys.stdin:
-        picture = load_image(Path(json.loads(line)))
+        path = json.loads(line)
+        picture = cv2.imread(path) if name.startswith("Rapid") else load_image(Path(path))
         started = time.perf_counter()
         text = read(picture)
         seconds = time.perf_counter() - started

@@ -53,7 +53,7 @@ def candidate_in(
     free = guesses(field.lattice, model, scripts, Count(), MAX_GUESSES, HOPELESS)
     if not free or abs(len(free[0].glyphs) - LENGTH) > 2:
         return None
-    found = [guess for guess in free if len(guess.glyphs) == LENGTH]
+    found = [guess for guess in free if len(guess.text) == LENGTH]
     if len(found) < len(free):
         found = guesses(
             field.lattice,
@@ -67,7 +67,7 @@ def candidate_in(
         return None
     found = sorted((_weighed(guess, listed) for guess in found), key=lambda guess: -guess.score)
     guess, chances = found[0], shares(found)
-    others = [other.score - OTHER_LENGTH for other in free if len(other.glyphs) != LENGTH]
+    others = [other.score - OTHER_LENGTH for other in free if len(other.text) != LENGTH]
     is_six = 1 / (1 + sum(math.exp(min(score - guess.score, 50)) for score in others))
     confidence = chances[guess.text] * is_six * guess.soundness**TRUST
 

@@ -32,18 +32,23 @@ State = frozenset[Pattern]
 def parse_pattern(text: str) -> Pattern:
     """`@` is a letter, `#` a numeral, `?` either and `[ABC]` one of those. The rest is as is."""
     plain = re.sub(r"(?<!\[)[ .-](?![^\[]*\])", "", text.upper())
-    if _TOKEN.sub("", plain) or not 2 <= len(tokens := _TOKEN.findall(plain)) <= 14:
+    if _TOKEN.sub("", plain) or not 2 <= len(_places(plain)) <= 14:
         raise ConfigError(
             f"the pattern {text!r} must be 2 to 14 of: A to Z, 0 to 9, @, #, ? and [ABC]"
         )
-    return tuple(listed or _WILDCARDS.get(one, one) for listed, one in tokens)
+    return _places(plain)
 
 
-def _indian() -> dict[str, float]:
+def _places(plain: str) -> Pattern:
+    return tuple(listed or _WILDCARDS.get(one, one) for listed, one in _TOKEN.findall(plain))
+
+
+def _indian() -> dict[Pattern, float]:
     """Each pattern, with the nats by which it is rarer than the usual mark."""
     numbers = {"####": 0.0, "###": 7.0, "##": 9.0, "#": 11.0}
     middles = {f"##{_SERIES * 2}": 0.0, f"##{_SERIES}": 0.0, "##": 2.5, f"##{_SERIES * 3}": 5.0}
-    patterns = {f"##BH####{_SERIES * 2}": 2.0, f"##BH####{_SERIES}": 2.0}
+    parsed = cache(_places)
+    patterns = {parsed(f"##BH####{_SERIES * n}"): 2.0 for n in (2, 1)}
     for state in STATES.split():
         own = dict(middles)
         # Three states drop the office's leading zero by rule, and owners elsewhere now and then.
@@ -54,9 +59,8 @@ def _indian() -> dict[str, float]:
         for middle, rarity in own.items():
             for number, shortness in numbers.items():
                 if "[" in middle[1:] or len(number) == 4:
-                    patterns[state + middle + number] = (
-                        rarity + shortness + (state in _SMALL.split())
-                    )
+                    pattern = (*state, *parsed(middle + number))
+                    patterns[pattern] = rarity + shortness + (state in _SMALL.split())
     return patterns
 
 
@@ -65,10 +69,10 @@ class Formats:
 
     def __init__(self, patterns: Sequence[str] | None) -> None:
         self.is_indian = patterns is None
-        costs = _indian() if patterns is None else dict.fromkeys(patterns, 0.0)
-        self._costs = {parse_pattern(pattern): cost for pattern, cost in costs.items()}
+        self._costs = _indian() if patterns is None else {parse_pattern(p): 0.0 for p in patterns}
         self.start: State = frozenset(self._costs)
-        self.after = cache(self._after)
+        self.after, self._starting = cache(self._after), cache(self._patterns_starting)
+        self._states: dict[State, State] = {}
 
     def is_complete(self, state: State) -> bool:
         return () in state
@@ -85,11 +89,9 @@ class Formats:
         if self.is_indian and re.search(r"^00|[A-Z]0+$|0000$", text[2:]):
             return None
         costs = (
-            cost
-            for pattern, cost in self._costs.items()
-            if len(pattern) == len(text)
-            and text[0] in pattern[0]
-            and all(map(str.__contains__, pattern, text))
+            self._costs[pattern]
+            for pattern in self._starting(text[:2])
+            if len(pattern) == len(text) and all(map(str.__contains__, pattern, text))
         )
         cost = min(costs, default=None)
         return None if cost is None else cost + _UNISSUED * bool(self.objection(text))
@@ -100,9 +102,13 @@ class Formats:
             "no series has an I or an O" if self.is_indian and set(text[2:]) & set("IO") else None
         )
 
-    @staticmethod
-    def _after(state: State, label: str) -> State | None:
-        return frozenset(rest[1:] for rest in state if rest and label in rest[0]) or None
+    def _after(self, state: State, label: str) -> State | None:
+        following = frozenset(rest[1:] for rest in state if rest and label in rest[0])
+        # Equal states are one object, which saves memory and makes them quick to compare.
+        return self._states.setdefault(following, following) or None
+
+    def _patterns_starting(self, start: str) -> list[Pattern]:
+        return [pattern for pattern in self._costs if all(map(str.__contains__, pattern, start))]
 
 
 @cache

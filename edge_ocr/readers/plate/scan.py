@@ -1,5 +1,6 @@
 """Slide the matcher along a band, and adjust the band until it matches best."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -54,19 +55,21 @@ class Scan:
     @cached_property
     def run(self) -> list[int]:
         """The windows of the strongest run of fair characters, whatever they spell."""
+        fair, nearest = self.peaks[self.strength[self.peaks] > FAIR], NEAREST * self.pitch
         chosen: list[int] = []
-        for at in self.peaks[np.argsort(-self.strength[self.peaks])].tolist():
-            if self.strength[at] > FAIR and all(
-                abs(at - other) >= NEAREST * self.pitch for other in chosen
-            ):
+        for at in fair[np.argsort(-self.strength[fair])].tolist():
+            if all(abs(at - other) >= nearest for other in chosen):
                 chosen.append(at)
-        ordered = np.array(sorted(chosen), int)
-        runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > FARTHEST * self.pitch) + 1)
-        return max(runs, key=self._merit).tolist()
+        runs: list[list[int]] = []
+        for at in sorted(chosen):
+            if not runs or at - runs[-1][-1] > FARTHEST * self.pitch:
+                runs.append([])
+            runs[-1].append(at)
+        return max(runs, key=self._merit, default=[])
 
     @cached_property
     def merit(self) -> float:
-        return self._merit(np.array(self.run, int))
+        return self._merit(self.run)
 
     @cached_property
     def busyness(self) -> Floats:
@@ -87,8 +90,9 @@ class Scan:
             self.band.quad, (first - half) / len(self.odds), (last + half) / len(self.odds)
         )
 
-    def _merit(self, windows: Ints) -> float:
-        return float(SATURATION * np.tanh((self.strength[windows] - FAIR) / SATURATION).sum())
+    def _merit(self, windows: list[int]) -> float:
+        leads = (self.strength.item(at) - FAIR for at in windows)
+        return SATURATION * sum(math.tanh(lead / SATURATION) for lead in leads)
 
 
 class Scanner:
