@@ -1,7 +1,6 @@
 """Read text as people's editors save it, and write files so that a crash leaves the old one."""
 
 import codecs
-import hashlib
 import os
 from pathlib import Path
 
@@ -73,9 +72,3 @@ def encoding_of(raw: bytes) -> str:
     if raw[1:2] == b"\0":
         return "utf-16-le"
     return "utf-16-be" if raw[:1] == b"\0" else "utf-8"
-
-
-def short_digest(content: str | bytes) -> str:
-    """Twelve hexadecimal digits that stand for `content` in a file's name."""
-    data = content.encode() if isinstance(content, str) else content
-    return hashlib.sha256(data).hexdigest()[:12]

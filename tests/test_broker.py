@@ -94,6 +94,10 @@ def test_tls_verifies_both_ends(device, guarded, port, certificates, caplog, tru
         device.show("4711")
         device.run()
         assert Inbox(messages, port).texts() == ([] if words else ["4711"])
+        if not words:  # a process of its own loads ssl only after paho
+            device.show("8150")
+            assert device.start().wait(30) == 0
+            assert Inbox(messages, port).texts() == ["8150"]
     assert (words or "") in caplog.text
 
 

@@ -81,4 +81,4 @@ assert urllib.request.urlopen"""
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert inbox.texts() == ["4711"]
     assert not {"PIL", "joblib", "tqdm", "bottle", "edge_ocr.training"} & set(loaded)
-    assert "socks" in loaded or "http.client" not in loaded
+    assert {"socks", "dns"} & set(loaded) or not {"http.client", "ssl", "_hashlib"} & set(loaded)

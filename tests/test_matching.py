@@ -11,10 +11,8 @@ from edge_ocr.errors import ModelError
 from edge_ocr.matching.modelfile import load_model, save_model, shipped_model
 from edge_ocr.matching.search import (
     MAX_DIMENSIONS,
-    class_distances,
+    Index,
     quantise,
-    squared_distances,
-    squared_lengths,
 )
 from edge_ocr.vision.resample import resized
 from tests.scenes import written
@@ -30,7 +28,7 @@ def test_the_search_picks_the_neighbour_that_a_plain_exact_search_does(seed, cou
     values = np.array([-127, 126, 127] if extreme else range(-127, 128), np.int8)
     queries, prototypes = rng.choice(values, (5, size)), rng.choice(values, (count, size))
     found, expected = (
-        squared_distances(queries, prototypes, squared_lengths(prototypes)),
+        Index(prototypes, [count]).distances(queries),
         exact(queries, prototypes),
     )
     assert np.array_equal(found, expected)
@@ -99,5 +97,6 @@ def test_the_search_by_blocks_finds_the_nearest_of_each_class(seed, counts, quer
     rng, starts = np.random.default_rng(seed), np.cumsum([0, *counts[:-1]]).tolist()
     points, prototypes = (rng.integers(-127, 128, (n, 8), np.int8) for n in (queries, sum(counts)))
     points[0] = prototypes[0]
-    found = class_distances(points, prototypes, squared_lengths(prototypes), starts)
-    assert np.array_equal(found, np.minimum.reduceat(exact(points, prototypes), starts, axis=1))
+    index, table = Index(prototypes, counts), exact(points, prototypes)
+    assert np.array_equal(index.distances(points), table)
+    assert np.array_equal(index.class_distances(points), np.minimum.reduceat(table, starts, axis=1))

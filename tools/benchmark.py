@@ -14,7 +14,7 @@ from edge_ocr.sources.images import images_in, load_image
 from edge_ocr.training.evaluate import image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
-from tools import meter_trials, text_trials
+from tools import meter_trials, scale_trials, text_trials
 from tools.rig import in_a_frame, milliseconds, use_one_thread
 
 PACKS = [
@@ -108,6 +108,7 @@ TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("teaching", meter_trials.teaching),
     ("page", meter_trials.page),
     ("frames", frames),
+    ("scale", scale_trials.scale),
     ("text", text_trials.text),
     ("text-unseen", text_trials.unseen_text),
 ]

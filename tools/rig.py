@@ -27,7 +27,7 @@ WIDTH, HEIGHT = 1280, 720
 _RUN = """
 import sys
 from edge_ocr.cli.main import main
-main(["run", sys.argv[1]])
+main(sys.argv[1:])
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
 
@@ -69,10 +69,10 @@ def in_a_frame(picture: Grey) -> Grey:
     return cv2.copyMakeBorder(part, 0, down, 0, across, cv2.BORDER_REPLICATE)
 
 
-def peak_mib(config: Path) -> float:
-    """Of `edge-ocr run`, from its start to its end."""
-    done = subprocess.run([sys.executable, "-c", _RUN, config], capture_output=True, check=True)
-    return round(int(done.stdout) / 1024, 1)
+def peak_mib(*words: str | Path) -> float:
+    """Of an `edge-ocr` command, from its start to its end."""
+    done = subprocess.run([sys.executable, "-c", _RUN, *words], capture_output=True, check=True)
+    return round(int(done.stdout.split()[-1]) / 1024, 1)
 
 
 def configured(home: Path, port: int, reader: Mapping[str, Any], more: str = "") -> Path:
@@ -99,7 +99,7 @@ def run_device(
         broker.start()
         try:
             with subscription(port, "+/+/+/reading") as inbox:
-                peak = peak_mib(config)
+                peak = peak_mib("run", config)
                 time.sleep(0.5)
                 return Run(peak, [json.loads(inbox.get().payload) for _ in range(inbox.qsize())])
         finally:

@@ -33,7 +33,7 @@ def zone_density(glyphs: Ink, rows: int, columns: int) -> Floats:
 def in_negative(vectors: Floats) -> Floats:
     """The directional density that the glyphs' negatives have: every edge runs the other way."""
     planes = vectors.reshape(len(vectors), DIRECTIONS, vectors.shape[1] // DIRECTIONS)
-    return planes[:, [1, 0, 3, 2, 7, 6, 5, 4]].reshape(vectors.shape)
+    return planes.take([1, 0, 3, 2, 7, 6, 5, 4], axis=1).reshape(vectors.shape)
 
 
 def direction_planes(across: Floats, down: Floats) -> Floats:
@@ -73,5 +73,6 @@ def zone_weights(pixels: int, zones: int) -> Floats:
 
 
 def unit_roots(densities: Floats) -> Floats:
-    """Square roots even out the variance; unit length removes the contrast."""
-    return np.sqrt(densities / (densities.sum(axis=1, keepdims=True) + np.float32(1e-6)))
+    """Square roots even out the variance; unit length removes the contrast. In place."""
+    densities /= densities.sum(axis=1, keepdims=True) + np.float32(1e-6)
+    return np.sqrt(densities, out=densities)

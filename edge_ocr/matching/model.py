@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from edge_ocr.arrays import Floats, Ink, Ints
 from edge_ocr.features.recipe import Recipe
 from edge_ocr.matching.rule import Rule
-from edge_ocr.matching.search import class_distances, quantise, squared_lengths
+from edge_ocr.matching.search import QUERIES, Index, quantise
 from edge_ocr.scripts import NOT_A_CHARACTER, script_of
 
 if TYPE_CHECKING:
@@ -57,7 +56,7 @@ class Model:
         """As `distances`, for glyphs that the recipe has described already."""
         points = self._points(vectors)
         if self.rule.vote == "nearest" and self.rule.power == 2:
-            return class_distances(points, self.prototypes, self._lengths, self._starts)
+            return self._index.class_distances(points)
         return self._neighbours.class_distances(points, self.calibration.temperature)
 
     def memberships(self, glyphs: Sequence[Ink]) -> Floats:
@@ -82,7 +81,11 @@ class Model:
         return [script_of(label) or "" for label in self.labels]
 
     def _points(self, vectors: Floats) -> Ints:
-        return quantise(vectors @ self.projection + self.offset)
+        points = np.empty((len(vectors), len(self.offset)), np.int8)
+        for at in range(0, len(vectors), QUERIES):  # BLAS keeps what its largest product needed
+            rows = slice(at, at + QUERIES)
+            points[rows] = quantise(vectors[rows] @ self.projection + self.offset)
+        return points
 
     @cached_property
     def _neighbours(self) -> "Neighbours":
@@ -91,12 +94,8 @@ class Model:
         return Neighbours(self.prototypes, self.counts, self.rule)
 
     @cached_property
-    def _lengths(self) -> Floats:
-        return squared_lengths(self.prototypes)
-
-    @cached_property
-    def _starts(self) -> list[int]:
-        return [0, *accumulate(self.counts[:-1])]
+    def _index(self) -> Index:
+        return Index(self.prototypes, self.counts)
 
     def __post_init__(self) -> None:
         dimensions = self.prototypes.shape[1]

@@ -1,6 +1,5 @@
 """The model file: a JSON header, raw matrices and a checksum. docs/training.md has the layout."""
 
-import hashlib
 import struct
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,6 +8,7 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
+from edge_ocr import digests
 from edge_ocr.errors import ModelError
 from edge_ocr.features.recipe import FEATURE_SETS, Recipe
 from edge_ocr.files import write_atomically
@@ -20,7 +20,6 @@ MAGIC = b"EDGEOCR\n"
 VERSION = 1
 
 _PREAMBLE = struct.Struct("<8sIII")  # magic, version, length of the file, length of the header
-_CHECKSUM_SIZE = hashlib.sha256().digest_size
 _PACKAGE = Path(__file__).parent.parent
 
 
@@ -50,9 +49,9 @@ def save_model(model: Model, path: Path) -> None:
     )
     matrices = model.projection.astype("<f2"), model.offset.astype("<f4"), model.prototypes
     body = header + b"".join(matrix.tobytes() for matrix in matrices)
-    length = _PREAMBLE.size + len(body) + _CHECKSUM_SIZE
+    length = _PREAMBLE.size + len(body) + digests.SIZE
     content = _PREAMBLE.pack(MAGIC, VERSION, length, len(header)) + body
-    write_atomically(path, content + hashlib.sha256(content).digest())
+    write_atomically(path, content + digests.sha256(content))
 
 
 def load_model(path: Path) -> Model:
@@ -84,10 +83,10 @@ def _parsed(content: bytes) -> Model:
         raise ValueError(f"it has format version {version}, and this release reads {VERSION}")
     if len(content) < length:
         raise ValueError(f"it is cut short, at {len(content)} of {length} bytes")
-    if hashlib.sha256(content[:-_CHECKSUM_SIZE]).digest() != content[-_CHECKSUM_SIZE:]:
+    if digests.sha256(content[: -digests.SIZE]) != content[-digests.SIZE :]:
         raise ValueError("it has been altered or damaged (its checksum does not match)")
 
-    body = content[_PREAMBLE.size : -_CHECKSUM_SIZE]
+    body = content[_PREAMBLE.size : -digests.SIZE]
     header = msgspec.json.decode(body[:header_size], type=_Header)
     if unknown := set(header.recipe.features) - set(FEATURE_SETS):
         raise ValueError(f"it needs features that this release lacks: {', '.join(sorted(unknown))}")

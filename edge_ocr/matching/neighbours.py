@@ -7,7 +7,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Ints
 from edge_ocr.matching.rule import Rule
-from edge_ocr.matching.search import QUERIES, squared_distances, squared_lengths
+from edge_ocr.matching.search import QUERIES, Index
 
 LEAST_SHARE = 1e-3
 """The share that a class with no vote is given: k neighbours cannot show certainty."""
@@ -17,7 +17,7 @@ class Neighbours:
     """`counts` are the prototypes of each class. Queries are (Q, D) int8."""
 
     def __init__(self, prototypes: Ints, counts: Sequence[int], rule: Rule) -> None:
-        self._prototypes, self._lengths, self._rule = prototypes, squared_lengths(prototypes), rule
+        self._prototypes, self._index, self._rule = prototypes, Index(prototypes, counts), rule
         self._owners = np.repeat(np.arange(len(counts)), counts)
         self._starts = np.cumsum([0, *counts[:-1]])
 
@@ -40,7 +40,7 @@ class Neighbours:
         for at in range(0, len(queries), QUERIES):
             rows = slice(at, at + QUERIES)
             if self._rule.power == 2:
-                yield rows, squared_distances(queries[rows], self._prototypes, self._lengths)
+                yield rows, self._index.distances(queries[rows])
             else:
                 yield rows, minkowski_squared(queries[rows], self._prototypes, self._rule.power)
 

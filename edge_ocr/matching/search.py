@@ -1,7 +1,11 @@
-"""Exact nearest-neighbour search over int8 prototypes."""
+"""Exact nearest-neighbour search over int8 prototypes.
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+NumPy multiplies integer matrices in a plain loop. Widening a block of prototypes to float32 hands
+the work to BLAS, about ten times as fast, and changes no result.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +20,8 @@ BLOCK = 512
 QUERIES = 128
 """Searched at a time. Their distances to one block then stay within the processor's cache."""
 
+_FAR = np.iinfo(np.int32).max
+
 
 def quantise(points: Floats) -> Ints:
     """Round to int8, symmetric about zero."""
@@ -26,51 +32,55 @@ def squared_lengths(points: Ints) -> Floats:
     return np.einsum("pd,pd->p", points, points, dtype=np.int32).astype(np.float32)
 
 
-def squared_distances(queries: Ints, prototypes: Ints, lengths: Floats) -> Floats:
-    """int8 (Q, D) and (P, D), with the prototypes' squared lengths, to (Q, P) whole numbers."""
-    points = _points(queries)
-    distances = np.empty((len(queries), len(prototypes)), np.float32)
-    for start, block in _blocks(prototypes, lengths):
-        np.matmul(points, block.T, out=distances[:, start : start + BLOCK])
-    return distances
+class _Block(NamedTuple):
+    columns: Ints
+    """(D + 2, BLOCK) int8: each prototype, a 1, and room for its squared length."""
+    lengths: Floats
+    classes: slice
+    runs: Ints
+    """Where each of those classes starts in it."""
+
+    def widened(self) -> Floats:
+        wide = self.columns.astype(np.float32)
+        wide[-1] = self.lengths
+        return wide
 
 
-def class_distances(
-    queries: Ints, prototypes: Ints, lengths: Floats, starts: Sequence[int]
-) -> Floats:
-    """(Q, classes): the least of `squared_distances` in each run of prototypes, which begin at
-    `starts`. The whole table is never held."""
-    points = _points(queries)
-    # Floats of one sign sort as their bits do, and whole numbers compare more quickly.
-    least = np.full((len(queries), len(starts)), np.iinfo(np.int32).max, np.int32)
-    for start, block in _blocks(prototypes, lengths):
-        classes = slice(bisect_right(starts, start) - 1, bisect_left(starts, start + BLOCK))
-        runs = np.maximum(np.subtract(starts[classes], start), 0)
-        for at in range(0, len(queries), QUERIES):
-            table = (points[at : at + QUERIES] @ block.T).view(np.int32)
-            known = least[at : at + QUERIES, classes]
-            np.minimum(known, np.minimum.reduceat(table, runs, axis=1), out=known)
-    return least.view(np.float32)
+class Index:
+    """(P, D) int8 prototypes, with `counts` of each class in turn. Queries are (Q, D) int8."""
+
+    def __init__(self, prototypes: Ints, counts: Sequence[int]) -> None:
+        self._classes, self._blocks = len(counts), []
+        owners = np.repeat(np.arange(len(counts)), counts)
+        for start in range(0, len(prototypes), BLOCK):
+            own, owner = prototypes[start : start + BLOCK], owners[start : start + BLOCK]
+            columns = np.ones((own.shape[1] + 2, len(own)), np.int8)
+            columns[:-2] = own.T
+            classes, runs = slice(owner[0], owner[-1] + 1), np.diff(owner, prepend=-1).nonzero()[0]
+            self._blocks.append(_Block(columns, squared_lengths(own), classes, runs))
+
+    def distances(self, queries: Ints) -> Floats:
+        """(Q, P) squared distances, which are whole numbers."""
+        rows = _rows(queries)
+        return np.concatenate([rows @ block.widened() for block in self._blocks], axis=1)
+
+    def class_distances(self, queries: Ints) -> Floats:
+        """(Q, classes): the least of those for each class. The whole table is never held."""
+        rows = _rows(queries)
+        # Floats of one sign sort as their bits do, and whole numbers compare more quickly.
+        least = np.full((len(queries), self._classes), _FAR, np.int32)
+        for block in self._blocks:
+            wide = block.widened()
+            for at in range(0, len(queries), QUERIES):
+                table = (rows[at : at + QUERIES] @ wide).view(np.int32)
+                known = least[at : at + QUERIES, block.classes]
+                np.minimum(known, np.minimum.reduceat(table, block.runs, axis=1), out=known)
+        return least.view(np.float32)
 
 
-def _points(queries: Ints) -> Floats:
-    """Rows of -2 q, 1, |q|^2. Their product with a block's rows is |q - p|^2."""
-    points = np.ones((len(queries), queries.shape[1] + 2), np.float32)
-    np.multiply(queries, np.float32(-2), out=points[:, :-2])
-    points[:, -1] = squared_lengths(queries)
-    return points
-
-
-def _blocks(prototypes: Ints, lengths: Floats) -> Iterator[tuple[int, Floats]]:
-    """Rows of p, |p|^2, 1. Each block overwrites the last.
-
-    NumPy multiplies integer matrices in a plain loop. Widening a block to float32 hands the
-    work to BLAS, about ten times as fast, and changes no result.
-    """
-    widened = np.empty((min(BLOCK, len(prototypes)), prototypes.shape[1] + 2), np.float32)
-    widened[:, -1] = 1
-    for start in range(0, len(prototypes), BLOCK):
-        block = widened[: len(prototypes) - start]
-        block[:, :-2] = prototypes[start : start + BLOCK]
-        block[:, -2] = lengths[start : start + BLOCK]
-        yield start, block
+def _rows(queries: Ints) -> Floats:
+    """-2 q, |q|^2 and 1, whose product with a block's column is |q - p|^2."""
+    rows = np.ones((len(queries), queries.shape[1] + 2), np.float32)
+    np.multiply(queries, np.float32(-2), out=rows[:, :-2])
+    rows[:, -2] = squared_lengths(queries)
+    return rows

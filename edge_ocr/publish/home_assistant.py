@@ -1,12 +1,12 @@
 """MQTT discovery, so that each reader appears in Home Assistant by itself."""
 
-import hashlib
 import logging
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from edge_ocr import __version__
+from edge_ocr.digests import short_digest
 from edge_ocr.publish.messages import Message, Topics, to_json
 
 log = logging.getLogger(__name__)
@@ -95,4 +95,4 @@ def _kind(sensor: Sensor) -> tuple[str | None, str | None]:
 def _slug(name: str) -> str:
     """Ids allow few characters. The digest keeps names apart that differ only in the others."""
     plain = re.sub(r"[^A-Za-z0-9_-]", "_", name)
-    return name if plain == name else f"{plain}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return name if plain == name else f"{plain}_{short_digest(name)[:8]}"

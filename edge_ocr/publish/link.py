@@ -2,8 +2,8 @@
 
 import logging
 import math
+import os
 import queue
-import secrets
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -31,7 +31,7 @@ _NOT_LET_IN = (134, 135, 138)  # bad password, not authorised, banned
 class Presence:
     """Who a client is to the broker. The default is a stranger that says and hears nothing."""
 
-    client_id: str = field(default_factory=lambda: f"edge-ocr-{secrets.token_hex(6)}")
+    client_id: str = field(default_factory=lambda: f"edge-ocr-{os.urandom(6).hex()}")
     greetings: Sequence[Message] = ()
     farewells: Sequence[Message] = ()
     """Sent on leaving. The first is also the will."""

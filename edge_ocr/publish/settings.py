@@ -1,12 +1,15 @@
 """The [mqtt] table."""
 
-import ssl
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.files import read_secret
+
+if TYPE_CHECKING:
+    import ssl
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +64,9 @@ class MqttSettings:
         if self.tls:
             self.tls_context()
 
-    def tls_context(self) -> ssl.SSLContext:
+    def tls_context(self) -> "ssl.SSLContext":
+        import ssl  # 5 MiB, with OpenSSL
+
         """It always verifies the broker's certificate and name."""
         file = self.ca_file
         try:

@@ -106,7 +106,8 @@ class Decoder:
         reached: list[dict[tuple[Hashable, str], Path]] = [{} for _ in after]
         reached[0][grammar.start, ""] = Path(0.0, "", ())
         for at, skip_cost in enumerate(self._cuts.skip_costs):
-            for state, (score, text, steps) in _leaders(reached[at]):
+            leaders, reached[at] = _leaders(reached[at]), {}
+            for state, (score, text, steps) in leaders:
                 if score - skip_cost + after[at + 1] >= floor:
                     _offer(reached[at + 1], state, score - skip_cost, text, steps)
                 for end, gain, step in choices[at]:

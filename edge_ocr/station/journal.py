@@ -5,9 +5,8 @@ import itertools
 import logging
 import queue
 from collections import Counter, deque
-from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cv2
 
@@ -17,6 +16,9 @@ from edge_ocr.sources.frames import Frame
 from edge_ocr.station.commands import Commands
 from edge_ocr.station.config import Config
 from edge_ocr.vision.resample import shrunk
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 log = logging.getLogger(__name__)
 

@@ -68,6 +68,7 @@ class Station:
             if (frame := self._capture.next_frame()) is None:
                 break
             self._see(frame)
+            del frame  # or two would be held while the next is decoded
             if (frames := frames + 1) == 1:
                 self._report_health()
             self._wait(started + self._config.source.pause - time.monotonic())

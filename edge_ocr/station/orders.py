@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 
+from edge_ocr.digests import short_digest
 from edge_ocr.errors import ConfigError
-from edge_ocr.files import short_digest, write_atomically
+from edge_ocr.files import write_atomically
 from edge_ocr.readers.options import Options
 from edge_ocr.scripts import to_ascii
 

@@ -3,9 +3,9 @@
 import logging
 from pathlib import Path
 
+from edge_ocr.digests import short_digest
 from edge_ocr.drawing import save_png
 from edge_ocr.errors import ConfigError, ImageError
-from edge_ocr.files import short_digest
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Reading
 from edge_ocr.sources.frames import Frame

@@ -4,8 +4,8 @@ import logging
 from pathlib import Path
 
 from edge_ocr.api import open_reader
+from edge_ocr.digests import short_digest
 from edge_ocr.errors import ModelError
-from edge_ocr.files import short_digest
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model
 from edge_ocr.readers.reader import Reader, models_of

@@ -16,6 +16,7 @@ NOISE_MARGIN = 9
 """Full ink is at least this many standard deviations of the noise."""
 
 _GLOOM = 20  # added to both sides of the ratio, lest noise in the shadows count as ink
+_LIGHTS = np.arange(256, dtype=np.float32).clip(1)
 
 
 def is_dark_on_light(picture: Grey) -> bool:
@@ -44,17 +45,18 @@ def ink_of(picture: Grey, stroke: int, evenness: float = 0.0, inside: Ints | Non
     if step > 1:  # or enlarging would spill bright paper over the edge of a dark region
         paper = cv2.erode(paper, np.ones((3, 3), np.uint8))
     light = _plus(paper, _GLOOM)
-    shortfall = cv2.subtract(cv2.resize(paper, (width, height)), picture)
-    depth = cv2.divide(shortfall, cv2.resize(light, (width, height)), scale=255)
+    depth = cv2.subtract(cv2.resize(paper, (width, height)), picture)
+    depth = cv2.divide(depth, cv2.resize(light, (width, height)), depth, scale=255)
 
     seen = None if inside is None else inside[::3, ::3]
     haze = _low_median(_histogram(depth[::3, ::3], seen))
     depth = _plus(depth if inside is None else depth * inside, -haze)
     peak = cv2.dilate(depth, np.ones((step, step), np.uint8))[step // 2 :: step, step // 2 :: step]
     peak = cv2.blur(cv2.dilate(peak, window), (5, 5))
-    noise = np.float32(255 * NOISE_MARGIN * _noise(picture[::3, ::3].copy(), seen)) / light
-    floor = noise.clip(max(LEAST_CONTRAST, evenness * float(peak.max())), 255).astype(np.uint8)
-    return crisp(cv2.divide(depth, cv2.resize(np.maximum(peak, floor), (width, height)), scale=255))
+    noise = np.float32(255 * NOISE_MARGIN * _noise(picture[::3, ::3].copy(), seen)) / _LIGHTS
+    floors = noise.clip(max(LEAST_CONTRAST, evenness * float(peak.max())), 255).astype(np.uint8)
+    full = cv2.resize(np.maximum(peak, cv2.LUT(light, floors)), (width, height))
+    return crisp(cv2.divide(depth, full, depth, scale=255))
 
 
 def crisp(ink: Ink) -> Ink:

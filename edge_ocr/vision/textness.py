@@ -62,8 +62,8 @@ def _strokes(picture: Grey) -> Floats:
     """How much upright edge there is for the light there, at a quarter of the width and half the
     height. So a plate in shadow can compete with a chrome grille."""
     edges = cv2.convertScaleAbs(cv2.Sobel(picture, cv2.CV_16S, 1, 0), alpha=0.25)
-    light = cv2.addWeighted(cv2.dilate(picture, np.ones((1, 7), np.uint8)), 0.5, picture, 0, 40)
-    relative = cv2.divide(edges, light, scale=255)
+    light = cv2.dilate(picture, np.ones((1, 7), np.uint8))
+    relative = cv2.divide(edges, cv2.addWeighted(light, 0.5, light, 0, 40, light), edges, scale=255)
     return resized(reduced(relative, 2), 0.5, 0.999).astype(np.float32)
 
 
@@ -73,9 +73,9 @@ def _peaks(strokes: Floats, rows: int) -> list[tuple[int, int, float]]:
     half = cv2.blur(strokes, (columns // 2 | 1, rows))
     side, rise = columns // 4 + 1, rows * 3 // 4 + 1
     half = padded(half, 0, side)
-    band = np.minimum(half[:, : -2 * side], half[:, 2 * side :]) + 0.3 * half[:, side:-side]
+    score = np.minimum(half[:, : -2 * side], half[:, 2 * side :]) + 0.3 * half[:, side:-side]
     flank = padded(cv2.blur(strokes, (columns | 1, rows // 2)), rise, 0)
-    score = band - FLANK_WEIGHT * (flank[: -2 * rise] + flank[2 * rise :]) / 2
+    score -= FLANK_WEIGHT * (flank[: -2 * rise] + flank[2 * rise :]) / 2
     around = cv2.dilate(score, np.ones((rows + 1, columns + 1), np.uint8))
     ys, xs = np.divmod(np.flatnonzero((score >= around) & (score > 6)), score.shape[1])
     best = np.argsort(-score[ys, xs])[:PER_LEVEL]

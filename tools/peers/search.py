@@ -13,7 +13,7 @@ from sklearn.neighbors import NearestNeighbors
 
 from edge_ocr.arrays import Floats, Ints
 from edge_ocr.matching.modelfile import shipped_model
-from edge_ocr.matching.search import quantise, squared_distances, squared_lengths
+from edge_ocr.matching.search import Index, quantise, squared_lengths
 from edge_ocr.training.glyphsets import GlyphSet
 from edge_ocr.training.learn import Lesson, Space
 from edge_ocr.training.train import Settings, examples_of, learned_space, quantised
@@ -80,7 +80,7 @@ def _in_floats(space: Space, vectors: Floats) -> Floats:
 def _rivals(prototypes: Ints) -> dict[str, Search]:
     faiss.omp_set_num_threads(1)
     floats, lengths = prototypes.astype(np.float32), squared_lengths(prototypes)
-    index = faiss.IndexFlatL2(prototypes.shape[1])
+    ours, index = Index(prototypes, [len(prototypes)]), faiss.IndexFlatL2(prototypes.shape[1])
     index.add(floats)
     brute = NearestNeighbors(n_neighbors=1, algorithm="brute").fit(floats)
     packed, whole = numkong.dots_pack(prototypes), lengths.astype(np.int32)
@@ -92,7 +92,7 @@ def _rivals(prototypes: Ints) -> dict[str, Search]:
         return table.argmin(axis=1)
 
     return {
-        "edge-ocr": lambda q: squared_distances(q, prototypes, lengths).argmin(axis=1),
+        "edge-ocr": lambda q: ours.distances(q).argmin(axis=1),
         "faiss, flat index": lambda q: index.search(q.astype(np.float32), 1)[1][:, 0],
         "scikit-learn, brute force": lambda q: brute.kneighbors(q.astype(np.float32))[1][:, 0],
         "numkong, packed int8": with_numkong,

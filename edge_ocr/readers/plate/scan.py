@@ -111,7 +111,8 @@ class Scanner:
         vectors = slide(strip, self.model.recipe)
         scans = []
         for polarity in (False, True) if negative is None else (negative,):
-            distances = self.model.vector_distances(in_negative(vectors) if polarity else vectors)
+            vectors = in_negative(vectors) if polarity else vectors
+            distances = self.model.vector_distances(vectors)
             scans.append(
                 Scan(band, polarity, self.model.log_odds(distances)[:, :-1], pitch / STRIDE, strip)
             )
