@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import cv2
 import pytest
 
+from edge_ocr import demo
 from tests.scenes import blank, photo, save
 
 
@@ -57,3 +60,10 @@ def test_annotate_draws_every_image_and_overwrites_none(cli, folder):
     assert (folder / "a.png").read_bytes() == original
     blue, green, _ = cv2.split(cv2.imread(str(drawings[0]))[:-50].astype(int))
     assert (green - blue > 50).sum() > 500
+
+
+@pytest.mark.parametrize("profile", ["meter", "pin", "plate", "text"])
+def test_every_profile_reads_alike_on_several_jobs(cli, profile):
+    folder = Path(demo.__file__).parent / profile
+    one, two = (cli("read", "--profile", profile, "--jobs", n, folder) for n in (1, 2))
+    assert (two.status, two.out) == (0, one.out)

@@ -68,11 +68,15 @@ class Formats:
     """A Grammar. Without patterns of the user's, it is that of Indian marks."""
 
     def __init__(self, patterns: Sequence[str] | None) -> None:
-        self.is_indian = patterns is None
+        self.is_indian, self._patterns = patterns is None, patterns and tuple(patterns)
         self._costs = _indian() if patterns is None else {parse_pattern(p): 0.0 for p in patterns}
         self.start: State = frozenset(self._costs)
         self.after, self._starting = cache(self._after), cache(self._patterns_starting)
         self._states: dict[State, State] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A worker process makes its own, as the caches cannot be sent."""
+        return formats_of, (self._patterns,)
 
     def is_complete(self, state: State) -> bool:
         return () in state

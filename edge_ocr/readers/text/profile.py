@@ -23,10 +23,10 @@ Way = Print | Separate
 CONVINCING = 0.93
 """A line that is read with this confidence is tried in no other way."""
 
-LEGIBLE = 0.45
+LEGIBLE = 0.5
 """A line that is read with less is a drawing, dirt or another script, and is left out."""
 
-PATIENCE = 5
+PATIENCE = 4
 """When this many of the longest lines are illegible, and none is not, there is no text."""
 
 SETTLED, FAIR = 8, 0.75
@@ -41,6 +41,8 @@ FIELD = 12
 
 SQUARE = 1.6
 """A line's marks are narrower than this, for their height, if they are separate characters."""
+LONGEST_STRING = 20
+"""In heights. A longer line is tried as handwriting only if none of its marks touch."""
 
 
 class TextProfile:
@@ -115,7 +117,9 @@ def _best(
 
 def _trust_in_separate(line: TextLine) -> float:
     """A printed word can be cut into handwritten letters, all of them sure and most wrong."""
-    return 0.0 if line.aspect > SQUARE else 0.8 if line.widest > SQUARE else 1.0
+    if line.widest <= SQUARE:
+        return 1.0
+    return 0.8 if line.aspect <= SQUARE and line.length < LONGEST_STRING * line.height else 0.0
 
 
 def _evidence(lines: Sequence[tuple[TextLine, Written]]) -> float:
