@@ -105,3 +105,9 @@ def test_any_part_is_trained_recorded_and_read_with(cli, tmp_path, flags, featur
 def test_parts_that_do_not_fit_are_named(cli, tmp_path, flags, named):
     result = cli("train", *SMALL, *flags.split(), "-o", tmp_path / "m")
     assert (result.status, named in result.err) == (2, True)
+
+
+def test_a_model_can_be_made_of_too_few_samples_to_calibrate_on(cli, tmp_path):
+    flags = ("--characters", "AB", "--examples", 1, "--keep", "all", "--jobs", 1)
+    assert cli("train", "--packs", PACK, *flags, "-o", tmp_path / "m").status == 0
+    assert load_model(tmp_path / "m").labels == ("A", "B", "")

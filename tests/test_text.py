@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import edge_ocr
 from edge_ocr import ConfigError
 from edge_ocr.readers.text.devanagari import Unit, syllables
+from edge_ocr.readers.text.latin import Words
 from edge_ocr.training.camera import on_paper
 from edge_ocr.training.glyphsets import load_pack
 from edge_ocr.training.scores import edit_distance
@@ -178,3 +179,47 @@ def test_the_edit_distance_follows_its_definition(one, other):
         )
 
     assert edit_distance(one, other) == slowly(one, other)
+
+
+@pytest.mark.parametrize("face", ["serif", "hindi"])
+def test_underlines_and_table_rules_are_not_text(face):
+    page, text = printed(face, 3)
+    ruled = page.copy()
+    for line in find_lines(page):
+        y = round(line.y) + 4
+        ruled[y : y + 2, 40 : 40 + round(line.length)] = 35
+    ruled[:, 30:32] = 35
+    assert edit_distance(read(snap(ruled, degrees=1)).text, text) <= 2
+
+
+def test_a_word_cropped_to_its_ink_is_read_but_a_cut_page_is_not_accepted():
+    reading = read(on_paper(written("Hello", gap=6), 0))
+    assert (reading.text, reading.glyphs[0].box[:2]) == ("Hello", (0, pytest.approx(0, abs=4)))
+    assert not read(printed("serif", 3)[0][:, :500]).accepted
+
+
+@pytest.mark.parametrize("word", ["10kg", "500ml", "10B", "KA01", "bill", "like", "It", "4,500.00"])
+def test_a_word_keeps_its_form_against_look_alikes(word):
+    def is_usual(text):
+        state = Words.start
+        for character in text:
+            state = state and Words().after(state, character)
+        return bool(state) and Words().is_complete(state)
+
+    swaps = {"0": "Oo", "l": "I1", "I": "l1"}
+    others = {
+        word[:at] + c + word[at + 1 :] for at in range(len(word)) for c in swaps.get(word[at], "")
+    }
+    assert is_usual(word)
+    assert not any(map(is_usual, others))
+
+
+def test_a_model_of_another_profile_is_named(cli):
+    model = PACK.parent.parent / "models/text-latin.model"
+    assert "for the text profile" in cli("read", "--model", model, "x.png").err
+
+
+def test_a_rule_and_a_speck_are_no_text():
+    page = np.full((120, 400), 220, np.uint8)
+    page[20:22, 20:380] = page[20:28, 20:22] = page[80:82, 100:102] = 30
+    assert read(page).status == "empty"

@@ -14,7 +14,7 @@ from edge_ocr.training.text.examples import ABOVE, BELOW, UNITS, span_examples
 from edge_ocr.training.train import Settings, fit, train
 from tools.typefaces import DEVANAGARI, HINDI, LATIN, TYPEWRITERS, for_books, installed
 
-PAGES = {"latin": 4000, "devanagari": 6000}
+PAGES = {"latin": 5000, "devanagari": 6000}
 _UNITS = Settings(recipe=UNITS, dimensions=64, prototypes=12, epochs=5, junk_classes=24, forgiven=0)
 _MARKS = Settings(dimensions=40, prototypes=20, epochs=10, forgiven=0)
 PRINT = {

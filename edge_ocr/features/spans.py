@@ -42,7 +42,7 @@ def describe_spans(ink: Ink, spans: Ints, recipe: Recipe) -> Floats:
 
 
 def _running_sums(ink: Ink, recipe: Recipe) -> Floats:
-    """(FINE * length + 1, planes * rows): all that lies left of each step."""
+    """(steps, planes * rows): all that lies left of each step."""
     band = slice(*recipe.size)
     across, down = (
         gradient[band].astype(np.float32)
@@ -53,7 +53,6 @@ def _running_sums(ink: Ink, recipe: Recipe) -> Floats:
     edges = (weights @ direction_planes(across, down)).reshape(-1, ink.shape[1])
     zones = cv2.transpose(np.vstack([edges, ZONE_WEIGHT * weights @ ink[band]]))
     zones = cv2.GaussianBlur(zones, (1, 5), 0.9)
-    fine = cv2.resize(zones, None, fx=1, fy=FINE, interpolation=cv2.INTER_LINEAR)
-    sums = np.zeros((len(fine) + 1, fine.shape[1]), np.float32)
-    np.cumsum(fine, axis=0, out=sums[1:])
-    return sums
+    sums = np.zeros((len(zones) + 1, zones.shape[1]), np.float32)
+    np.cumsum(zones * FINE, axis=0, out=sums[1:])
+    return cv2.resize(sums, None, fx=1, fy=FINE, interpolation=cv2.INTER_LINEAR)[FINE // 2 :]

@@ -9,8 +9,8 @@ from edge_ocr.arrays import Floats, Ints
 from edge_ocr.matching.rule import Rule
 from edge_ocr.matching.search import QUERIES, Index
 
-LEAST_SHARE = 1e-3
-"""The share that a class with no vote is given: k neighbours cannot show certainty."""
+UNVOTED = 3e-3
+"""The share that the classes with no vote get between them: k neighbours cannot show certainty."""
 
 
 class Neighbours:
@@ -73,5 +73,7 @@ def _as_distances(shares: Floats, nearest: Floats, temperature: float) -> Floats
     The winner keeps the distance of the nearest prototype, and the nearer class wins a tie.
     """
     least = nearest.min(axis=1, keepdims=True)
-    behind = np.log(shares.max(axis=1, keepdims=True) / np.maximum(shares, LEAST_SHARE))
+    behind = np.log(
+        shares.max(axis=1, keepdims=True) / np.maximum(shares, UNVOTED / shares.shape[1])
+    )
     return least + temperature * (behind + 1e-3 * (nearest - least) / (nearest + 1))

@@ -115,6 +115,8 @@ class Guess:
 
 def scripts_for(model: Model, script: str) -> list[str]:
     """The scripts to try for a `script` option. Raises ModelError if the model has none."""
+    if profile := {"cell": "meter", "strip": "plate", "span": "text"}.get(model.recipe.framing):
+        raise ModelError(f"the model is for the {profile} profile")
     known = [name for name in NUMERALS if script in ("auto", name) and model.classes_of(name)]
     if not known:
         raise ModelError(f"the model has no {'' if script == 'auto' else script + ' '}numerals")

@@ -74,7 +74,7 @@ class Reader:
             return Reading(profile, Status.ERROR, problem)
         box = self.options.box or Box.whole(picture.shape)
         if min(picture[box.slices].shape) < SMALLEST:
-            return Reading(profile, Status.EMPTY, "the picture is too small to show a numeral")
+            return Reading(profile, Status.EMPTY, "the picture is too small to show a character")
         if profile == "meter":  # its regions follow the camera, so it needs the whole frame
             return self._profile.read(picture)
         return self._profile.read(picture[box.slices]).moved(box.x, box.y)

@@ -30,7 +30,7 @@ def first_difference(one: str, other: str) -> int:
     return next((i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), 0)
 
 
-def cut_off(boxes: list[Box], shape: tuple[int, ...]) -> str | None:
+def cut_off(boxes: list[Box], shape: tuple[int, ...], what: str = "number") -> str | None:
     """A number that runs off one side is incomplete. One that touches all four was cropped."""
     whole = Box.around(boxes)
     height, width = shape
@@ -38,4 +38,4 @@ def cut_off(boxes: list[Box], shape: tuple[int, ...]) -> str | None:
     cropped = whole.width > 0.93 * width and whole.height > 0.8 * height
     if cropped or not any(touching) or (len(boxes) == 1 and whole.height > 0.6 * height):
         return None
-    return "the number runs off the edge of the picture"
+    return f"the {what} runs off the edge of the picture"

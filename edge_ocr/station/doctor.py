@@ -119,7 +119,7 @@ def _view(name: str, reader: Reader, picture: Grey) -> Iterator[Finding]:
     cure = "move the lamp aside, tilt the camera, or shorten the exposure"
     yield Finding(f"{name}: glare", verdict, f"{burnt:.0%} is burnt out", cure * (verdict != "ok"))
     if reading.accepted:
-        yield Finding(f"{name}: reading", "ok", reading.text)
+        yield Finding(f"{name}: reading", "ok", reading.text.replace("\n", "\\n"))
     else:
         cure = "with the thing in view, look at what `edge-ocr read --annotate` draws"
         yield Finding(f"{name}: reading", "warning", str(reading.reason), cure)

@@ -59,7 +59,7 @@ class Post:
         news = [seen for seen in news if seen.reading.accepted or self._may_complain()]
         for told, _ in news:
             if told.accepted:
-                log.info("%s: read %s", self.name, told.text)
+                log.info("%s: read %s", self.name, told.text.replace("\n", "\\n"))
             else:
                 log.info("%s: %s, in %s: %s", self.name, told.status, told.source, told.reason)
         return news

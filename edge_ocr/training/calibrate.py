@@ -9,8 +9,8 @@ WITHIN_REACH = 0.9995
 """The share of true characters that lie nearer to a prototype than the reach."""
 
 
-def calibrate(distances: Floats, classes: Ints, unit: float) -> Calibration:
-    """Fit to (N, classes) distances. `unit` is the temperature that learning itself used."""
+def calibrate(distances: Floats, classes: Ints, unit: float, most: float = 3) -> Calibration:
+    """Fit to (N, classes) distances. The temperature lies from near `unit` to `most` times it."""
     rows = np.arange(len(classes))
     characters = classes < distances.shape[1] - 1
 
@@ -20,7 +20,7 @@ def calibrate(distances: Floats, classes: Ints, unit: float) -> Calibration:
         return -float(np.maximum(chances, -9)[characters].mean())
 
     # With no mistakes to learn from, the fit would be endlessly sure of itself.
-    temperature = min((unit * np.geomspace(0.7, 3, 25)).tolist(), key=loss)
+    temperature = min((unit * np.geomspace(0.7, most, 25)).tolist(), key=loss)
     reach = float(np.quantile(distances[characters, :-1].min(axis=1), WITHIN_REACH))
     return Calibration(temperature, reach + 3 * temperature)
 

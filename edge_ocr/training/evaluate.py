@@ -37,7 +37,7 @@ def pack_outcomes(path: Path, reader: Reader) -> list[Outcome]:
     labels = [model.labels[index] for index in classes]
     chosen = [index for index, label in enumerate(pack.labels) if label in labels]
     if not chosen:
-        raise DataError(f"{path} has none of the labels {''.join(labels)}")
+        raise DataError(f"{path} has none of this model's labels, which are {''.join(labels)}")
     odds = careful_log_odds(model, [lone_glyph(pack.images[index], numerals) for index in chosen])
     chances = np.exp(log_probabilities(odds[:, [*classes, -1]]))[:, :-1]
     outcomes = []

@@ -57,7 +57,7 @@ def examples_of(sets: Sequence[GlyphSet], settings: Settings) -> Examples:
     if len(found & wanted) < 2:
         raise DataError(
             f"the data shows fewer than two of the characters {''.join(settings.characters)}; "
-            "name the ones to learn with --characters"
+            "give data or fonts that have them, or name others with --characters"
         )
     copies = COPIES if settings.keep == "learned" else 0  # a kept copy would cost memory for good
     return make_examples(
@@ -81,15 +81,16 @@ def fit(examples: Examples, sources: Sequence[str], settings: Settings) -> Model
     else:
         space, lesson = _kept_space(lesson, settings)
     model = quantised(space, lesson, labels, sources, settings.recipe, scales)
-    if not held.any():
+    if not (classes[held] < len(labels) - 1).any():
         return replace(model, rule=settings.rule)
     # A vote has no margins to calibrate on, so the nearest neighbour's are used.
     model = replace(model, rule=Rule(power=settings.rule.power))
     distances = model.vector_distances(examples.vectors[held].astype(np.float32))
-    unit = model.calibration.temperature
+    unit, most = model.calibration.temperature, 3.0
     if settings.keep != "learned" or settings.rule.power != 2:
-        unit = usual_margin(distances) / SURE_MARGIN
-    return replace(model, calibration=calibrate(distances, classes[held], unit), rule=settings.rule)
+        unit, most = usual_margin(distances) / SURE_MARGIN, 4 * SURE_MARGIN
+    calibration = calibrate(distances, classes[held], unit, most)
+    return replace(model, calibration=calibration, rule=settings.rule)
 
 
 def _lesson(vectors: Floats, classes: Ints, labels: Sequence[str], settings: Settings) -> Lesson:

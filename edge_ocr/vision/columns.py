@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey, Ints
+from edge_ocr.arrays import Floats, Grey, Ink, Ints
 from edge_ocr.vision.ink import ink_of
 from edge_ocr.vision.page import TextLine
 from edge_ocr.vision.resample import warped
@@ -21,8 +21,10 @@ WIDEST = 38
 WIDEST_BREAK = 3
 MAX_LENGTH = 6000
 MAX_RUN = 7
+SHORTEST_RULE = 2 * BODY + 1
 
 EVENNESS = 0.5
+FAINT = 40
 BLANK = 0.3
 """Pixels of ink, below which a column is empty."""
 
@@ -52,7 +54,7 @@ def line_strip(picture: Grey, line: TextLine, body: float) -> Strip:
     to_picture = np.column_stack([linear, (line.x, line.y) - linear @ (MARGIN - 0.5, BASE - 0.5)])
     length = min(round(line.length / step), MAX_LENGTH) + 2 * MARGIN
     ink = ink_of(warped(picture, to_picture, length, HEIGHT), WIDEST_STROKE, EVENNESS)
-    return Strip(ink, np.vstack([to_picture, (0, 0, 1)]), picture.shape)
+    return Strip(_without_rules(ink), np.vstack([to_picture, (0, 0, 1)]), picture.shape)
 
 
 def columns_of(strip: Strip, weights: Floats) -> Columns:
@@ -70,6 +72,20 @@ def columns_of(strip: Strip, weights: Floats) -> Columns:
     right = np.flatnonzero(np.roll(inked, 1) & (dips | ~inked))
     running = np.concatenate([[0], profile.cumsum()])
     return Columns(left, right, running[right] - running[left], _runs(left, right))
+
+
+def _without_rules(ink: Ink) -> Ink:
+    """Less a table's upright rules; and less an underline, but not the tails that cross it."""
+    upright = (ink.min(axis=0) > FAINT).view(np.uint8)[None]
+    if upright.any():
+        ink = ink * (1 - cv2.dilate(upright, np.ones((1, 3), np.uint8)))
+    rule = cv2.morphologyEx(ink[BASE:], cv2.MORPH_OPEN, np.ones((1, SHORTEST_RULE), np.uint8))
+    if rule.max() <= FAINT:
+        return ink
+    writing = np.vstack([ink[:BASE], cv2.subtract(ink[BASE:], cv2.add(rule, rule // 4))])
+    bridged = cv2.morphologyEx(writing, cv2.MORPH_CLOSE, np.ones((5, 1), np.uint8))
+    writing[BASE:] = np.minimum(bridged, ink)[BASE:]
+    return writing
 
 
 def _runs(left: Ints, right: Ints) -> Ints:

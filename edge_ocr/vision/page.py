@@ -16,6 +16,8 @@ from edge_ocr.vision.skew import slope_of
 SEARCH_PIXELS = 2_500_000
 """Lines are looked for at no more than this size, which is A4 at 150 dpi."""
 
+MARGIN = 4
+
 MAX_SLOPE = math.tan(math.radians(15))
 SHORTEST = 6
 """Pixels, of a letter."""
@@ -42,6 +44,16 @@ class TextLine:
     """Its usual mark's width over its height."""
     widest: float
     """Its widest mark's width over its usual mark's height."""
+
+
+def with_margin(picture: Grey) -> Grey:
+    """With MARGIN pixels of its own paper all round, for writing that was cropped to the ink."""
+    reach = min(*picture.shape, WIDEST_STROKE)
+    page = cv2.copyMakeBorder(picture, MARGIN, MARGIN, MARGIN, MARGIN, cv2.BORDER_REPLICATE)
+    for view in (page, page[::-1], page.T, page.T[::-1]):
+        edge = view[MARGIN : MARGIN + reach // 2 + 1].max(axis=0)
+        view[:MARGIN] = cv2.dilate(edge[None], np.ones((1, reach), np.uint8))
+    return page
 
 
 def find_lines(picture: Grey, deskew: bool = True) -> list[TextLine]:
@@ -78,7 +90,7 @@ def _writing(stats: Ints) -> tuple[Ints, float]:
     if not tall.any():
         return np.flatnonzero(tall), 0.0
     letter = weighted_median(height[tall], np.sqrt(area[tall]))
-    is_rule = (width > 8 * letter) & (area < 0.15 * letter * width)
+    is_rule = (width > 3 * letter) & (area < 0.15 * letter * width)
     is_frame = (height > 3 * letter) & (area < 0.12 * width * height)
     return np.flatnonzero(fit & ~is_rule & ~is_frame & (height < 6 * letter)), letter
 
@@ -88,6 +100,8 @@ def _lines_of(stats: Ints, levels: Floats, letter: float) -> Ints:
     left, width, height = stats[:, 0], stats[:, 2], stats[:, 3]
     levels = levels - levels.min() + 3 * letter
     is_letter = height >= max(0.55 * letter, SHORTEST)
+    if not is_letter.any():
+        return np.full(len(stats), -1)
     # Only the core of each letter is counted, so that lines which touch still stand apart.
     rows = int(levels.max() + 3 * letter)
     enter, leave = (
@@ -96,8 +110,6 @@ def _lines_of(stats: Ints, levels: Floats, letter: float) -> Ints:
     )
     profile = cv2.GaussianBlur((enter - leave).cumsum()[None], (0, 0), 0.25 * letter)[0]
     peaks = _peaks(profile)
-    if not len(peaks):
-        return np.full(len(stats), -1)
     nearest = ((peaks[1:] + peaks[:-1]) / 2).searchsorted(levels)
     lines = np.full(len(stats), -1)
     for index in np.unique(nearest[is_letter]).tolist():
@@ -131,7 +143,8 @@ def _measured(points: Floats, stats: Ints, slope: float, deskew: bool, factor: i
     angle = math.atan(slope)
     cos, sin = math.cos(angle), math.sin(angle)
     along, down = x * cos + y * sin, y * cos - x * sin
-    top, base = _body(down, ink)
+    above = down < _underline(along, down)
+    top, base = _body(down[above], ink[above])
     start = float(along.min()) - 0.5
     return TextLine(
         x=(start * cos - base * sin + 0.5) * factor - 0.5,
@@ -144,6 +157,15 @@ def _measured(points: Floats, stats: Ints, slope: float, deskew: bool, factor: i
         aspect=weighted_median(stats[:, 2] / stats[:, 3], stats[:, 4]),
         widest=float(stats[:, 2].max() / height),
     )
+
+
+def _underline(along: Floats, down: Floats) -> float:
+    """Where a rule starts that runs under all of the line, touching its tails; or infinity."""
+    origin, length = float(down.min()), float(np.ptp(along)) + 1
+    counts = np.bincount((down - origin).astype(np.intp))
+    # A header line is as full, but has most of the ink below it.
+    ruled = np.flatnonzero((counts > 0.9 * length) & (counts.cumsum() - counts > 0.6 * len(down)))
+    return origin + ruled[0] - 1 if len(ruled) and length > 3 * len(counts) / 2 else math.inf
 
 
 def _body(down: Floats, ink: Floats) -> tuple[float, float]:

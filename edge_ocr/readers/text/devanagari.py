@@ -122,6 +122,8 @@ def _spelled(units: Sequence[Unit]) -> str:
         reph = REPH if above.startswith(REPH) else reph
         stroke = above.removeprefix(REPH).rstrip(NASALS) or stroke
         nasal = above[-1] if above and above[-1] in NASALS else nasal
+    if not stem and vowel == BAR:
+        return "।"
     # A syllable has one vowel: a stroke seen beside another sign is a part of that sign.
     has_vowel = vowel in (SHORT_I, LONG_I) or stem.endswith(("ु", "ू", "ृ"))
     text = reph + stem + vowel + ("" if has_vowel else stroke) + nasal

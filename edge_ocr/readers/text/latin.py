@@ -23,32 +23,50 @@ _BEFORE = {"1": 2, "j": -1.5, "J": -0.5, "A": -1, **dict.fromkeys(".,:;!?)]", 2.
 _AFTER = {"1": 2.5, "f": -2, "r": -1, "y": -0.7, "A": -1, "(": 2.5, "[": 2.5}
 
 _VOWELS = "aeiouy"
+_LIKE_DIGITS = ("O", "o", "I", "l")
 
 
 class Words:
-    """Small letters, a capital and small letters, capitals, or a number; punctuation parts them.
+    """The usual forms of a word, which tell l from I and 1, and O from 0.
 
-    This tells l from I and 1, and O from 0. Before a vowel a bar is l, and otherwise I.
+    A capital does not follow a small letter, nor a small letter two capitals. Letters may meet
+    digits, as in 10kg, but not where one of them could pass for the other kind. At the start of a
+    word, a bar is l before a vowel, and otherwise I.
     """
 
-    start = ""
+    start = ("", "")
+    """The kind of run that the word is in, and its last character."""
 
-    def after(self, state: str, label: str) -> str | None:
+    def after(self, state: tuple[str, str], label: str) -> tuple[str, str] | None:
+        kind = self._kind_after(*state, label[0])
+        return None if kind is None else (kind, label if label in _LIKE_DIGITS else "")
+
+    def is_complete(self, state: tuple[str, str]) -> bool:
+        return state[0] not in ("l", "0 or 1 after a letter")
+
+    def _kind_after(self, kind: str, last: str, label: str) -> str | None:
+        is_numeric = kind in ("number", "0 or 1", "0 or 1 after a letter")
         if label.isdigit():
-            return "number" if state in ("", "number") else None
-        if label.isupper():
-            if state == "":
-                return "I" if label == "I" else "capital"
-            return "capitals" if state in ("I", "capital", "capitals") else None
-        if label.islower():
-            clashes = {"I": label in _VOWELS, "l": label not in _VOWELS + "l"}
-            if state in ("number", "capitals") or clashes.get(state):
+            if last:
                 return None
-            return "l" if (state, label) == ("", "l") else "small"
-        return None if state == "l" else ""
-
-    def is_complete(self, state: str) -> bool:
-        return state != "l"
+            if is_numeric or kind == "separator" or label not in "01":
+                return "number"
+            return "0 or 1 after a letter" if kind else "0 or 1"
+        if not label.isalpha():
+            if not self.is_complete((kind, last)):
+                return None
+            return "separator" if is_numeric and label in ".,:/" else ""
+        if kind.startswith("0 or 1") or (kind in ("number", "separator") and label in _LIKE_DIGITS):
+            return None
+        if label.isupper():
+            if kind in ("small", "l"):
+                return None
+            return "capitals" if kind.startswith("capital") else "capital"
+        if kind == "capitals" or (kind, last, label in _VOWELS) == ("capital", "I", True):
+            return None
+        if kind == "l" and label not in _VOWELS + "l":
+            return None
+        return "l" if (kind, label) == ("", "l") else "small"
 
 
 def spaces(spans: Ints, labels: Sequence[str]) -> Ints:

@@ -152,16 +152,27 @@ class Print:
         lengths: Sequence[int],
     ) -> list[list[Glyph]]:
         """A glyph for each Latin character, or for each Devanagari syllable, word by word."""
-        texts, firsts, counts = [], [], [0]
-        for start, end in pairwise(np.cumsum([0, *lengths]).tolist()):
-            for text, parts in devanagari.syllables(units[start:end]):
-                texts.append(text)
-                firsts.append(start + parts.start)
-            counts.append(len(texts))
+        counts = np.cumsum([0, *lengths]).tolist()
+        texts, firsts = [unit.label for unit in units], list(range(len(units)))
+        if self._alphabet is _DEVANAGARI:
+            texts, firsts, counts = _in_syllables(units, counts)
         edges = np.column_stack([spans[firsts, 0], np.maximum.reduceat(spans[:, 1], firsts)])
         chances = np.multiply.reduceat(sureness, firsts).tolist()
         glyphs = list(map(Glyph, texts, chances, boxes_of(strip, edges)))
         return [glyphs[start:end] for start, end in pairwise(counts)]
+
+
+def _in_syllables(
+    units: Sequence[devanagari.Unit], starts: list[int]
+) -> tuple[list[str], list[int], list[int]]:
+    """Each syllable's text and first unit; and `starts`, where words do, counted in syllables."""
+    texts, firsts, counts = [], [], [0]
+    for start, end in pairwise(starts):
+        for text, parts in devanagari.syllables(units[start:end]):
+            texts.append(text)
+            firsts.append(start + parts.start)
+        counts.append(len(texts))
+    return texts, firsts, counts
 
 
 def _chances(model: Model, strip: Strip, spans: Ints) -> Floats:

@@ -11,33 +11,26 @@ from edge_ocr.readers.options import Options
 from edge_ocr.readers.text.devanagari import BAR
 from edge_ocr.readers.text.printed import Print
 from edge_ocr.readers.text.separate import Separate
+from edge_ocr.readers.text.verdict import LEGIBLE, Lines, confidence_of, evidence_of, reading_of
 from edge_ocr.readers.text.written import Written
-from edge_ocr.reading import Reading, Status
+from edge_ocr.reading import Reading
 from edge_ocr.vision.cleaning import cleaned
-from edge_ocr.vision.page import SHORTEST, TextLine, find_lines
-
-PROFILE = "text"
+from edge_ocr.vision.page import MARGIN, SHORTEST, TextLine, find_lines, with_margin
 
 Way = Print | Separate
 
-CONVINCING = 0.93
-"""A line that is read with this confidence is tried in no other way."""
+CONVINCING, CONVINCING_HAND = 0.93, 0.99
+"""A line that is read with this confidence is tried in no other way. Printed numerals pass for
+handwriting, but are read better as print."""
 
-LEGIBLE = 0.5
-"""A line that is read with less is a drawing, dirt or another script, and is left out."""
+CROP_PIXELS = 1_000_000
+"""A smaller picture may have been cropped to its ink, and is given a margin."""
 
 PATIENCE = 4
 """When this many of the longest lines are illegible, and none is not, there is no text."""
 
 SETTLED, FAIR = 8, 0.75
 """After this many lines, one that is read with this confidence is tried in no other script."""
-
-PLAIN = "Il1ijO0o०"
-"""Bars and rings, which turn up by chance in any clutter."""
-
-DOUBTFUL = 0.9
-FIELD = 12
-"""A text of so few characters is a name or a code, in which none may be doubtful."""
 
 SQUARE = 1.6
 """A line's marks are narrower than this, for their height, if they are separate characters."""
@@ -55,24 +48,27 @@ class TextProfile:
 
     def read(self, picture: Grey) -> Reading:
         options = self._options
-        lines: list[tuple[TextLine, Written]] = []
+        margin = MARGIN if picture.size < CROP_PIXELS else 0
+        lines: Lines = []
         for view in both_polarities(picture):
             page = cleaned(view, options.clean or ())
-            lines = max(lines, self._lines(page, find_lines(page, options.deskew)), key=_evidence)
-            if _confidence(lines) > 0.75:
+            page = with_margin(page) if margin else page
+            lines = max(lines, self._lines(page, find_lines(page, options.deskew)), key=evidence_of)
+            if confidence_of(lines) > FAIR:
                 break
-        return _verdict(lines, options.least_confidence)
+        return reading_of(lines, options, picture.shape, margin)
 
-    def _lines(self, page: Grey, lines: list[TextLine]) -> list[tuple[TextLine, Written]]:
+    def _lines(self, page: Grey, lines: list[TextLine]) -> Lines:
         lines = [line for line in lines if line.body >= SHORTEST - 1]
         longest = sorted(lines, key=lambda line: -line.length)
         usual = median([line.body for line in longest[: len(lines) // 2 + 1]] or [0])
         read: dict[TextLine, Written] = {}
         wins: Counter[Way] = Counter()
         for line in longest:
-            if len(read) == PATIENCE and not wins:
+            if len(read) == PATIENCE and not wins and self._options.model is None:
                 return []
-            ways = sorted(self._ways, key=lambda way: (-wins[way], isinstance(way, Print)))
+            later = Print if line.length < LONGEST_STRING * line.height else Separate
+            ways = sorted(self._ways, key=lambda way: (-wins[way], isinstance(way, later)))
             way, read[line] = _best(page, line, ways, usual, wins.total() > SETTLED)
             if read[line].confidence >= LEGIBLE:
                 wins[way] += 1
@@ -110,7 +106,7 @@ def _best(
         written = way.read(page, line, size)
         if trust * written.confidence > merit:
             best, merit = (way, written), trust * written.confidence
-        if merit >= CONVINCING:
+        if merit >= (CONVINCING if isinstance(way, Print) else CONVINCING_HAND):
             break
     return best
 
@@ -120,36 +116,3 @@ def _trust_in_separate(line: TextLine) -> float:
     if line.widest <= SQUARE:
         return 1.0
     return 0.8 if line.aspect <= SQUARE and line.length < LONGEST_STRING * line.height else 0.0
-
-
-def _evidence(lines: Sequence[tuple[TextLine, Written]]) -> float:
-    return sum(line.length * max(written.confidence - LEGIBLE, 0) for line, written in lines)
-
-
-def _confidence(lines: Sequence[tuple[TextLine, Written]]) -> float:
-    """The mean over the lines by their length, those that are left out included."""
-    length = sum(line.length for line, _ in lines)
-    return sum(line.length * written.confidence for line, written in lines) / max(length, 1)
-
-
-def _verdict(lines: Sequence[tuple[TextLine, Written]], least: float) -> Reading:
-    legible = [written for _, written in lines if written.confidence >= LEGIBLE]
-    if not legible:
-        return Reading(PROFILE, Status.EMPTY, "no text was found")
-    text = "\n".join(written.text for written in legible)
-    glyphs = tuple(glyph for written in legible for word in written.words for glyph in word)
-    script = Counter(w.script for w in legible for _ in w.words).most_common(1)[0][0]
-    confidence = _confidence(lines)
-    reading = Reading(PROFILE, Status.ACCEPTED, None, text, text, script, confidence, glyphs)
-    lost = [line for line, w in lines if w.confidence < LEGIBLE and line.length > 3 * line.height]
-    if lost:
-        return reading.rejected(f"{len(lost)} of {len(lost) + len(legible)} lines cannot be read")
-    doubted = sum(glyph.confidence < min(DOUBTFUL, least) for glyph in glyphs)
-    if confidence < least or (doubted and len(glyphs) <= FIELD):
-        reason = f"{doubted} of {len(glyphs)} characters are in doubt"
-        return reading.rejected(reason if doubted else "some marks cannot be read as characters")
-    telling = [glyph for glyph in glyphs if glyph.char[0].isalnum() and glyph.char not in PLAIN]
-    is_alone = len(lines) == 1 and lines[0][0].height >= 2 * SHORTEST
-    if len(telling) < (1 if is_alone else 3):
-        return reading.rejected("these few strokes may not be writing")
-    return reading

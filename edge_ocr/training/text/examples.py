@@ -98,7 +98,7 @@ def _strips(
 
 def _size(line: TextLine, truth: float) -> float:
     sizes = (line.body, line.body / latin_print.CAPITALS)
-    return next((size for size in sizes if abs(size / truth - 1) < 0.16), truth)
+    return next((size for size in sizes if abs(size / truth - 1) < 0.18), truth)
 
 
 def _right_spans(

@@ -48,8 +48,10 @@ def body_of(face: Face) -> float:
 
 def set_line(face: Face, rng: Generator) -> SetLine:
     text, units, edges = "", [], []
+    # A line of numerals has no header line to be scaled by, so they look different in it.
+    numbers = 1.0 if rng.random() < 0.06 else 0.12
     for _ in range(rng.integers(3, 8)):
-        for syllable, parts in _word(face, rng):
+        for syllable, parts in _word(face, numbers, rng):
             text += syllable
             start = face.advance(text) - face.advance(syllable)
             for unit, width in parts:
@@ -59,17 +61,19 @@ def set_line(face: Face, rng: Generator) -> SetLine:
     return SetLine(text.rstrip(), units, np.array(edges))
 
 
-def _word(face: Face, rng: Generator) -> list[tuple[str, Parts]]:
+def _word(face: Face, numbers: float, rng: Generator) -> list[tuple[str, Parts]]:
     length, form = int(rng.integers(1, 5)), rng.random()
-    if form < 0.14:
-        numerals = NUMERALS["devanagari" if form < 0.09 or not _has(face, "7") else "latin"]
+    if form < numbers:
+        numerals = NUMERALS[
+            "devanagari" if form < 0.7 * numbers or not _has(face, "7") else "latin"
+        ]
         word = [_plain(face, one_of(numerals, rng)) for _ in range(length + 1)]
     else:
         vowels = rng.random(length) < [0.25, *[0.05] * (length - 1)]
         word = [_vowel(face, rng) if is_vowel else _syllable(face, rng) for is_vowel in vowels]
-    mark = one_of("।।।,,,.-?!:;/()'\"%", rng)
+    mark = one_of("।।।,,,.-?!:;/()'\"%₹", rng)
     if rng.random() < 0.3 and _has(face, mark):
-        word.insert(0 if mark == "(" else len(word), _plain(face, mark))
+        word.insert(0 if mark in "(₹" else len(word), _plain(face, mark))
     return word
 
 

@@ -15,7 +15,20 @@ LETTERS = string.ascii_lowercase + "etaoinsrl" * 2 + "hdcumf"
 LIGATURES = ("fi", "fl", "ff", "tt", "ft", "ti")
 """Pairs that some faces join, so that no cut can part them."""
 
-_WRAPPED = ("({})", "[{}]", '"{}"', "“{}”", "‘{}’", "'{}'", "#{}", "${}", "₹{}", "{}%", "{}*")
+_WRAPPED: tuple[str, ...] = (
+    "({})",
+    "[{}]",
+    '"{}"',
+    "“{}”",
+    "‘{}’",
+    "'{}'",
+    "#{}",
+    "${}",
+    "₹{}",
+    "{}%",
+    "{}*",
+)
+_WRAPPED += ("£{}", "€{}", "<{}>", "{}°")
 _PLAIN = str.maketrans("“”‘’–", "\"\"''-")
 
 

@@ -16,6 +16,7 @@ from edge_ocr.training.fonts import SIZE, Face
 from edge_ocr.vision.resample import resized
 
 MARGIN = 24
+UNDERLINED = 0.07
 SIZES = (23, 56)
 """The least and greatest size of the type in the photograph, in pixels."""
 
@@ -49,7 +50,13 @@ def page_ink(lines: Sequence[str], face: Face, leading: float) -> Ink:
 def photographed_page(lines: Sequence[SetLine], face: Face, body: float, rng: Generator) -> Page:
     """`body` is the height of the face's small letters, or of its consonants."""
     leading = body * rng.uniform(2.1, 3.4) / SIZE
-    ink = page_ink([line.text for line in lines], face, leading)[SIZE // 2 : -SIZE // 4]
+    ink = page_ink([line.text for line in lines], face, leading)
+    if rng.random() < UNDERLINED:
+        drop, weight = int(rng.integers(3, 16)), int(rng.integers(2, 6))
+        for at, line in enumerate(lines):
+            top = 2 * SIZE + at * round(leading * SIZE) + drop
+            ink[top : top + weight, SIZE : SIZE + int(line.edges.max())] = 255
+    ink = ink[SIZE // 2 : -SIZE // 4]
     size = math.exp(rng.uniform(*np.log(SIZES))) * body / SIZE
     scale = 1.5 * size / body * np.array([math.exp(rng.normal(0, 0.08)), 1])
     scene = on_paper(
