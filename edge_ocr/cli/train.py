@@ -19,7 +19,7 @@ from edge_ocr.training.train import Settings, train
 from edge_ocr.training.userdata import folder_glyphs
 
 SIZES = {
-    "prototypes": "for each character",
+    "prototypes": "for each character, where they are learned",
     "dimensions": "of a prototype",
     "examples": "the least for each character from each source; copies make up the number",
     "epochs": "passes over the examples",
