@@ -51,7 +51,7 @@ KANNADA = {
     "fonts-noto-extra": "NotoS*Kannada-Light.ttf NotoS*Kannada-Black.ttf",
 }
 DEVANAGARI = {
-    "fonts-deva": "Gargi.ttf nakula.ttf sahadeva.ttf Sarai.ttf AnnapurnaSIL-*.ttf "
+    "fonts-deva fonts-sarai": "Gargi.ttf nakula.ttf sahadeva.ttf Sarai.ttf AnnapurnaSIL-*.ttf "
     "chandas1-2.ttf samanata.ttf Lohit-Devanagari.ttf Samyak-Devanagari.ttf",
     "fonts-noto-core": "NotoS*Devanagari-Regular.ttf NotoS*Devanagari-Bold.ttf",
 }

@@ -41,6 +41,7 @@ def _ink_against_border(picture: Grey) -> Ink:
 
 
 def _without_strays(ink: Ink) -> Ink:
+    labels: Ints
     count, labels, stats, centres = cv2.connectedComponentsWithStats((ink > 0).view(np.uint8))
     if count <= 2:
         return ink

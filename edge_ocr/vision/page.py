@@ -61,11 +61,13 @@ def find_lines(picture: Grey, deskew: bool = True) -> list[TextLine]:
     factor = factor_to(picture, SEARCH_PIXELS)
     small = reduced(picture, factor)
     ink = ink_of(small, max(21, min(min(small.shape) // 4, WIDEST_STROKE)), EVENNESS)
+    labels: Ints
     _, labels, stats, centres = cv2.connectedComponentsWithStats(solid(ink))
     marks, letter = _writing(stats)
     if not len(marks):
         return []
-    columns, rows = cv2.findNonZero(solid(ink)).reshape(-1, 2).T
+    inked: Ints = cv2.findNonZero(solid(ink))
+    columns, rows = inked.reshape(-1, 2).T
     owners, x, y = labels[rows, columns], columns.astype(np.float32), rows.astype(np.float32)
     written = np.isin(owners, marks)
     slope = slope_of(x[written], y[written], MAX_SLOPE) if deskew else 0.0

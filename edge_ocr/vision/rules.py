@@ -54,6 +54,7 @@ def unruled(strip: Strip) -> Strip:
     level = cv2.morphologyEx(level, cv2.MORPH_OPEN, np.ones((1, 25), np.uint8))
     ink = _without(strip.ink, level, np.zeros_like(level))
     # The teeth of a form's comb stand on the line, and are too short to be ones.
+    labels: Ints
     _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > 0).view(np.uint8))
     standing = np.bincount(labels[_thickened(level, 7, 1) > 0], minlength=len(stats)) > 0
     teeth = standing & (stats[:, 2] <= 6) & (stats[:, 3] < 0.62 * GLYPH_HEIGHT) & (stats[:, 3] > 7)
