@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey, Ink, Ints
+from edge_ocr.vision.ink import components
 from edge_ocr.vision.resample import shrunk
 
 MAX_SIDE = 72
@@ -41,9 +42,8 @@ def _ink_against_border(picture: Grey) -> Ink:
 
 
 def _without_strays(ink: Ink) -> Ink:
-    labels: Ints
-    count, labels, stats, centres = cv2.connectedComponentsWithStats((ink > 0).view(np.uint8))
-    if count <= 2:
+    labels, stats, centres = components((ink > 0).view(np.uint8))
+    if len(stats) <= 2:
         return ink
     keep = ~_box_lines(labels, stats)
     keep[0] = False

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Grey, Ink, Ints
+from edge_ocr.arrays import Floats, Grey, Ink, Ints
 from edge_ocr.vision.resample import reduced
 
 SOLID = 70
@@ -67,6 +67,11 @@ def crisp(ink: Ink) -> Ink:
 def solid(ink: Ink) -> Ink:
     """1 where there is a stroke, 0 elsewhere."""
     return (ink > SOLID).view(np.uint8)
+
+
+def components(mask: Ink) -> tuple[Ints, Ints, Floats]:
+    """Each pixel's label, 0 for paper; each label's x, y, width, height and area; its centre."""
+    return cv2.connectedComponentsWithStats(mask)[1:]
 
 
 def stroke_width(mask: Ink) -> float:

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ints
-from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.ink import components, ink_of, solid
 from edge_ocr.vision.resample import factor_to, reduced
 from edge_ocr.vision.rows import EVENNESS, WIDEST_STROKE, weighted_median
 from edge_ocr.vision.skew import slope_of
@@ -61,13 +61,11 @@ def find_lines(picture: Grey, deskew: bool = True) -> list[TextLine]:
     factor = factor_to(picture, SEARCH_PIXELS)
     small = reduced(picture, factor)
     ink = ink_of(small, max(21, min(min(small.shape) // 4, WIDEST_STROKE)), EVENNESS)
-    labels: Ints
-    _, labels, stats, centres = cv2.connectedComponentsWithStats(solid(ink))
+    labels, stats, centres = components(solid(ink))
     marks, letter = _writing(stats)
     if not len(marks):
         return []
-    inked: Ints = cv2.findNonZero(solid(ink))
-    columns, rows = inked.reshape(-1, 2).T
+    columns, rows = np.asarray(cv2.findNonZero(solid(ink)), np.int32).reshape(-1, 2).T
     owners, x, y = labels[rows, columns], columns.astype(np.float32), rows.astype(np.float32)
     written = np.isin(owners, marks)
     slope = slope_of(x[written], y[written], MAX_SLOPE) if deskew else 0.0

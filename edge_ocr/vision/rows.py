@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink, Ints
-from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.ink import components, ink_of, solid
 from edge_ocr.vision.resample import factor_to, reduced
 
 SEARCH_PIXELS = 350_000
@@ -114,7 +114,7 @@ def rows_in(ink: Ink) -> list[Row]:
     x, y, width, height = cv2.boundingRect(mended)
     if not width:
         return []
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mended[y : y + height, x : x + width])
+    labels, stats, _ = components(mended[y : y + height, x : x + width])
     tall = np.flatnonzero(stats[1:, cv2.CC_STAT_HEIGHT] >= SHORTEST) + 1
     kept = tall[np.argsort(-stats[tall, cv2.CC_STAT_AREA])[:MAX_MARKS]]
     total = stats[1:, cv2.CC_STAT_AREA].sum()

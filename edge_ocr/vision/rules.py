@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink, Ints
-from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.ink import components, ink_of, solid
 from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of, tilted
 from edge_ocr.vision.rows import Row, weighted_median
 from edge_ocr.vision.strip import EVENNESS, GLYPH_HEIGHT, WIDEST_STROKE, Strip, fitted_strip
@@ -54,8 +54,7 @@ def unruled(strip: Strip) -> Strip:
     level = cv2.morphologyEx(level, cv2.MORPH_OPEN, np.ones((1, 25), np.uint8))
     ink = _without(strip.ink, level, np.zeros_like(level))
     # The teeth of a form's comb stand on the line, and are too short to be ones.
-    labels: Ints
-    _, labels, stats, _ = cv2.connectedComponentsWithStats((ink > 0).view(np.uint8))
+    labels, stats, _ = components((ink > 0).view(np.uint8))
     standing = np.bincount(labels[_thickened(level, 7, 1) > 0], minlength=len(stats)) > 0
     teeth = standing & (stats[:, 2] <= 6) & (stats[:, 3] < 0.62 * GLYPH_HEIGHT) & (stats[:, 3] > 7)
     return replace(strip, ink=ink * ~teeth[labels])
