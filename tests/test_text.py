@@ -129,8 +129,9 @@ def test_noise_is_never_accepted(seed, height, width, grain):
     assert not read(picture).accepted
 
 
-def test_a_blank_page_is_empty():
-    assert (read(blank()).status, read(blank()).text) == ("empty", "")
+@pytest.mark.parametrize("page", [blank(), 255 - blank(), blank(400, 300), blank(40, 900)])
+def test_a_blank_page_is_empty_whatever_its_shadows(page):
+    assert (read(page).status, read(page).text) == ("empty", "")
 
 
 @pytest.mark.parametrize(

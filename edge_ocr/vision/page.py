@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ints
-from edge_ocr.vision.ink import components, ink_of, solid
+from edge_ocr.vision.ink import LEAST_CONTRAST, components, ink_of, solid
 from edge_ocr.vision.resample import factor_to, reduced
 from edge_ocr.vision.rows import EVENNESS, WIDEST_STROKE, weighted_median
 from edge_ocr.vision.skew import slope_of
@@ -44,6 +44,14 @@ class TextLine:
     """Its usual mark's width over its height."""
     widest: float
     """Its widest mark's width over its usual mark's height."""
+
+
+def is_cropped(picture: Grey) -> bool:
+    """Whether something sharp, and so no shadow, comes within MARGIN of an edge."""
+    contrast = max(int(np.ptp(picture)) // 3, LEAST_CONTRAST)
+    bands = picture[:MARGIN], picture[-MARGIN:], picture[:, :MARGIN], picture[:, -MARGIN:]
+    window = np.ones((5, 5), np.uint8)
+    return any(cv2.morphologyEx(b, cv2.MORPH_GRADIENT, window).max() > contrast for b in bands)
 
 
 def with_margin(picture: Grey) -> Grey:

@@ -15,7 +15,7 @@ from edge_ocr.readers.text.verdict import LEGIBLE, Lines, confidence_of, evidenc
 from edge_ocr.readers.text.written import Written
 from edge_ocr.reading import Reading
 from edge_ocr.vision.cleaning import cleaned
-from edge_ocr.vision.page import MARGIN, SHORTEST, TextLine, find_lines, with_margin
+from edge_ocr.vision.page import MARGIN, SHORTEST, TextLine, find_lines, is_cropped, with_margin
 
 Way = Print | Separate
 
@@ -24,7 +24,7 @@ CONVINCING, CONVINCING_HAND = 0.93, 0.99
 handwriting, but are read better as print."""
 
 CROP_PIXELS = 1_000_000
-"""A smaller picture may have been cropped to its ink, and is given a margin."""
+"""A smaller picture that was cropped to its ink is given a margin."""
 
 PATIENCE = 4
 """When this many of the longest lines are illegible, and none is not, there is no text."""
@@ -48,7 +48,7 @@ class TextProfile:
 
     def read(self, picture: Grey) -> Reading:
         options = self._options
-        margin = MARGIN if picture.size < CROP_PIXELS else 0
+        margin = MARGIN if picture.size < CROP_PIXELS and is_cropped(picture) else 0
         lines: Lines = []
         for view in both_polarities(picture):
             page = cleaned(view, options.clean or ())
