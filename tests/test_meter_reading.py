@@ -125,6 +125,13 @@ def test_configured_decimals_win_and_a_missed_point_cannot_rescale():
     assert accepted_text(snap(on_a_meter(lcd("140.9"))), decimals=2) == "14.09"
 
 
+def test_a_speck_for_a_point_does_not_explain_away_a_faint_last_one():
+    plain, one, point = (on_a_meter(lcd(text)) for text in ("650 ", "6501", "6.50 "))
+    scene = np.average([plain, one, point], axis=0, weights=[0.87, 0.06, 0.07])
+    reading = read(snap(scene.astype(np.uint8)), decimals=2)
+    assert reading.text == "65.01" or not reading.accepted
+
+
 def test_a_six_without_its_top_bar_beside_a_speck(monkeypatch):
     monkeypatch.setattr(
         segments, "_LIT", [segments._VARIANTS.get(d, s) for d, s in enumerate(segments._LIT)]

@@ -92,17 +92,18 @@ def counter_along(
     doubt = None
     if polarity is not None and decimals and decimals < end - start + 1 and end < wide.count:
         # A point that stands one place too far right tells of a last place too faint to find.
-        points = _points(picture, cells[start : end + 1], matcher, polarity)
+        run = cells[start : end + 1]
+        points = _points(picture, run, matcher, polarity)
         expected = points[-decimals - 1] if len(points) > decimals else IMPOSSIBLE
         lead = points[-decimals] - expected
         is_faint = strength[end] > FAINT and lead + strength[end] > 2
-        if end - start != digits and (
-            is_faint or (lead > 1.5 and _in_one_window(picture, cells[start : end + 1]))
-        ):
+        # A faint mark after the last place may be a 1, unless the count or a plain point says not.
+        is_whole = expected > (FAINT if end - start == digits else POSSIBLE)
+        if end - start != digits and (is_faint or (lead > 1.5 and _in_one_window(picture, run))):
             end += 1
         elif lead > CLEAR and not _in_picture(cells[end], picture.shape):
             doubt = "the display runs off the edge of the picture"
-        elif expected < FAINT < strength[end] and _in_one_window(picture, cells[start : end + 1]):
+        elif not is_whole and strength[end] > FAINT and _in_one_window(picture, run):
             doubt = "the last places of the display may be hidden"
     step = float(np.linalg.norm(cells[1].mean(axis=0) - cells[0].mean(axis=0)))
     if polarity is not None and digits is None and step > 1.1 * size_of(cells[0])[1]:
