@@ -23,7 +23,7 @@ venv/bin/pip install "${wheel}[demo]"
 use_it
 
 venv/bin/pip uninstall --yes edge-ocr
-venv/bin/pip install "edge-ocr[demo] @ git+file://$checkout"
+venv/bin/pip install "edge-ocr[demo] @ git+file://localhost$checkout"  # pip 23 needs a host
 use_it
 
 # Raspberry Pi OS Bookworm has Python 3.11 and glibc 2.36.
