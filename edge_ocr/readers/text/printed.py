@@ -154,7 +154,7 @@ class Print:
         """A glyph for each Latin character, or for each Devanagari syllable, word by word."""
         counts = np.cumsum([0, *lengths]).tolist()
         texts, firsts = [unit.label for unit in units], list(range(len(units)))
-        if self._alphabet is _DEVANAGARI:
+        if self.script == "devanagari":
             texts, firsts, counts = _in_syllables(units, counts)
         edges = np.column_stack([spans[firsts, 0], np.maximum.reduceat(spans[:, 1], firsts)])
         chances = np.multiply.reduceat(sureness, firsts).tolist()
