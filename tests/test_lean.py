@@ -81,4 +81,5 @@ assert urllib.request.urlopen"""
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert inbox.texts() == ["4711"]
     assert not {"PIL", "joblib", "tqdm", "bottle", "edge_ocr.training"} & set(loaded)
-    assert {"socks", "dns"} & set(loaded) or not {"http.client", "ssl", "_hashlib"} & set(loaded)
+    openssl = {"ssl"} if np.__version__ < "2" else {"ssl", "_hashlib"}  # NumPy 1 imports hashlib
+    assert {"socks", "dns"} & set(loaded) or not {"http.client", *openssl} & set(loaded)

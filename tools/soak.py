@@ -132,7 +132,7 @@ def memory(frames: int = 100_000) -> dict[str, Any]:
             video.write(_frame(str(200_000 + at // 10)))
         video.release()
         config = lab.config("kind = 'video'\npath = 'long.avi'", "health_interval = 0.2")
-        peak_mib(config)
+        peak_mib("run", config)
         warm = [report["memory_mib"] for report in lab.health if report["frames"] >= frames / 10]
         growth = round(max(warm) - warm[0], 1)
         return {"frames": frames, "warm_mib": warm[0], "growth_mib": growth, "passed": growth < 2}
@@ -142,12 +142,12 @@ def backlog(readings: int = 100_000) -> dict[str, Any]:
     """Drain a full outbox, and compare the peak memory with that of draining an empty one."""
     with bench() as lab:
         config = lab.config("kind = 'folder'\npath = '.'")
-        idle = peak_mib(config)
+        idle = peak_mib("run", config)
         outbox = Outbox(lab.home / "state")
         outbox.put(_messages("soak", readings), {})
         outbox.close()
         started = time.monotonic()
-        peak = peak_mib(config)
+        peak = peak_mib("run", config)
         seconds, extra = round(time.monotonic() - started), round(peak - idle, 1)
         in_order = all(
             r["seq"] == seq for seq, r in zip(range(1, readings + 1), lab.readings(), strict=False)
