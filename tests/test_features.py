@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 from edge_ocr.features import published
 from edge_ocr.features.recipe import FEATURE_SETS, Recipe
+from edge_ocr.vision.ink import ink_box
 from edge_ocr.vision.thinning import thinned, without_isolated
 
 
@@ -109,6 +110,15 @@ def test_region_statistics_of_a_rectangle_and_a_stair():
     stair = published.region([shape("#.", "##")])[0]
     assert stair[:6] == pytest.approx([0.75, 3 / 16, 3**0.5 / 4, 0.75, 5 / 12, 7 / 12])
     assert stair[[8, 11, 12]] == pytest.approx([0.75, math.pi / 4, 4])
+
+
+def test_the_box_holds_every_column_of_a_narrow_mask():
+    rng = np.random.default_rng(0)
+    for _ in range(3000):
+        mask = (rng.random(rng.integers(1, 14, 2)) < 0.3).view(np.uint8)[:, rng.integers(2) :]
+        if mask.any():
+            ys, xs = mask.nonzero()
+            assert ink_box(mask) == (xs.min(), ys.min(), np.ptp(xs) + 1, np.ptp(ys) + 1)
 
 
 @pytest.mark.parametrize("name", FEATURE_SETS)

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Ink
+from edge_ocr.vision.ink import ink_box
 from edge_ocr.vision.thinning import thinned, without_isolated
 
 SIDE = 32
@@ -101,7 +102,7 @@ def _d4(length: int) -> Floats:
 
 
 def _cropped(glyph: Ink) -> Ink:
-    x, y, width, height = cv2.boundingRect((glyph > glyph.max() // 2).view(np.uint8))
+    x, y, width, height = ink_box((glyph > glyph.max() // 2).view(np.uint8))
     return glyph[y : y + height, x : x + width] if width else glyph
 
 

@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.training.augment import smooth_noise
+from edge_ocr.vision.ink import ink_box
 from edge_ocr.vision.resample import resized
 
 TEXT = 32
@@ -30,7 +31,7 @@ class PlateRow:
 def set_in_line(glyph: Ink, top: float, height: float) -> Ink:
     """A glyph for an Alphabet, from a picture whose capitals start at `top` and are this high."""
     scale = TEXT / height
-    x, _, width, _ = cv2.boundingRect(glyph)
+    x, _, width, _ = ink_box(glyph)
     small = resized(glyph[:, x : x + width], scale, scale)
     shift = np.array([[1, 0, 0], [0, 1, TEXT / 2 - top * scale]])
     return cv2.warpAffine(small, shift, (small.shape[1], 2 * TEXT))

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey, Ink, Ints
-from edge_ocr.vision.ink import components
+from edge_ocr.vision.ink import components, ink_box
 from edge_ocr.vision.resample import shrunk
 
 MAX_SIDE = 72
@@ -25,7 +25,7 @@ def lone_glyph(picture: Grey, is_numeral: bool = True) -> Ink:
 
 def trimmed(ink: Ink) -> Ink:
     """`ink` without its empty margins."""
-    x, y, width, height = cv2.boundingRect(ink)
+    x, y, width, height = ink_box(ink)
     return ink[y : y + height, x : x + width] if width else ink
 
 

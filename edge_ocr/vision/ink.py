@@ -74,6 +74,16 @@ def components(mask: Ink) -> tuple[Ints, Ints, Floats]:
     return cv2.connectedComponentsWithStats(mask)[1:]
 
 
+def ink_box(ink: Ink) -> tuple[int, int, int, int]:
+    """The x, y, width and height of all that is not 0; all 0 if there is none."""
+    if not ink.size:
+        return 0, 0, 0, 0
+    # Debian's OpenCV 4.6 can lose a column unless every row starts on a 4-byte boundary.
+    aligned = cv2.copyMakeBorder(ink, 0, 0, 0, -ink.shape[1] % 4, cv2.BORDER_CONSTANT)
+    x, y, width, height = cv2.boundingRect(aligned)
+    return x, y, width, height
+
+
 def stroke_width(mask: Ink) -> float:
     """The mean width of the strokes in a mask, from their area and outline."""
     edges = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])

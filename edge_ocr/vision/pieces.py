@@ -8,7 +8,7 @@ import numpy as np
 
 from edge_ocr.arrays import Ink
 from edge_ocr.reading import Box
-from edge_ocr.vision.ink import SOLID, solid
+from edge_ocr.vision.ink import SOLID, ink_box, solid
 from edge_ocr.vision.seams import seams
 from edge_ocr.vision.strip import GLYPH_HEIGHT
 
@@ -116,7 +116,7 @@ def _slices(mark: Atom) -> list[Atom]:
         ink = mark.ink * (sides == side)
         mask = (ink > SOLID).view(np.uint8)
         if (area := cv2.countNonZero(mask)) >= DUST:
-            x, y, width, height = cv2.boundingRect(mask)
+            x, y, width, height = ink_box(mask)
             box = Box(mark.box.x + x - 1, mark.box.y + y - 1, width, height)
             own = ink[y - 1 : y + height + 1, x - 1 : x + width + 1]
             atoms.append(Atom(box, own, area, whole=mark))

@@ -2,12 +2,11 @@
 
 from itertools import pairwise
 
-import cv2
 import numpy as np
 
 from edge_ocr.arrays import Ink, median
 from edge_ocr.reading import Box
-from edge_ocr.vision.ink import solid
+from edge_ocr.vision.ink import ink_box, solid
 from edge_ocr.vision.pieces import SHORTEST, Atom, marks_in
 from edge_ocr.vision.strip import GLYPH_HEIGHT
 
@@ -33,7 +32,7 @@ def cut_by_pitch(ink: Ink) -> list[Atom]:
         expected = np.linspace(left, right, count + 1)[1:-1].astype(int).tolist()
         cuts = [at - slack + int(profile[at - slack : at + slack + 1].argmin()) for at in expected]
         for start, end in pairwise([left, *cuts, right]):
-            box = Box(*cv2.boundingRect(solid(own[:, start:end]))).moved(start, 0)
+            box = Box(*ink_box(solid(own[:, start:end]))).moved(start, 0)
             if box.height >= SHORTEST * GLYPH_HEIGHT:
                 atoms.append(Atom(box, np.pad(own[box.slices], 1), int(profile[start:end].sum())))
     return atoms

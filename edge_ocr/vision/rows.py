@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink, Ints
-from edge_ocr.vision.ink import components, ink_of, solid
+from edge_ocr.vision.ink import components, ink_box, ink_of, solid
 from edge_ocr.vision.resample import factor_to, reduced
 
 SEARCH_PIXELS = 350_000
@@ -111,7 +111,7 @@ def rows_in(ink: Ink) -> list[Row]:
     """Chain marks of like height that stand side by side."""
     # Hairlines and worn print leave gaps in a glyph, which would halve its height.
     mended = cv2.morphologyEx(solid(ink), cv2.MORPH_CLOSE, np.ones((5, 1), np.uint8))
-    x, y, width, height = cv2.boundingRect(mended)
+    x, y, width, height = ink_box(mended)
     if not width:
         return []
     labels, stats, _ = components(mended[y : y + height, x : x + width])
