@@ -13,6 +13,13 @@ from edge_ocr.errors import MissingExtraError
 LOOPBACK = "127.0.0.1"
 
 
+class _Subscriptions(dict[str, Any]):
+    """amqtt 0.12 walks these for each new client, and drops it if another leaves meanwhile."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(list(self.keys()))
+
+
 def free_port() -> int:
     with socket.socket() as probe:
         probe.bind((LOOPBACK, 0))
@@ -36,6 +43,7 @@ def embedded_broker(port: int) -> Iterator[None]:
     async def start() -> Any:
         broker = Broker(settings)
         await broker.start()
+        broker._subscriptions = _Subscriptions()
         return broker
 
     loop = asyncio.new_event_loop()
