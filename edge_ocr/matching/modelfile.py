@@ -54,10 +54,10 @@ def save_model(model: Model, path: Path) -> None:
     write_atomically(path, content + digests.sha256(content))
 
 
-def load_model(path: Path) -> Model:
+def load_model(path: Path | str) -> Model:
     """Raises ModelError, naming the file, unless it is a whole and unaltered model."""
     try:
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             start = file.read(len(MAGIC))
             if not MAGIC.startswith(start):
                 raise ValueError("it is not an edge-ocr model")
