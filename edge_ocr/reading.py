@@ -39,6 +39,13 @@ class Box(NamedTuple):
     def moved(self, x: int, y: int) -> "Box":
         return Box(self.x + x, self.y + y, self.width, self.height)
 
+    def within(self, shape: tuple[int, ...]) -> "Box":
+        """As much of it as lies in a picture of this shape, and at least the nearest pixel."""
+        height, width = shape
+        x, y = min(max(self.x, 0), width - 1), min(max(self.y, 0), height - 1)
+        right, bottom = min(self.right, width), min(self.bottom, height)
+        return Box(x, y, max(right - x, 1), max(bottom - y, 1))
+
     @classmethod
     def whole(cls, shape: tuple[int, ...]) -> "Box":
         """All of a picture that has this shape."""

@@ -32,3 +32,8 @@ def to_ascii(text: str) -> str:
 def to_native(text: str, script: str) -> str:
     """`text` with every numeral written in `script`."""
     return to_ascii(text).translate(str.maketrans(NUMERALS["latin"], NUMERALS[script]))
+
+
+def on_one_line(text: str) -> str:
+    """With control characters escaped, so that a page's text, or an odd name, keeps to one line."""
+    return "".join(c if c >= " " else repr(c)[1:-1] for c in text)

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from edge_ocr.matching.model import Model
@@ -13,6 +12,7 @@ from edge_ocr.training.plate_art import Alphabet, set_in_line
 from edge_ocr.training.plates import Lettering, train_plates
 from edge_ocr.training.stencils import HEIGHT, stencil_face
 from edge_ocr.training.train import Settings
+from edge_ocr.vision.ink import ink_box
 from tools.typefaces import KANNADA, LATIN, PLATES, installed
 
 SETTINGS = Settings(dimensions=112, prototypes=34, epochs=8)
@@ -48,5 +48,5 @@ def _lettering(data: Path, script: str) -> Lettering:
 
 
 def _alphabet(face: Face, labels: list[str], measure: str) -> Alphabet:
-    _, top, _, height = cv2.boundingRect(face.on_baseline(measure))
+    _, top, _, height = ink_box(face.on_baseline(measure))
     return {label: set_in_line(face.on_baseline(label), top, height) for label in labels}

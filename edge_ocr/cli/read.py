@@ -12,6 +12,7 @@ from edge_ocr.drawing import annotated, save_png
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.publish.messages import to_json
 from edge_ocr.reading import Reading, Status
+from edge_ocr.scripts import on_one_line
 from edge_ocr.sources.images import images_in, load_image
 
 
@@ -35,7 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
     # On a terminal the lines themselves show the progress.
     readings = read_files(reader, paths, arguments.jobs, None if sys.stdout.isatty() else "reading")
     for path, reading in zip(paths, readings, strict=True):
-        print(to_json(reading.to_dict()) if arguments.json else _line(reading), flush=True)
+        line = to_json(reading.to_dict()) if arguments.json else on_one_line(_described(reading))
+        print(line, flush=True)
         failed |= reading.status is Status.ERROR
         if arguments.annotate and reading.status is not Status.ERROR:
             try:
@@ -52,11 +54,6 @@ def _expanded(given: Sequence[Path]) -> list[Path]:
     if not paths:
         raise ConfigError(f"{given[0]} holds no JPEG, PNG, TIFF, BMP or WebP files")
     return paths
-
-
-def _line(reading: Reading) -> str:
-    """With control characters escaped, so that a page's text, or an odd name, keeps to one line."""
-    return "".join(c if c >= " " else repr(c)[1:-1] for c in _described(reading))
 
 
 def _described(reading: Reading) -> str:

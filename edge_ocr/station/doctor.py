@@ -18,6 +18,7 @@ from edge_ocr.publish.messages import rfc3339
 from edge_ocr.publish.settings import MqttSettings
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box
+from edge_ocr.scripts import on_one_line
 from edge_ocr.sources.frames import upright
 from edge_ocr.sources.opening import SourceSettings, open_source
 from edge_ocr.sources.picamera import import_picamera2
@@ -119,7 +120,7 @@ def _view(name: str, reader: Reader, picture: Grey) -> Iterator[Finding]:
     cure = "move the lamp aside, tilt the camera, or shorten the exposure"
     yield Finding(f"{name}: glare", verdict, f"{burnt:.0%} is burnt out", cure * (verdict != "ok"))
     if reading.accepted:
-        yield Finding(f"{name}: reading", "ok", reading.text.replace("\n", "\\n"))
+        yield Finding(f"{name}: reading", "ok", on_one_line(reading.text))
     else:
         cure = "with the thing in view, look at what `edge-ocr read --annotate` draws"
         yield Finding(f"{name}: reading", "warning", str(reading.reason), cure)

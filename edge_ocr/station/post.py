@@ -8,6 +8,7 @@ from pathlib import Path
 from edge_ocr.api import open_reader
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.reading import Reading, Status
+from edge_ocr.scripts import on_one_line
 from edge_ocr.sources.frames import Frame
 from edge_ocr.station.config import ReaderSettings
 from edge_ocr.station.gate import Gate
@@ -59,7 +60,7 @@ class Post:
         news = [seen for seen in news if seen.reading.accepted or self._may_complain()]
         for told, _ in news:
             if told.accepted:
-                log.info("%s: read %s", self.name, told.text.replace("\n", "\\n"))
+                log.info("%s: read %s", self.name, on_one_line(told.text))
             else:
                 log.info("%s: %s, in %s: %s", self.name, told.status, told.source, told.reason)
         return news

@@ -17,6 +17,7 @@ SEARCH_PIXELS = 2_500_000
 """Lines are looked for at no more than this size, which is A4 at 150 dpi."""
 
 MARGIN = 4
+"""Pixels of paper that writing needs round it."""
 
 MAX_SLOPE = math.tan(math.radians(15))
 SHORTEST = 6

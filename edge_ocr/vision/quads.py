@@ -43,10 +43,9 @@ def size_of(quad: Quad) -> tuple[float, float]:
 
 def box_round(quad: Quad, shape: tuple[int, ...]) -> Box:
     """The upright box that holds as much of it as lies in a picture of this shape."""
-    (xs, ys), (height, width) = quad.T.tolist(), shape
-    left, right = min(max(round(min(xs) + 0.5), 0), width - 1), min(round(max(xs) + 0.5), width)
-    top, bottom = min(max(round(min(ys) + 0.5), 0), height - 1), min(round(max(ys) + 0.5), height)
-    return Box(left, top, max(1, right - left), max(1, bottom - top))
+    xs, ys = quad.T.tolist()
+    left, top, right, bottom = (round(edge + 0.5) for edge in (min(xs), min(ys), max(xs), max(ys)))
+    return Box(left, top, right - left, bottom - top).within(shape)
 
 
 def contains(quad: Quad, point: Floats) -> bool:

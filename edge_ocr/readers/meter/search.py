@@ -11,7 +11,7 @@ from edge_ocr.arrays import Floats, Grey
 from edge_ocr.readers.meter.layout import Layout, refined, slid
 from edge_ocr.readers.meter.matcher import Matcher, evidence
 from edge_ocr.reading import Box
-from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.ink import components, ink_of, solid
 from edge_ocr.vision.quads import (
     Quad,
     contains,
@@ -107,7 +107,7 @@ def _marks(picture: Grey) -> Iterator[tuple[Floats, float]]:
         for view in (small, ~small):
             strokes = solid(ink_of(view, 9))
             joined = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, np.ones((3, 2), np.uint8))
-            stats = cv2.connectedComponentsWithStats(joined)[2][1:]
+            stats = components(joined)[1][1:]
             _, _, width, height, area = stats.T
             fit = (height >= SEED_HEIGHTS[0]) & (height <= SEED_HEIGHTS[1])
             fit &= (width > 0.25 * height) & (width < 1.4 * height)

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.text.written import Written
 from edge_ocr.readers.verdict import cut_off
-from edge_ocr.reading import Box, Glyph, Reading, Status
+from edge_ocr.reading import Glyph, Reading, Status
 from edge_ocr.vision.page import SHORTEST, TextLine
 
 PROFILE = "text"
@@ -48,7 +49,7 @@ def reading_of(lines: Lines, options: Options, shape: tuple[int, ...], margin: i
     text = "\n".join(written.text for written in legible)
     glyphs = tuple(glyph for written in legible for word in written.words for glyph in word)
     if margin:
-        glyphs = tuple(_placed(glyph, shape, margin) for glyph in glyphs)
+        glyphs = tuple(replace(g, box=g.box.moved(-margin, -margin).within(shape)) for g in glyphs)
     script = Counter(w.script for w in legible for _ in w.words).most_common(1)[0][0]
     confidence = confidence_of(lines)
     lost = sum(w.confidence <= least and line.length > 3 * line.height for line, w in lines)
@@ -60,15 +61,6 @@ def reading_of(lines: Lines, options: Options, shape: tuple[int, ...], margin: i
     )
     status = Status.REJECTED if reason else Status.ACCEPTED
     return Reading(PROFILE, status, reason, text, text, script, confidence, glyphs)
-
-
-def _placed(glyph: Glyph, shape: tuple[int, ...], margin: int) -> Glyph:
-    """In the picture without its margin."""
-    x, y, width, height = glyph.box
-    left, top = min(max(x - margin, 0), shape[1] - 1), min(max(y - margin, 0), shape[0] - 1)
-    right, bottom = min(x + width - margin, shape[1]), min(y + height - margin, shape[0])
-    box = Box(left, top, max(right - left, 1), max(bottom - top, 1))
-    return Glyph(glyph.char, glyph.confidence, box, picture=glyph.picture)
 
 
 def _doubt(glyphs: Sequence[Glyph], confidence: float, least: float) -> str | None:

@@ -15,20 +15,10 @@ LETTERS = string.ascii_lowercase + "etaoinsrl" * 2 + "hdcumf"
 LIGATURES = ("fi", "fl", "ff", "tt", "ft", "ti")
 """Pairs that some faces join, so that no cut can part them."""
 
-_WRAPPED: tuple[str, ...] = (
-    "({})",
-    "[{}]",
-    '"{}"',
-    "“{}”",
-    "‘{}’",
-    "'{}'",
-    "#{}",
-    "${}",
-    "₹{}",
-    "{}%",
-    "{}*",
+_WRAPPED = (
+    *("({})", "[{}]", '"{}"', "“{}”", "‘{}’", "'{}'", "#{}", "${}", "₹{}", "{}%", "{}*"),
+    *("£{}", "€{}", "<{}>", "{}°"),
 )
-_WRAPPED += ("£{}", "€{}", "<{}>", "{}°")
 _PLAIN = str.maketrans("“”‘’–", "\"\"''-")
 
 
