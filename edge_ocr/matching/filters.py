@@ -1,0 +1,90 @@
+"""Small learned filters, which stand between the density planes and what is made of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from edge_ocr.arrays import Floats
+
+WINDOW_VALUES = 90_000
+"""Gathered for one product. So few stay in the processor's cache, and on the process's heap."""
+
+Pair = tuple[int, int]
+"""Down, and across."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    outputs: int
+    size: Pair = (3, 3)
+    stride: Pair = (1, 1)
+    spread: int = 1
+    """How far apart its taps are. Rows are padded to keep their number, unless `size` is even."""
+    rectified: bool = True
+    plus: int | None = None
+    """An earlier layer, whose result is added to this one's. A coarser result is first enlarged."""
+
+    @property
+    def padding(self) -> Pair:
+        down, across = (self.spread * (side // 2) * (side % 2) for side in self.size)
+        return down, across
+
+
+@dataclass(frozen=True, eq=False)
+class Filters:
+    layers: Sequence[Layer]
+    weights: Sequence[Floats]
+    """For each layer: (rows * columns * inputs, outputs)."""
+    biases: Sequence[Floats]
+
+    def __call__(self, planes: Floats) -> Floats:
+        """(H, W, inputs) to (H', W', outputs)."""
+        wanted = {layer.plus for layer in self.layers}
+        kept: dict[int | None, Floats] = {}
+        for at, layer in enumerate(self.layers):
+            planes = _filtered(planes, layer, self.weights[at])
+            planes += self.biases[at]
+            if layer.rectified:
+                np.maximum(planes, 0, out=planes)
+            if layer.plus is not None:
+                earlier = kept.pop(layer.plus)
+                planes = _enlarged(planes, earlier.shape) + earlier
+            if at in wanted:
+                kept[at] = planes
+        return planes
+
+
+def _filtered(planes: Floats, layer: Layer, weights: Floats) -> Floats:
+    if layer.size == (1, 1):
+        return (planes.reshape(-1, len(weights)) @ weights).reshape(*planes.shape[:2], -1)
+    windows = _windows(planes, layer)
+    rows, columns = windows.shape[:2]
+    result = np.empty((rows, columns, layer.outputs), np.float32)
+    band = max(1, WINDOW_VALUES // (columns * len(weights)))
+    for top in range(0, rows, band):
+        gathered = np.ascontiguousarray(windows[top : top + band]).reshape(-1, len(weights))
+        np.matmul(gathered, weights, out=result[top : top + band].reshape(-1, layer.outputs))
+    return result
+
+
+def _windows(planes: Floats, layer: Layer) -> Floats:
+    """A view of what each output sees: (rows, columns, *size, inputs)."""
+    (height, width, depth), (down, across) = planes.shape, layer.padding
+    padded = np.zeros((height + 2 * down, width + 2 * across, depth), np.float32)
+    padded[down : down + height, across : across + width] = planes
+    counts = (
+        (side - layer.spread * (size - 1) - 1) // stride + 1
+        for side, size, stride in zip(padded.shape, layer.size, layer.stride, strict=False)
+    )
+    row, column, value = padded.strides
+    moves = row * layer.stride[0], column * layer.stride[1]
+    taps = row * layer.spread, column * layer.spread
+    return as_strided(padded, (*counts, *layer.size, depth), (*moves, *taps, value))
+
+
+def _enlarged(planes: Floats, shape: tuple[int, ...]) -> Floats:
+    if planes.shape == shape:
+        return planes
+    return planes.repeat(2, axis=0).repeat(2, axis=1)[: shape[0], : shape[1]]

@@ -1,0 +1,128 @@
+"""The finder: one pass over a frame gives every row in it, with its kind, place, size and angle."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey
+from edge_ocr.features.planes import density_planes
+from edge_ocr.matching.filterfile import FilterModel
+from edge_ocr.vision.resample import reduced
+from edge_ocr.vision.row import Row
+
+KINDS = ("writing", "counter", "plate", "dial")
+
+# What the filters say of each cell: whether a row covers it; the way to that row's middle line, in
+# heights; the log of its height; twice its angle, as a unit vector; whether it is light on dark.
+COVERED, TOWARDS, HEIGHT, TURN, LIGHT, KIND = 0, slice(1, 3), 3, slice(4, 6), 6, slice(7, None)
+CELL = 8
+USUAL_HEIGHT = 20.0
+
+# In the pixels that are searched.
+MOST_PIXELS = 231_000
+"""Half the width and height of a 1280 x 720 frame."""
+NARROWEST = 48
+TALLEST = 90
+"""Taller rows are left to a second pass over the picture at a quarter of its size."""
+
+NEAR = 2.6
+"""In heights. Parts of a line that are nearer than this are one row."""
+MOST_PARTS = 60
+
+
+def find_rows(picture: Grey, model: FilterModel) -> list[Row]:
+    """The surest first. The time that it takes depends on the picture's size alone."""
+    factor = max(math.sqrt(picture.size / MOST_PIXELS), min(2, min(picture.shape) / NARROWEST))
+    searched = _scaled(picture, factor)
+    rows = _rows_in(searched, model)
+    if min(searched.shape) > 1.4 * TALLEST:
+        coarse = _rows_in(reduced(searched, 4), model)
+        tall = [
+            _enlarged(row, 4) for row in coarse if 4 * row.height > TALLEST and row.chance > 0.9
+        ]
+        large = (row for row in rows if row.height > TALLEST / 2)
+        parts = [row for row in large if any(big.holds(row) for big in tall)]
+        rows = tall + [row for row in rows if row not in parts]
+    return sorted((_enlarged(row, factor) for row in rows), key=lambda row: -row.chance)
+
+
+def _scaled(picture: Grey, factor: float) -> Grey:
+    size = [max(CELL, round(side / factor)) for side in picture.shape[::-1]]
+    while picture.shape[1] >= 2 * size[0] - 1 and picture.shape[0] >= 2 * size[1] - 1:
+        picture = reduced(picture, 2)
+    return (
+        cv2.resize(picture, size)
+        if size[0] > picture.shape[1] + 1 or size[0] < picture.shape[1]
+        else picture
+    )
+
+
+def _enlarged(row: Row, factor: float) -> Row:
+    x, y, length, height = (factor * value for value in (row.x, row.y, row.length, row.height))
+    return replace(row, x=x, y=y, length=length, height=height)
+
+
+def _rows_in(picture: Grey, model: FilterModel) -> list[Row]:
+    cells = model.filters(density_planes(picture))
+    down, across = np.nonzero(cells[:, :, COVERED] > 0)
+    if not len(down):
+        return []
+    votes = cells[down, across]
+    votes[:, HEIGHT] = USUAL_HEIGHT * np.exp(votes[:, HEIGHT].clip(-2, 2.5))
+    places = CELL * np.column_stack([across, down]) + 1 + votes[:, TOWARDS] * votes[:, HEIGHT, None]
+    parts = sorted(_parts(places, votes, picture.shape), key=len, reverse=True)[:MOST_PARTS]
+    rows: list[tuple[Row, Sequence[int]]] = []
+    for part in parts:
+        row = _row_of(places[part], votes[part])
+        while (at := next((n for n, r in enumerate(rows) if _continues(row, r[0])), -1)) >= 0:
+            part = np.concatenate([rows.pop(at)[1], part])
+            row = _row_of(places[part], votes[part])
+        rows.append((row, part))
+    return [row for row, _ in rows]
+
+
+def _parts(places: Floats, votes: Floats, shape: tuple[int, ...]) -> Iterator[Floats]:
+    """Each cell draws its bit of a row's middle line. The cells whose bits touch are one part."""
+    angles = np.arctan2(*votes[:, TURN].T[::-1]) / 2
+    reach = np.column_stack([np.cos(angles), np.sin(angles)]) * (0.7 * CELL)
+    limits = np.array(shape[::-1]) // 2
+    ends = (np.stack([places - reach, places + reach, places], axis=1) / 2).clip(0, limits)
+    bits = np.rint(ends).astype(np.int32)
+    lines = np.zeros(limits[::-1] + 1, np.uint8)
+    cv2.polylines(lines, list(bits), False, 1)
+    owners = cv2.connectedComponents(lines, ltype=cv2.CV_16U)[1][bits[:, 2, 1], bits[:, 2, 0]]
+    order = owners.argsort(kind="stable")
+    yield from np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)
+
+
+def _row_of(places: Floats, votes: Floats) -> Row:
+    weights = votes[:, COVERED].clip(0, 5) + 0.1
+    weights /= weights.sum()
+    mean, middle = weights @ votes, weights @ places
+    offsets, height = places - middle, float(mean[HEIGHT])
+    # The line through the cells tells the angle of a long row, and their own votes a short one's.
+    (xx, xy), (_, yy) = offsets.T * weights @ offsets
+    cos, sin = mean[TURN] * height**2 + (xx - yy, 2 * xy)
+    angle = math.atan2(sin, cos) / 2
+    along = np.array([math.cos(angle), math.sin(angle)])
+    reach = offsets @ along
+    x, y = (middle + along * (reach.min() + reach.max()) / 2).tolist()
+    length, kind = float(np.ptp(reach)) + CELL, KINDS[mean[KIND].argmax()]
+    length = height if kind == "dial" else length
+    chance = 1 / (1 + math.exp(-min(mean[COVERED], 30)))
+    return Row(x, y, length, height, angle, kind, bool(mean[LIGHT] > 0), chance)
+
+
+def _continues(one: Row, other: Row) -> bool:
+    if "dial" in (one.kind, other.kind):
+        return False
+    short, long = sorted((one, other), key=lambda row: row.length)
+    along, below = long.offset_of(short.x, short.y)
+    gap = abs(along) - (long.length + short.length) / 2
+    if gap > NEAR * long.height or abs(below) > 0.45 * long.height + 0.03 * abs(along):
+        return False
+    askew = abs(math.sin(short.angle - long.angle)) > 0.35 and short.length > 2 * short.height
+    return not askew and (gap < 0 or 0.6 < short.height / long.height < 1.67)

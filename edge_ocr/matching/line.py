@@ -1,0 +1,107 @@
+"""The line matcher: at each step along a strip, the nearest prototype names what is there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, Ink
+from edge_ocr.features.planes import density_planes
+from edge_ocr.matching.filterfile import FilterModel
+from edge_ocr.matching.search import Index, quantise
+from edge_ocr.matching.signs import GAP, POINT, PUNCTUATION, STEP, STRIP_HEIGHT
+
+FAINTEST = 0.004
+"""A step that is less likely than this to hold a character is bare paper."""
+SAME_PLACE = 0.7 * STEP
+"""Steps that put a character's middle this near each other see the same one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """Something in a strip that may be a character. Its box is in the strip's pixels."""
+
+    signs: Sequence[str]
+    """Numerals, then POINT and the rest, and GAP last."""
+    chances: Floats
+    """Of each of those. That of GAP is the chance that it is nothing."""
+    left: float
+    top: float
+    right: float
+    bottom: float
+    ink: Ink | None = None
+    """What the glyph matcher saw of it, once it has looked."""
+
+    @cached_property
+    def sign(self) -> str:
+        """The likeliest, if it is more likely there than not."""
+        return GAP if self.chances[-1] > 0.5 else self.signs[self.chances[:-1].argmax()]
+
+    @cached_property
+    def is_character(self) -> bool:
+        """Whether it is more likely a numeral, a letter or a blot than punctuation or nothing."""
+        return self.chance_of(GAP, *PUNCTUATION) < 0.5
+
+    @cached_property
+    def numeral_chance(self) -> float:
+        return float(self.chances[: self.signs.index(POINT)].sum())
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.top + self.bottom) / 2
+
+    def chance_of(self, *signs: str) -> float:
+        return sum(
+            self.chances.item(self.signs.index(sign)) for sign in signs if sign in self.signs
+        )
+
+
+class LineMatcher:
+    def __init__(self, model: FilterModel) -> None:
+        self._model = model
+        self._index = Index(model.prototypes, model.description.counts)
+
+    def marks(self, strip: Grey) -> list[Mark]:
+        """Left to right. `strip` is STRIP_HEIGHT high."""
+        chances, boxes = self.steps(strip)
+        boxes[:, 0] += STEP * np.arange(len(boxes)) + 1
+        boxes[:, 1] += STRIP_HEIGHT / 2
+        return _marks(self._model.description.labels, chances, boxes)
+
+    def steps(self, strip: Grey) -> tuple[Floats, Floats]:
+        """(steps, signs) chances, and (steps, 4): the middle and size of what each step sees."""
+        description, results = (
+            self._model.description,
+            self._model.filters(density_planes(strip))[0],
+        )
+        distances = self._index.class_distances(quantise(results[:, : description.dimensions]))
+        margins = (distances - distances.min(axis=1, keepdims=True)) / description.temperature
+        chances = np.exp(-np.minimum(margins, 40))
+        return chances / chances.sum(axis=1, keepdims=True), results[:, description.dimensions :]
+
+
+def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
+    """Several steps may see one character. The surest of them gathers its neighbours."""
+    present, middles = (1 - chances[:, -1]).tolist(), boxes[:, 0].tolist()
+    free = {step for step, chance in enumerate(present) if chance > FAINTEST}
+    marks = []
+    for step in sorted(free, key=lambda step: -present[step]):
+        if step not in free:
+            continue
+        x, y, width, height = boxes[step].tolist()
+        reach = max(SAME_PLACE, 0.25 * width)
+        own = [s for s in range(step - 2, step + 3) if s in free and abs(middles[s] - x) < reach]
+        free.difference_update(own)
+        pooled, nothing = chances[own].sum(axis=0), chances[own, -1].prod()
+        pooled *= (1 - nothing) / pooled[:-1].sum()
+        pooled[-1] = nothing
+        width, height = max(width, 1), max(height, 1)
+        marks.append(
+            Mark(signs, pooled, x - width / 2, y - height / 2, x + width / 2, y + height / 2)
+        )
+    return sorted(marks, key=lambda mark: mark.left + mark.right)
