@@ -15,16 +15,17 @@ lint: .venv-dev/ready
 	.venv-dev/bin/mypy
 	.venv-dev/bin/lint-imports --no-cache
 
-models: .venv/ready
+models: .venv-models/ready
 	$(if $(DATA),,$(error give the data's folder, as in `make models DATA=path`; see models/README.md))
-	.venv/bin/python -m tools.build_models "$(DATA)"
+	.venv-models/bin/python -m tools.models "$(DATA)" $(ARGS)
 
 clean:
-	rm -rf .venv .venv-dev
+	rm -rf .venv .venv-dev .venv-models build
 
 .venv/ready: EXTRAS = demo
 .venv-dev/ready: EXTRAS = test,lint
-.venv/ready .venv-dev/ready: pyproject.toml
+.venv-models/ready: EXTRAS = models
+.venv/ready .venv-dev/ready .venv-models/ready: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]"
 	@touch $@

@@ -13,9 +13,9 @@ from edge_ocr.training.fonts import Face
 from edge_ocr.training.glyphsets import load_pack
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import edit_distance
+from tools.models.text import PRINT, build_print, faces_of
 from tools.prose import a4_scan, handwritten_string, prose, snapshot
 from tools.rig import milliseconds
-from tools.text_models import PRINT, build_print, faces_of
 from tools.typefaces import installed
 
 Example = tuple[Grey, str]

@@ -65,6 +65,41 @@ TYPEWRITERS = {
     "fonts-gnutypewriter": "GNUTypewriter.ttf",
     "fonts-tlwg-typewriter-ttf": "TlwgTypewriter.ttf TlwgTypewriter-Bold.ttf",
 }
+TILLS = {
+    "fonts-3270": "3270-Regular.ttf 3270Condensed-Regular.ttf",
+    "fonts-agave": "agave-?-autohinted.ttf",
+    "fonts-dotgothic16": "DotGothic16-Regular.ttf",
+    "fonts-hermit": "Hermit-light.otf Hermit-bold.otf",
+    "fonts-ipafont-gothic": "ipag.ttf ipagp.ttf",
+    "fonts-jetbrains-mono": "JetBrainsMono-Light.ttf JetBrainsMono-Bold.ttf",
+    "fonts-league-mono": "LeagueMono-Condensed.otf LeagueMono-CondensedBold.otf",
+    "fonts-monoid": "Monoid-Regular.ttf Monoid-Bold.ttf",
+    "fonts-terminus": "TerminusTTF-*.ttf",
+}
+HANDS = {
+    "fonts-breip": "Breip.ttf",
+    "fonts-bwht": "BecauseWe*.otf",
+    "fonts-comic-neue": "ComicNeue-Light.otf",
+    "fonts-dancingscript": "DancingScript-Regular.otf",
+    "fonts-dkg-handwriting": "dkg.ttf",
+    "fonts-ecolier-court": "Ecolier-court.ttf",
+    "fonts-humor-sans": "Humor-Sans.ttf",
+    "fonts-kaushanscript": "KaushanScript-Regular.otf",
+    "fonts-kiloji": "kiloji.ttf",
+    "fonts-klee": "KleeOne-Regular.ttf",
+    "fonts-kristi": "Kristi.ttf",
+    "fonts-rufscript": "Rufscript010.ttf",
+    "fonts-seto": "setofont.ttf",
+    "fonts-sjfonts": "Delphine.ttf SteveHand.ttf",
+    "fonts-tlwg-purisa-ttf": "Purisa.ttf",
+    "fonts-tomsontalks": "TomsonTalks.ttf",
+    "fonts-yozvox-yozfont-standard-kana": "YOzRSF.ttf",
+    "fonts-yusei-magic": "YuseiMagic-Regular.ttf",
+}
+REGIONAL = {
+    "fonts-lohit-deva-marathi": "Lohit-Marathi.ttf",
+    "fonts-lohit-deva-nepali": "Lohit-Nepali.ttf",
+}
 
 
 def installed(*tables: Mapping[str, str]) -> list[Face]:

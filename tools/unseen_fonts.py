@@ -11,7 +11,7 @@ from edge_ocr.training.fonts import Face
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
 from edge_ocr.training.train import examples_of, fit
-from tools.numerals_model import SETTINGS, glyph_sets
+from tools.models.numerals import SETTINGS, glyph_sets
 
 
 def score_unseen(examples: Examples, data: Path) -> None:

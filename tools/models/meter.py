@@ -28,7 +28,7 @@ SMALL = Settings(dimensions=64, prototypes=6, epochs=8)
 def build_latin(data: Path) -> Model:
     drawn = drawn_examples(_artwork(data, "latin"), 13_000, SETTINGS)
     guide = fit_places(drawn[::2], "latin", [], replace(SMALL, epochs=4))
-    examples = drawn + real_examples(_crops(data / CROPS), guide, SETTINGS)
+    examples = drawn + real_examples(real_crops(data / CROPS), guide, SETTINGS)
     return fit_places(examples, "latin", [CROPS, "counters drawn from Debian fonts"], SETTINGS)
 
 
@@ -39,8 +39,8 @@ def build_kannada(data: Path) -> Model:
 
 def _artwork(data: Path, script: str) -> Artwork:
     faces = upright(installed(LATIN))
-    latin = _numerals(faces, "latin")
-    kannada = _numerals(installed(KANNADA) + load_faces([data / "fonts"]), "kannada")
+    latin = numerals_of(faces, "latin")
+    kannada = numerals_of(installed(KANNADA) + load_faces([data / "fonts"]), "kannada")
     rng, letters = np.random.default_rng(0), list(string.ascii_uppercase + "aehkmnrstw ")
     lettering = [face.line("".join(rng.choice(letters, 9)) + "H") for face in 8 * faces]
     if script == "latin":
@@ -48,11 +48,11 @@ def _artwork(data: Path, script: str) -> Artwork:
     return Artwork(kannada, latin, lettering, displays=False)
 
 
-def _numerals(faces: Sequence[Face], script: str) -> list[list[Ink]]:
+def numerals_of(faces: Sequence[Face], script: str) -> list[list[Ink]]:
     return [same_width([face.line(numeral) for numeral in NUMERALS[script]]) for face in faces]
 
 
-def _crops(archive: Path) -> list[Crop]:
+def real_crops(archive: Path) -> list[Crop]:
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(archive) as packed:
         packed.extractall(folder)
         return [

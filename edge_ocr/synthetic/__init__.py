@@ -1,0 +1,1 @@
+"""Draws the pictures that the finder and the line matcher learn from."""

@@ -1,0 +1,122 @@
+"""A counter's strip as the finder would cut it, with the truth about each place."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from edge_ocr.arrays import Floats
+from edge_ocr.matching.signs import BLOT, DASH, LETTER, POINT, STRIP_HEIGHT, TURNED
+from edge_ocr.synthetic.chance import about_one, log_uniform
+from edge_ocr.synthetic.exposure import at_resolution, lit
+from edge_ocr.synthetic.glass import through_glass
+from edge_ocr.synthetic.registers import Register, any_register
+from edge_ocr.synthetic.stock import Stock
+from edge_ocr.synthetic.strips import FINE, LENGTH, SIZE, DrawnStrip, crop_near, view_of
+from edge_ocr.synthetic.writing import MIDDLE, UNIT, moved_boxes
+from edge_ocr.training.augment import one_of
+
+HIDDEN = 0.13
+"""With this share of its box covered, a numeral might be another."""
+
+
+def counter_strips(stock: Stock, rng: Generator) -> Iterator[DrawnStrip]:
+    """Without end. Some show print or clutter in place of a counter."""
+    while True:
+        register = any_register(stock.studio.parts, rng)
+        yield _strip(register, stock, rng)
+        yield _strip(register, stock, rng)
+        if rng.random() < 0.2:
+            stock.renew(rng, 1)
+            yield _no_counter(stock, rng)
+
+
+def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip:
+    is_display = register.signs[-1].endswith("]")
+    wider = log_uniform(rng, 1, 2.6) if is_display and rng.random() < 0.35 else about_one(rng, 0.1)
+    slant = rng.normal(0, 0.07 * wider**1.5)
+    view = view_of(register.left, register.right, rng, wider, slant)
+    turned = rng.random() < 0.08
+    if turned:
+        view = np.column_stack([-view[:, :2], SIZE - view[:, 2]])
+    seen, opening = (cv2.warpAffine(one, view, SIZE) for one in (register.light, register.opening))
+    front, words = _front(register, view, stock, rng)
+    light = 255 * (front + (seen - front) * (opening / np.float32(255)))
+    boxes = moved_boxes(register.boxes, view)
+    signs = [TURNED] * len(boxes) if turned else list(register.signs)
+    if rng.random() < 0.13:
+        hidden = _hide(light, boxes, rng)
+        signs = [
+            BLOT if gone and s not in (POINT, DASH) else s
+            for s, gone in zip(signs, hidden, strict=True)
+        ]
+    return _taken(light, [*signs, *[LETTER] * len(words)], np.vstack([boxes, words]), rng)
+
+
+def _front(register: Register, view: Floats, stock: Stock, rng: Generator) -> tuple[Floats, Floats]:
+    """The meter's front, and the boxes of what is printed level with the counter."""
+    ink, boxes = np.zeros(SIZE[::-1], np.uint8), [np.zeros((0, 4))]
+    x, _, width, _ = cv2.boundingRect(register.opening)
+    for where in ("before", "after", "above", "below"):
+        if rng.random() < 0.4:
+            line, size, gap = stock.print(rng, True), rng.uniform(0.5, 1.1), rng.uniform(4, 25)
+            half = np.count_nonzero(register.opening.any(axis=1)) / 2 + size * UNIT / 2 + 3
+            across, down = {
+                "before": (x - gap - size * line.right, 0),
+                "after": (x + width + gap - size * line.left, 0),
+                "above": (rng.uniform(0, width), -half),
+                "below": (rng.uniform(0, width), half),
+            }[where]
+            place = np.array([[size, 0, across], [0, size, MIDDLE * (1 - size) + down], [0, 0, 1]])
+            cv2.max(ink, cv2.warpAffine(line.ink, view @ place, SIZE), ink)
+            boxes += [] if down else [moved_boxes(line.boxes, view @ place)]
+    paint = rng.uniform(0.5, 1) if rng.random() < 0.7 else rng.uniform(0.02, 0.4)
+    return paint + ink * np.float32(((0.1 if paint > 0.45 else 0.9) - paint) / 255), np.vstack(
+        boxes
+    )
+
+
+def _hide(light: Floats, boxes: Floats, rng: Generator) -> list[bool]:
+    """A sweep hand, a lump of dirt or a spot of glare. Gives the places that it hides."""
+    cover, box = np.zeros(light.shape, np.uint8), one_of(list(boxes), rng)
+    spot = rng.uniform(box[:2], box[2:])
+    if rng.random() < 0.6:
+        way = np.array([rng.normal(0, 0.5), one_of((-1, 1), rng)])
+        across = np.array([-way[1], way[0]]) * rng.uniform(2, 9)
+        ends = [spot - way * 70 + 1.5 * across, spot - way * 70 - 1.5 * across]
+        tip = spot + way * rng.uniform(10, 90)
+        cv2.fillPoly(
+            cover, [np.int32([*ends, tip - across / 3, tip + across / 3])], 255, cv2.LINE_AA
+        )
+        shade = rng.uniform(10, 200)
+    else:
+        axes = rng.integers(6, 20, 2).tolist()
+        cv2.ellipse(cover, np.int32(spot).tolist(), axes, rng.uniform(0, 180), 0, 360, (255,), -1)
+        cover, shade = (
+            cv2.GaussianBlur(cover, (0, 0), rng.uniform(0.6, 3)),
+            one_of((300, 300, 40), rng),
+        )
+    light += (shade - light) * (cover / np.float32(255))
+    parts = (cover[y0:y1, x0:x1] for x0, y0, x1, y1 in boxes.clip(0).astype(int).tolist())
+    return [part.size > 0 and part.mean() > 255 * HIDDEN for part in parts]
+
+
+def _no_counter(stock: Stock, rng: Generator) -> DrawnStrip:
+    """A serial number, a date stamp, other print, or a photo of anything."""
+    if rng.random() < 0.3:
+        return DrawnStrip(stock.studio.photo(STRIP_HEIGHT, LENGTH, rng), [], np.zeros((0, 4)))
+    line = stock.print(rng, True)
+    view = view_of(line.left, line.right, rng)
+    light = 230 - cv2.warpAffine(line.ink, view, SIZE) * np.float32(rng.uniform(0.3, 0.85))
+    light = 255 - light if rng.random() < 0.3 else light
+    return _taken(light, [LETTER] * len(line.signs), moved_boxes(line.boxes, view), rng)
+
+
+def _taken(light: Floats, signs: list[str], boxes: Floats, rng: Generator) -> DrawnStrip:
+    light = lit(through_glass(light, UNIT, rng), rng) * np.float32(rng.uniform(0.45, 1.05))
+    scale = log_uniform(rng, 0.2, 0.5) if rng.random() < 0.4 else rng.uniform(0.5, 1)
+    picture = at_resolution(light, scale, (LENGTH, STRIP_HEIGHT), rng)
+    if rng.random() < 0.25:
+        crop_near(picture, boxes / FINE, rng)
+    return DrawnStrip(picture, signs, boxes / FINE)

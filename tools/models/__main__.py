@@ -1,0 +1,72 @@
+"""Rebuild the models in models/ from the data that models/README.md credits."""
+
+import argparse
+import shutil
+import sys
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from edge_ocr.errors import EdgeOcrError, MissingExtraError
+from edge_ocr.matching.model import Model
+from edge_ocr.matching.modelfile import save_model
+from tools.models import meter, numerals, plate, text
+from tools.models.steps import Workshop
+
+ROOT = Path(__file__).parents[2]
+
+Builder = Callable[[Workshop, Path], None]
+
+
+def _in_one_step(build: Callable[[Path], Model]) -> Builder:
+    return lambda workshop, path: save_model(build(workshop.data), path)
+
+
+def _with_filters(name: str, workshop: Workshop, path: Path) -> None:
+    if find_spec("torch") is None:
+        raise MissingExtraError("PyTorch", "models")
+    from tools.models import finder, matcher, plans
+
+    if name == "finder":
+        finder.build(workshop, path)
+    else:
+        matcher.build(plans.PLANS[name], workshop, path)
+
+
+BUILDERS: dict[str, Builder] = {
+    **{
+        f"{name}.filters": partial(_with_filters, name)
+        for name in ("finder", "line", "counter", "dial")
+    },
+    "numerals.model": _in_one_step(numerals.build),
+    "meter-latin.model": _in_one_step(meter.build_latin),
+    "meter-kannada.model": _in_one_step(meter.build_kannada),
+    "plate-latin.model": _in_one_step(plate.build_latin),
+    "plate-kannada.model": _in_one_step(plate.build_kannada),
+    **{f"{name}.model": _in_one_step(partial(text.build_print, name)) for name in text.PRINT},
+    "text-handwritten.model": _in_one_step(text.build_handwriting),
+}
+
+
+def main() -> None:
+    files = {Path(file).stem: file for file in BUILDERS}
+    parser = argparse.ArgumentParser(prog="python -m tools.models", description=__doc__)
+    add = parser.add_argument
+    add("data", type=Path, help="the folder that holds glyphs/ and fonts/")
+    add("--only", nargs="+", choices=list(files), metavar="NAME", help=", ".join(files))
+    add("--work", type=Path, default=ROOT / "build/models", help="where finished steps are kept")
+    add("--out", type=Path, default=ROOT / "models", help="where the models go")
+    arguments = parser.parse_args()
+    workshop = Workshop(arguments.data, arguments.work)
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    for file in (files[name] for name in arguments.only or files):
+        try:
+            made = workshop.made(file, partial(BUILDERS[file], workshop))
+        except EdgeOcrError as error:
+            sys.exit(str(error))
+        print("Wrote", shutil.copy(made, arguments.out))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,140 @@
+"""The handwriting, fonts and photos that the finder and the line matcher learn from."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from edge_ocr.arrays import Grey
+from edge_ocr.scripts import NUMERALS, script_of
+from edge_ocr.sources.images import images_in, load_image
+from edge_ocr.synthetic.forms import drawn_forms
+from edge_ocr.synthetic.printing import Font, font_of
+from edge_ocr.synthetic.registers import Parts
+from edge_ocr.synthetic.shapes import Shape, from_inks, pen_shapes
+from edge_ocr.synthetic.studio import Studio
+from edge_ocr.synthetic.texts import LATIN_CHARACTERS, syllables
+from edge_ocr.synthetic.writing import UNIT
+from edge_ocr.training.fonts import Face, load_faces
+from edge_ocr.training.glyphsets import pack_glyphs
+from edge_ocr.vision.resample import resized, shrunk
+from tools import typefaces
+from tools.models.meter_parts import meter_parts
+from tools.models.steps import Workshop
+from tools.typefaces import installed
+
+PACKS = {"mnist-train": 6, "optdigits-train": 1, "kannada-train": 14, "devanagari-train": 6}
+STROKES = {"pendigits": 3, "uji": 1, "omniglot-latin": 1}
+FORMS = 3
+"""Each of those numbers says how often a source is drawn on, where a font's outlines count 1."""
+
+PHOTOS = {"scenes": 5, "panoramas": 4, "textures": 1}
+HELD_OUT = 16
+"""One writer or font in so many is kept for calibrating."""
+
+SOURCES = (*PACKS, *STROKES, "Debian and Kannada fonts", *(f"photos of {name}" for name in PHOTOS))
+
+
+class Studios(NamedTuple):
+    learning: Studio
+    held_out: Studio
+
+
+class _Specimen(NamedTuple):
+    source: str
+    weight: int
+    label: str
+    writer: str
+    shape: Shape
+
+
+def studios(workshop: Workshop) -> Studios:
+    both = workshop.kept("studios.pickle", partial(_studios, workshop.data))
+    parts = workshop.kept("meter-parts.pickle", partial(meter_parts, workshop.data))
+    photos = workshop.kept("photos.pickle", partial(_photos, workshop.data))
+    pairs = zip(both, parts, strict=True)
+    return Studios(*(replace(studio, photos=photos, parts=own) for studio, own in pairs))
+
+
+def _photos(data: Path) -> list[Grey]:
+    return [
+        photo
+        for name, weight in PHOTOS.items()
+        for file in images_in(data / "backgrounds" / name)
+        for photo in [shrunk(load_image(file), 900)] * weight
+    ]
+
+
+def _studios(data: Path) -> Studios:
+    hands = _fonts(installed(typefaces.HANDS), "latin")
+    latin = installed(typefaces.LATIN, typefaces.PLATES, typefaces.TYPEWRITERS)
+    indic = {
+        "kannada": installed(typefaces.KANNADA) + load_faces([data / "fonts"]),
+        "devanagari": installed(typefaces.DEVANAGARI, typefaces.HINDI, typefaces.REGIONAL),
+    }
+    fonts = {script: _fonts(faces, script) for script, faces in indic.items()}
+    specimens = [*_scanned(data), *_penned(data)]
+    for font in (*hands, *fonts["kannada"], *fonts["devanagari"]):
+        specimens += _outlines(font)
+    fonts["latin"] = (
+        _fonts(latin, "latin") + 3 * _fonts(installed(typefaces.TILLS), "latin") + hands
+    )
+    return Studios(*(_studio(specimens, fonts, held_out) for held_out in (False, True)))
+
+
+def _studio(
+    specimens: Sequence[_Specimen],
+    fonts: dict[str, list[Font]],
+    held_out: bool,
+) -> Studio:
+    """Only numerals and Latin fonts are parted: the rest are too few."""
+    pools: dict[tuple[str, str, int], list[Shape]] = defaultdict(list)
+    for source, weight, label, writer, shape in specimens:
+        if not script_of(label) or held_out == (zlib.crc32(writer.encode()) % HELD_OUT == 0):
+            pools[label, source, weight].append(shape)
+    shapes: dict[str, list[list[Shape]]] = defaultdict(list)
+    for (label, _, weight), pool in pools.items():
+        shapes[label] += [pool] * weight
+    kept = fonts["latin"][5 :: 2 * HELD_OUT]
+    latin = [font for font in fonts["latin"] if any(font is one for one in kept) == held_out]
+    return Studio(dict(shapes), {**fonts, "latin": latin}, [], Parts([], [], [], []))
+
+
+def _fonts(faces: Sequence[Face], script: str) -> list[Font]:
+    characters = list(LATIN_CHARACTERS)
+    if script != "latin":
+        characters = [*NUMERALS[script], *dict.fromkeys(syllables(script)), *".,-:/"]
+    able = [face for face in faces if face.glyph(NUMERALS[script]) is not None]
+    return [font_of(face, NUMERALS[script], characters) for face in able]
+
+
+def _scanned(data: Path) -> Iterator[_Specimen]:
+    for name, weight in PACKS.items():
+        samples = pack_glyphs(data / "glyphs" / f"{name}.npz").samples
+        samples = [s for at, s in enumerate(samples) if script_of(s.label) or at % 10 == 0]
+        inks = [s.ink if len(s.ink) > 24 else resized(s.ink, 1.5, 1.5) for s in samples]
+        for at, (sample, shape) in enumerate(zip(samples, from_inks(inks), strict=True)):
+            yield _Specimen(name, weight, sample.label, sample.group or str(at), shape)
+
+
+def _penned(data: Path) -> Iterator[_Specimen]:
+    for name, weight in STROKES.items():
+        for label, writer, shape in pen_shapes(data / "strokes" / f"{name}.npz"):
+            yield _Specimen(name, weight, label, writer, shape)
+    for at, (label, shape) in enumerate(drawn_forms(400, np.random.default_rng(0))):
+        yield _Specimen("forms", FORMS, label, str(at), shape)
+
+
+def _outlines(font: Font) -> Iterator[_Specimen]:
+    """A font's letters and numerals, for a pen to trace."""
+    labels = [label for label in font if label[0].isalnum()]
+    sorts = [font[label] for label in labels]
+    bands = [(sort.top / UNIT, len(sort.ink) / UNIT) for sort in sorts]
+    shapes = from_inks([sort.ink for sort in sorts], bands)
+    for label, shape in zip(labels, shapes, strict=True):
+        yield _Specimen("fonts", 1, label, str(sum(sort.advance for sort in sorts)), shape)

@@ -1,0 +1,107 @@
+"""What each matcher with filters is like, and what it learns from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from edge_ocr.arrays import Floats
+from edge_ocr.matching.filters import Layer
+from edge_ocr.matching.places import TENTHS
+from edge_ocr.matching.signs import (
+    BLOT,
+    COUNTER_SIGNS,
+    DIAL_SIGNS,
+    FOREIGN,
+    GAP,
+    LETTER,
+    SIGNS,
+    TURNED,
+)
+from edge_ocr.synthetic import dials
+from edge_ocr.synthetic.counter_strips import counter_strips
+from edge_ocr.synthetic.stock import Stock
+from edge_ocr.synthetic.strips import DrawnStrip, any_strips
+from edge_ocr.synthetic.studio import Studio
+from tools.models.matcher import Plan
+from tools.models.materials import SOURCES
+from tools.models.meter import CROPS
+
+_MANY = {GAP: 16, LETTER: 24, TURNED: 16}
+
+
+def _round_a_wheel(first: int, signs: int, spread: float) -> dict[int, Floats]:
+    """For the hundred signs from `first` on, each shares its part with those next to it."""
+    apart = (np.arange(TENTHS) + TENTHS // 2) % TENTHS - TENTHS // 2
+    near = np.exp(-0.5 * (apart / spread) ** 2) * (np.abs(apart) < 4 * spread)
+    padding = first, signs - first - TENTHS
+    return {first + at: np.pad(np.roll(near / near.sum(), at), padding) for at in range(TENTHS)}
+
+
+def _dials(studio: Studio, rng: Generator) -> Iterator[DrawnStrip]:
+    while True:
+        picture, sign = dials.any_dial(studio.parts, studio.photo(dials.SIDE, dials.SIDE, rng), rng)
+        yield DrawnStrip(picture, [sign], np.zeros((1, 4)))
+
+
+LINE = Plan(
+    "line",
+    SIGNS,
+    lambda sign: _MANY.get(sign, 6),
+    (
+        Layer(24),
+        Layer(64, stride=(2, 2)),
+        Layer(64, plus=1),
+        Layer(96, stride=(2, 1)),
+        Layer(160, (4, 3)),
+        Layer(160, (1, 3), spread=2, plus=4),
+        Layer(160, (1, 3), spread=4, plus=5),
+        Layer(64, (1, 1), rectified=False),
+    ),
+    any_strips,
+    SOURCES,
+    shards=18,
+    steps=21_000,
+)
+
+COUNTER = Plan(
+    "counter",
+    COUNTER_SIGNS,
+    lambda sign: 8 if sign in (*_MANY, BLOT, FOREIGN) else 2,
+    (
+        Layer(16),
+        Layer(48, stride=(2, 2)),
+        Layer(48, plus=1),
+        Layer(64, stride=(2, 1)),
+        Layer(128, (4, 3)),
+        Layer(96, (1, 3), spread=2),
+        Layer(96, (1, 3), spread=4, plus=5),
+        Layer(52, (1, 1), rectified=False),
+    ),
+    lambda studio, rng: counter_strips(Stock(studio, rng), rng),
+    (CROPS, "counters and displays drawn from Debian and Kannada fonts"),
+    shards=11,
+    steps=15_000,
+    shared=_round_a_wheel(0, len(COUNTER_SIGNS), 0.7),
+)
+
+DIAL = Plan(
+    "dial",
+    DIAL_SIGNS,
+    lambda sign: 4 if sign == GAP else 1,
+    (
+        Layer(16),
+        Layer(32, stride=(2, 2)),
+        Layer(48, stride=(2, 2)),
+        Layer(64, (4, 4), (2, 2)),
+        Layer(96, (2, 2)),
+        Layer(36, (1, 1), rectified=False),
+    ),
+    _dials,
+    ("dials drawn from Debian fonts",),
+    shards=4,
+    steps=6_000,
+    shared=_round_a_wheel(0, len(DIAL_SIGNS), 0.8) | _round_a_wheel(TENTHS, len(DIAL_SIGNS), 0.8),
+)
+
+PLANS = {plan.name: plan for plan in (LINE, COUNTER, DIAL)}
