@@ -1,4 +1,4 @@
-"""Names for the arrays that cross modules, and a median that is cheap to import."""
+"""Names for the arrays that cross modules, and medians that are cheap to import."""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -23,3 +23,9 @@ def median(values: Sequence[float]) -> float:
     """NumPy's, and the standard library's, each import megabytes on first use."""
     ordered = sorted(values)
     return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    order = values.argsort()
+    running = weights[order].cumsum()
+    return float(values[order[running.searchsorted(running[-1] / 2)]])

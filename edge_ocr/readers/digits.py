@@ -1,148 +1,159 @@
 """The `digits` profile: one line of printed or handwritten numerals."""
 
+import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise, takewhile
 
 from edge_ocr.arrays import Grey, median
+from edge_ocr.matching.line import Mark
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.decoder import Count
-from edge_ocr.readers.lines import Line, both_polarities, in_picture, line_at
-from edge_ocr.readers.numerals import Guess, guesses, scripts_for, shares
+from edge_ocr.matching.signs import COLON, COMMA, LETTER, POINT, PUNCTUATION, ROW_HEIGHT, SLASH
+from edge_ocr.readers.cutting import is_cut_amiss
+from edge_ocr.readers.numbers.doubts import doubt_about, runs_off
+from edge_ocr.readers.numbers.guesses import Guess, Numerals, Place, guesses, shares
+from edge_ocr.readers.numbers.lines import Line, LineReader
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.punctuation import punctuation_of, with_decimals, with_point
-from edge_ocr.readers.verdict import cut_off, doubt_about
-from edge_ocr.reading import Reading, Status
+from edge_ocr.readers.verdict import with_decimals
+from edge_ocr.reading import Box, Glyph, Reading, Status
 from edge_ocr.scripts import to_native
-from edge_ocr.vision.rows import Row, find_rows
-from edge_ocr.vision.strip import GLYPH_HEIGHT
+from edge_ocr.vision.clutter import edge_share
+from edge_ocr.vision.row import Row
 
 PROFILE = "digits"
 
 MAX_ROWS = 4
+STEEPEST = math.radians(35)
+
+# In heights.
+OVERHANG = 2.6
 SMALL_PRINT = 0.5
 """A row this much lower than a number is a caption or dirt, not a rival."""
-
-CLEAR_LEAD = 4.0
-"""Nats by which a reading of another length must win to overrule `digits`."""
-
-CONVINCING = 14.0
-"""The evidence of about two sure numerals."""
-
 WIDE_GAP = 1.1
-"""In glyph heights: more than the space in 560 001."""
+"""More than the space in 560 001."""
 
-ALONE = 0.6
+OTHER_COUNT = 0.02
+"""What a reading of another length counts for, when `digits` is given."""
+ALONE = 0.4
 """A short number, or one of bars and rings alone, turns up by chance in any clutter. It is
-believed only with this share of the picture's ink."""
+believed only with this share of the picture's edges."""
 
 
 @dataclass(frozen=True)
 class _Candidate:
     reading: Reading
-    line: Line
-    guess: Guess
+    row: Row
+    evidence: float
+    """About how many sure numerals it has."""
 
 
 class DigitsProfile:
     def __init__(self, options: Options, models: Sequence[Model]) -> None:
-        self._options, self._model = options, models[0]
-        scripts_for(self._model, options.script)
+        self._options, self._reader = options, LineReader(models[0], options.script)
 
     def read(self, picture: Grey) -> Reading:
-        return _read(picture, self._model, self._options)
-
-
-def _read(picture: Grey, model: Model, options: Options) -> Reading:
-    views = []
-    for dark_on_light in both_polarities(picture):
-        rows = find_rows(dark_on_light)
-        if found := _candidates(dark_on_light, rows, model, options):
-            views.append((max(found, key=_evidence), found, rows))
-            if _evidence(views[-1][0]) > CONVINCING or views[-1][0].reading.accepted:
-                break
-    if not views:
-        return Reading(PROFILE, Status.EMPTY, "no numerals were found")
-    best, found, rows = max(views, key=lambda view: _evidence(view[0]))
-    if _evidence(best) < 0 and best.line.row.share < ALONE:
-        return Reading(PROFILE, Status.EMPTY, "the marks in the picture are not numerals")
-    if not best.reading.accepted:
+        rows = [level for row in self._reader.rows(picture) if (level := _level(row))]
+        rows.sort(key=lambda row: -row.length * row.height * row.chance**4)
+        found: list[_Candidate] = []
+        for row in rows[:MAX_ROWS]:
+            if not any(_outshines(number, row) for number in found if number.evidence > 1):
+                found += filter(
+                    None, [_candidate(self._line(picture, row), self._reader, self._options)]
+                )
+        if not found:
+            reason = (
+                "the marks in the picture are not numerals" if rows else "no numerals were found"
+            )
+            return Reading(PROFILE, Status.EMPTY, reason)
+        best, *others = sorted(found, key=lambda candidate: -candidate.evidence)
+        if best.reading.accepted and any(_competes(other, best, self._options) for other in others):
+            return best.reading.rejected("there is more than one number; give a box round the one")
         return best.reading
-    if any(_competes(other, best, options) for other in found if other is not best):
-        return best.reading.rejected("there is more than one number; give a box round the one")
-    if options.digits is None and any(_adjoins(row, best) for row in rows):
-        return best.reading.rejected("a mark beside the number may be one more numeral")
-    return best.reading
+
+    def _line(self, picture: Grey, row: Row) -> Line:
+        line = self._reader.line(picture, row, OVERHANG)
+        bodies = [mark for mark in line.marks if mark.is_character]
+        if bodies and is_cut_amiss(row, better := line.cut.row_through(bodies)):
+            return self._reader.line(picture, better, OVERHANG)
+        return line
 
 
-def _evidence(candidate: _Candidate) -> float:
-    return candidate.guess.evidence
-
-
-def _candidates(picture: Grey, rows: list[Row], model: Model, options: Options) -> list[_Candidate]:
-    found: list[_Candidate] = []
-    for row in rows[:MAX_ROWS]:
-        if any(_evidence(number) > 0 and _outshines(number, row) for number in found):
-            continue
-        if candidate := _read_line(line_at(picture, row, model), model, options):
-            found.append(candidate)
-    return found
+def _level(row: Row) -> Row | None:
+    """None for a row that runs down the picture. One or two characters have no plain direction."""
+    if abs(row.angle) < STEEPEST:
+        return row
+    return replace(row, angle=0) if row.length < 1.8 * row.height else None
 
 
 def _outshines(number: _Candidate, row: Row) -> bool:
     """Whether `row` is a part of this number, or small print beside it."""
-    boxes = [glyph.box for glyph in number.reading.glyphs]
-    inside = any(box.x <= row.x <= box.right and box.y <= row.y <= box.bottom for box in boxes)
-    return inside or row is number.line.row or row.height < SMALL_PRINT * number.line.row.height
+    return number.row.holds(row) or row.height < SMALL_PRINT * number.row.height
 
 
 def _competes(other: _Candidate, best: _Candidate, options: Options) -> bool:
-    if _outshines(best, other.line.row) or other.guess.soundness < 0.2:
+    if _outshines(best, other.row) or other.evidence < 0.6 * len(other.reading.glyphs):
         return False
-    if options.digits is not None:
-        return len(other.guess.glyphs) == options.digits
-    return _has_a_glyph_of_ink(other.line.row, best)
+    return options.digits in (None, len(other.reading.glyphs))
 
 
-def _adjoins(row: Row, number: _Candidate) -> bool:
-    gap, off_line = number.line.row.offset_of(row)
-    near = -0.5 < gap < 2.5 and off_line < 1.2 and row.height < 2.5 * number.line.row.height
-    return near and not _outshines(number, row) and _has_a_glyph_of_ink(row, number)
-
-
-def _has_a_glyph_of_ink(row: Row, number: _Candidate) -> bool:
-    return row.share > 0.3 * number.line.row.share / len(number.guess.glyphs)
-
-
-def _read_line(line: Line, model: Model, options: Options) -> _Candidate | None:
-    scripts = scripts_for(model, options.script)
-    found = guesses(line.lattice, model, scripts, Count())
+def _candidate(line: Line, reader: LineReader, options: Options) -> _Candidate | None:
+    if not any(mark.numeral_chance > 0.1 for mark in line.marks):
+        return None
+    line = reader.checked(line)
+    marks = _without_words(line.marks)
+    places = _places(marks, options)
+    found, room = guesses(places, reader.scripts, Numerals()), 1.0
     if found and options.digits is not None:
-        fitting = guesses(line.lattice, model, scripts, Count(options.digits))
-        if fitting and found[0].score - fitting[0].score < CLEAR_LEAD:
-            found = fitting
+        fitting = guesses(places, reader.scripts, Numerals(options.digits))
+        others = sum(guess.chance for guess in found if len(guess.numerals) != options.digits)
+        if fitting and fitting[0].chance > OTHER_COUNT * others:
+            found, room = fitting, 1 - (1 - OTHER_COUNT) * others
     if not found:
         return None
     guess = found[0]
-    confidence = shares(found)[guess.text] * guess.soundness
-    punctuation = punctuation_of(guess, line.strip)
-    text = with_point(guess.text, punctuation.point)
+    confidence = min(1, shares(found)[guess.text] / room) * guess.soundness
+    text = re.sub(r"[^0-9.]|^\.", "", guess.text)
     if options.decimals is not None:
-        text = with_decimals(guess.text, options.decimals)
-    glyphs = in_picture(guess.glyphs, line.strip)
+        text = with_decimals(text, options.decimals)
     reason = (
-        _wrong_count(len(glyphs), options)
-        or punctuation.objection
+        _wrong_count(len(guess.numerals), options)
+        or ("there are letters beside the numerals" if len(marks) < len(line.marks) else None)
+        or _not_plain(guess.text)
         or (doubt_about(found) if confidence < options.least_confidence else None)
-        or (punctuation.doubt if options.decimals is None else None)
-        or _out_of_line(guess, line, options)
-        or cut_off([glyph.box for glyph in glyphs], line.strip.picture_shape)
-        or _by_chance(guess, line)
+        or _out_of_line(guess, options)
+        or runs_off(guess, line.cut)
     )
+    glyphs = guess.glyphs(line.cut)
+    reason = reason or _by_chance(text, glyphs, line.cut.picture)
     status = Status.REJECTED if reason else Status.ACCEPTED
     native = to_native(text, guess.script)
     reading = Reading(PROFILE, status, reason, text, native, guess.script, confidence, glyphs)
-    return _Candidate(reading, line, guess)
+    return _Candidate(reading, line.cut.row, sum(glyph.confidence for glyph in glyphs))
+
+
+def _without_words(marks: Sequence[Mark]) -> Sequence[Mark]:
+    """Without a word at either end. A lone letter may be an odd numeral, and stays."""
+    for _ in range(2):
+        word = list(takewhile(lambda mark: mark.numeral_chance < 0.1, marks))
+        marks = marks[len(word) * (sum(mark.sign == LETTER for mark in word) > 1) :][::-1]
+    return marks
+
+
+def _places(marks: Sequence[Mark], options: Options) -> list[Place]:
+    """What closes an amount, as in 250/- or 250.-, is no part of it."""
+    bodies = [at for at, mark in enumerate(marks) if mark.is_character] or [0]
+    settled = () if options.decimals is None else (POINT, COMMA)
+    places = []
+    for at, mark in enumerate(marks):
+        before = marks[bodies[0]].left - mark.right
+        if at > bodies[-1] or before > 0.8 * ROW_HEIGHT:
+            places.append(Place(mark, PUNCTUATION))
+        elif before > 0.4 * ROW_HEIGHT:
+            places.append(Place(mark, (POINT, COMMA, COLON, SLASH)))
+        else:
+            places.append(Place(mark, settled))
+    return places
 
 
 def _wrong_count(count: int, options: Options) -> str | None:
@@ -153,24 +164,35 @@ def _wrong_count(count: int, options: Options) -> str | None:
     return None
 
 
-def _out_of_line(guess: Guess, line: Line, options: Options) -> str | None:
-    boxes = [glyph.box for glyph in guess.glyphs]
-    if len(boxes) < 2 or line.strip.boxed:
+def _not_plain(text: str) -> str | None:
+    objections = {
+        "-": "a dash or minus sign stands among the numerals",
+        "[:/]": "a colon or a slash stands among the numerals",
+        ",": "a mark among the numerals may be a comma or a decimal point",
+        r"^\.": "a mark before the first numeral may be a decimal point",
+        r"\..*\.": "there is more than one decimal point",
+    }
+    return next((words for form, words in objections.items() if re.search(form, text)), None)
+
+
+def _out_of_line(guess: Guess, options: Options) -> str | None:
+    numerals = guess.numerals
+    if len(numerals) < 2:
         return None
-    for end, rest in ((boxes[0], boxes[1:]), (boxes[-1], boxes[:-1])):
-        height = median([box.height for box in rest])
-        off = abs(end.y + end.height / 2 - median([box.y + box.height / 2 for box in rest]))
-        size = max(end.width, end.height) / height
-        if guess.script == "latin" and size < (0.76 if off > 0.12 * height else 0.67):
+    for end, rest in ((numerals[0], numerals[1:]), (numerals[-1], numerals[:-1])):
+        height = median([numeral.mark.height for numeral in rest])
+        off = abs(end.mark.middle[1] - median([numeral.mark.middle[1] for numeral in rest]))
+        is_small = end.mark.height < 0.7 * height and off > 0.18 * height
+        if is_small and guess.script == "latin" and end.label != "0":
             return "a small numeral stands above or below the line"
-    *others, widest = sorted(right.x - left.right for left, right in pairwise(boxes))
-    if options.digits is None and widest > WIDE_GAP * GLYPH_HEIGHT + 1.5 * max(others, default=0):
+    *others, widest = sorted(b.mark.left - a.mark.right for a, b in pairwise(numerals))
+    if options.digits is None and widest > WIDE_GAP * ROW_HEIGHT + 1.5 * max(others, default=0):
         return "a wide gap may part two numbers; give a box, or the number of digits"
     return None
 
 
-def _by_chance(guess: Guess, line: Line) -> str | None:
-    plain = len(guess.text) < 3 or set(guess.text) <= {"0", "1"}
-    if plain and line.row.share < ALONE:
+def _by_chance(text: str, glyphs: Sequence[Glyph], picture: Grey) -> str | None:
+    is_plain = len(glyphs) < 3 or set(text) <= {*"01."}
+    if is_plain and edge_share(picture, Box.around(glyph.box for glyph in glyphs)) < ALONE:
         return "these few strokes among so many other marks may not be numerals"
     return None

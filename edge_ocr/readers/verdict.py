@@ -1,29 +1,11 @@
-"""Say in words why a reading is not certain."""
+"""Small things that several profiles do with their best guess."""
 
-from collections.abc import Sequence
-
-from edge_ocr.readers.numerals import Guess, shares
 from edge_ocr.reading import Box
 
 
-def doubt_about(found: Sequence[Guess]) -> str:
-    """The greatest doubt about the first of `found`."""
-    best = found[0]
-    rival = next((guess for guess in found if guess.text != best.text), None)
-    if rival is None or best.soundness < shares(found)[best.text]:
-        weakest = min(best.glyphs, key=lambda glyph: glyph.confidence)
-        if weakest.confidence > 2 * best.soundness:
-            return "there are marks among the numerals that are not numerals"
-        return f"mark {best.glyphs.index(weakest) + 1} may not be a numeral"
-    if rival.script != best.script:
-        return (
-            f"it reads {best.text} in {best.script.title()} and {rival.text} in "
-            f"{rival.script.title()}; give the script"
-        )
-    if len(rival.text) != len(best.text):
-        return f"it may be {best.text} or {rival.text}"
-    place = first_difference(best.text, rival.text)
-    return f"numeral {place + 1} may be {best.text[place]} or {rival.text[place]}"
+def with_decimals(number: str, decimals: int) -> str:
+    padded = number.zfill(decimals + 1)
+    return f"{padded[:-decimals]}.{padded[-decimals:]}" if decimals else padded
 
 
 def first_difference(one: str, other: str) -> int:

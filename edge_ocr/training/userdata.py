@@ -1,40 +1,26 @@
 """A user's labelled images become glyphs: one to an image, or a whole number cut apart."""
 
 import logging
-from dataclasses import dataclass
 from pathlib import Path
-
-import numpy as np
 
 from edge_ocr.arrays import Grey, Ink
 from edge_ocr.errors import DataError, ImageError
-from edge_ocr.matching.model import log_probabilities
 from edge_ocr.matching.modelfile import shipped_model
-from edge_ocr.readers.lines import both_polarities, line_at
-from edge_ocr.scripts import NUMERALS, script_of, to_ascii, to_native
+from edge_ocr.matching.signs import GAP, PUNCTUATION
+from edge_ocr.readers.numbers.inks import inks_of
+from edge_ocr.readers.numbers.lines import LineReader
+from edge_ocr.scripts import NUMERALS, script_of, to_native
 from edge_ocr.sources.images import load_image
 from edge_ocr.training.glyphsets import GlyphSet, Sample
 from edge_ocr.training.labels import Labelled, labelled_images
 from edge_ocr.vision.glyph import lone_glyph
 from edge_ocr.vision.resample import shrunk
-from edge_ocr.vision.rows import find_rows
 
 log = logging.getLogger(__name__)
 
-UNFAMILIAR = -5.0
-"""The least that a piece scores as any numeral: the user's may be new to the shipped model."""
-
-
-@dataclass(frozen=True)
-class _Exactly:
-    text: str
-    start: int = 0
-
-    def after(self, state: int, label: str) -> int | None:
-        return state + 1 if self.text[state : state + 1] == label else None
-
-    def is_complete(self, state: int) -> bool:
-        return state == len(self.text)
+OVERHANG = 2.0
+PLAINLY_THERE = 0.2
+"""A mark with less chance than this of being nothing cannot be left out to fit a label."""
 
 
 def folder_glyphs(folder: Path, script: str | None = None, numerals: bool = True) -> GlyphSet:
@@ -48,7 +34,7 @@ def folder_glyphs(folder: Path, script: str | None = None, numerals: bool = True
         label = _native_label(image, script)
         number = "".join(filter(script_of, label))
         if len(number) > 1:
-            labels, glyphs = list(number), _cut_to_fit(picture, number)
+            labels, glyphs = list(number), _cut_to_fit(picture, len(number))
         else:
             labels, glyphs = [label], [lone_glyph(shrunk(picture, 256), numerals)]
         if glyphs and all(ink.any() for ink in glyphs):
@@ -63,20 +49,15 @@ def _native_label(image: Labelled, script: str | None) -> str:
     return to_native(image.text, script) if script in NUMERALS else image.text
 
 
-def _cut_to_fit(picture: Grey, numerals: str) -> list[Ink]:
-    """The pieces of the main row that best spell `numerals`, or none."""
-    model = shipped_model("numerals")
-    dark_on_light = next(both_polarities(picture))
-    rows = find_rows(dark_on_light)
-    lattice = line_at(dark_on_light, rows[0], model).lattice if rows else None
-    if lattice is None or not lattice.pieces:
+def _cut_to_fit(picture: Grey, count: int) -> list[Ink]:
+    """The ink of each character in the main row, or none unless it has about so many."""
+    reader = LineReader(shipped_model("numerals"), "auto")
+    if not (rows := reader.rows(picture)):
         return []
-    labels = sorted(set(numerals))
-    chances = log_probabilities(lattice.log_odds)[:, [model.labels.index(c) for c in labels]]
-    plain = [to_ascii(label) for label in labels]
-    paths = lattice.decoder(np.maximum(chances, UNFAMILIAR), plain).paths(
-        _Exactly(to_ascii(numerals))
-    )
-    if not paths or paths[0].score < (UNFAMILIAR - 0.5) * len(numerals):
+    line = reader.line(picture, max(rows, key=lambda row: row.length * row.height), OVERHANG)
+    doubts = {mark: mark.chance_of(GAP, *PUNCTUATION) for mark in line.marks}
+    ranked = sorted(doubts, key=doubts.__getitem__)
+    chosen, spare = ranked[:count], ranked[count:]
+    if len(chosen) < count or any(doubts[mark] < PLAINLY_THERE for mark in spare):
         return []
-    return [lattice.pieces[step.piece].ink for step in paths[0].steps]
+    return [ink for _, ink in inks_of(line.cut, [mark for mark in line.marks if mark in chosen])]

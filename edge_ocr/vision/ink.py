@@ -1,5 +1,7 @@
 """Tell ink from paper under uneven light."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 
@@ -27,6 +29,13 @@ def is_dark_on_light(picture: Grey) -> bool:
     window = min(61, min(small.shape) * 3 // 4) | 1
     departure = small.astype(np.float32) - cv2.medianBlur(small, max(3, window))
     return float((departure * departure * departure).sum()) <= 0
+
+
+def both_polarities(picture: Grey) -> Iterator[Grey]:
+    """`picture` and its negative, with the one that seems dark on light first."""
+    first = picture if is_dark_on_light(picture) else ~picture
+    yield first
+    yield ~first
 
 
 def ink_of(picture: Grey, stroke: int, evenness: float = 0.0, inside: Ints | None = None) -> Ink:

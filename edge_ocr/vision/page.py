@@ -7,10 +7,9 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey, Ints
+from edge_ocr.arrays import Floats, Grey, Ints, weighted_median
 from edge_ocr.vision.ink import LEAST_CONTRAST, components, ink_of, solid
 from edge_ocr.vision.resample import factor_to, reduced
-from edge_ocr.vision.rows import EVENNESS, WIDEST_STROKE, weighted_median
 from edge_ocr.vision.skew import slope_of
 
 SEARCH_PIXELS = 2_500_000
@@ -18,6 +17,9 @@ SEARCH_PIXELS = 2_500_000
 
 MARGIN = 4
 """Pixels of paper that writing needs round it."""
+
+WIDEST_STROKE = 61
+EVENNESS = 0.4
 
 MAX_SLOPE = math.tan(math.radians(15))
 SHORTEST = 6

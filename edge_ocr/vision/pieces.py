@@ -51,7 +51,7 @@ class Piece:
     ink: Ink
 
 
-def marks_in(ink: Ink, band: float = BAND) -> list[Atom]:
+def marks_in(ink: Ink) -> list[Atom]:
     """The connected marks along the middle of a strip, left to right."""
     ink = cv2.copyMakeBorder(ink, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
     count, labels, stats, centres = cv2.connectedComponentsWithStats(solid(ink), ltype=cv2.CV_16U)
@@ -60,7 +60,7 @@ def marks_in(ink: Ink, band: float = BAND) -> list[Atom]:
     marks = []
     for label in range(1, count):
         x, y, width, height, area = stats[label].tolist()
-        off_row = abs(centres[label, 1] - len(ink) / 2) > band * GLYPH_HEIGHT + (height < 16) * 6
+        off_row = abs(centres[label, 1] - len(ink) / 2) > BAND * GLYPH_HEIGHT + (height < 16) * 6
         if area < DUST or off_row or height >= len(ink) - 4:
             continue
         around = slice(y - 1, y + height + 1), slice(x - 1, x + width + 1)

@@ -1,17 +1,17 @@
 """Cut a row out of a picture, level and at a standard size."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.reading import Box
-from edge_ocr.vision.ink import ink_of, solid
+from edge_ocr.vision.ink import ink_of
 from edge_ocr.vision.quads import box_round
 from edge_ocr.vision.resample import warped
-from edge_ocr.vision.rows import Row, weighted_median
+from edge_ocr.vision.row import Row
 
 GLYPH_HEIGHT = 32
 """Of a typical glyph in a strip. Sizes in a strip are given as multiples of it."""
@@ -35,12 +35,6 @@ class Strip:
     to_picture: Floats
     """(3, 3): the map from the strip's pixels to the picture's."""
     picture_shape: tuple[int, ...]
-    boxed: bool = False
-    """Whether it is the inside of a row of boxes, so that all its ink belongs to the row."""
-
-    @property
-    def centre(self) -> Floats:
-        return self.point(self.ink.shape[1] / 2, self.ink.shape[0] / 2)
 
     def point(self, x: float, y: float) -> Floats:
         """Where a point of the strip is in the picture."""
@@ -52,18 +46,6 @@ class Strip:
         corners = [[box.x, box.y], [box.right, box.y], [box.right, box.bottom], [box.x, box.bottom]]
         quad = cv2.perspectiveTransform(np.array([corners]) - 0.5, self.to_picture)[0]
         return box_round(quad, self.picture_shape)
-
-    def turned_over(self) -> "Strip":
-        height, width = self.ink.shape
-        turn = np.array([[-1, 0, width - 1], [0, -1, height - 1], [0, 0, 1]])
-        return replace(self, ink=cv2.flip(self.ink, -1), to_picture=self.to_picture @ turn)
-
-
-def fitted_strip(picture: Grey, row: Row) -> tuple[Row, Strip]:
-    """The strip of `row`, cut again if it shows the glyphs to be much taller than was thought."""
-    strip = cut_strip(picture, row)
-    better = _refitted(row, strip)
-    return (row, strip) if better is row else (better, cut_strip(picture, better))
 
 
 def cut_strip(picture: Grey, row: Row, longest: int = MAX_LENGTH) -> Strip:
@@ -81,22 +63,6 @@ def cut_strip(picture: Grey, row: Row, longest: int = MAX_LENGTH) -> Strip:
         np.vstack([to_picture, (0, 0, 1)]),
         picture.shape,
     )
-
-
-def _refitted(row: Row, strip: Strip) -> Row:
-    stats = cv2.connectedComponentsWithStats(solid(strip.ink), ltype=cv2.CV_16U)[2][1:]
-    top, height, area = stats[:, 1], stats[:, 3], stats[:, 4]
-    crossing = (
-        (top < STRIP_HEIGHT / 2) & (top + height > STRIP_HEIGHT / 2) & (height < STRIP_HEIGHT)
-    )
-    if not crossing.any():
-        return row
-    usual = weighted_median(height[crossing], area[crossing])
-    if usual < 1.3 * GLYPH_HEIGHT:
-        return row
-    middle = weighted_median((top + height / 2)[crossing], area[crossing])
-    x, y = strip.point(strip.ink.shape[1] / 2, middle)
-    return replace(row, x=x, y=y, height=row.height * usual / GLYPH_HEIGHT)
 
 
 def _inside(shape: tuple[int, ...], to_picture: Floats, length: int) -> Ink:

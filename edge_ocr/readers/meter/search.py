@@ -23,7 +23,8 @@ from edge_ocr.vision.quads import (
     tilted,
 )
 from edge_ocr.vision.resample import factor_to, reduced
-from edge_ocr.vision.rows import SEARCH_PIXELS
+
+SEARCH_PIXELS = 350_000
 
 ASPECTS = {"latin": 0.58, "kannada": 0.95}
 """A cell's usual width over its height."""

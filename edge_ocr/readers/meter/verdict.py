@@ -9,8 +9,7 @@ from edge_ocr.matching.places import BLANK
 from edge_ocr.readers.meter.carry import Decoded, decode_display, decode_drums, positions, turns
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.punctuation import with_decimals
-from edge_ocr.readers.verdict import first_difference
+from edge_ocr.readers.verdict import first_difference, with_decimals
 from edge_ocr.reading import Glyph, Reading, Status
 from edge_ocr.scripts import to_native
 from edge_ocr.vision.quads import box_round

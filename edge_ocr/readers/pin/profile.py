@@ -1,183 +1,125 @@
 """Find the PIN on an envelope, whichever way up it lies."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import chain, product
-from typing import NamedTuple
 
-import numpy as np
-
-from edge_ocr.arrays import Grey, median
+from edge_ocr.arrays import Grey
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.numerals import scripts_for
+from edge_ocr.readers.cutting import is_cut_amiss
+from edge_ocr.readers.numbers.lines import Line, LineReader
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.pin.candidate import PROFILE, Candidate, candidate_in
+from edge_ocr.readers.pin.candidate import LENGTH, PROFILE, Candidate, candidate_in
 from edge_ocr.readers.pin.codes import load_pin_list
-from edge_ocr.readers.pin.fields import Field, Line
+from edge_ocr.readers.pin.fields import Field, fields_in
 from edge_ocr.reading import Reading, Status
-from edge_ocr.vision.ink import is_dark_on_light
-from edge_ocr.vision.quads import Quad, contains
-from edge_ocr.vision.rows import SEARCH_PIXELS, Row, RowFinder
-from edge_ocr.vision.rules import writing_in
-from edge_ocr.vision.strip import Strip
+from edge_ocr.vision.row import Row
 
-STRIP_PIXELS = 90_000
-"""A picture that is shaped like a PIN shows it large, and can be searched small."""
+# In heights.
+SHORTEST = 2.0
+OVERHANG = 1.3
+CLEARANCE = 3.6
+"""What is looked at on either side of a PIN, to see that it is no part of a longer number."""
+MOST_WRITING = 300
+"""The length of all the rows that are read, which bounds the time on a cluttered frame."""
 
-MAX_LINES = 14
-SHORTEST_LINE = 1.8
-"""In glyph heights."""
-
-BELIEVABLE = 24.0
-CONVINCING = 36.0
-"""The merit of six sure numerals. With that, no other way up need be tried."""
-
-UPRIGHT_BONUS = 6.0
-"""Most items are put down the right way up."""
-CLEAR_LEAD = 4.0
+BELIEVABLE = 0.2
+RIVAL = 0.6
+"""The merit to be given as a guess among other writing, and to cast doubt on another PIN."""
 
 TURNABLE = set("0125689")
 """Numerals that are numerals upside down too."""
 
 
-class _View(NamedTuple):
-    """What the item says, with one side on top."""
-
-    merit: float
-    best: Candidate
-    others: list[Candidate]
-
-
 class PinProfile:
     def __init__(self, options: Options, models: Sequence[Model]) -> None:
-        self._options, self._model = options, models[0]
-        self._scripts = scripts_for(self._model, options.script)
+        self._reader, self._least = LineReader(models[0], options.script), options.least_confidence
         self._listed = load_pin_list(options.pin_list) if options.pin_list else None
 
     def read(self, picture: Grey) -> Reading:
-        views: list[_View] = []
-        has_writing = False
-        for strips, sideways, alone in _directions(picture):
-            has_writing |= bool(strips)
-            views += self._both_ways_up(strips, alone, 0 if sideways else UPRIGHT_BONUS)
-            if any(view.best.merit > CONVINCING / 2 for view in views):
-                break
-        if not views:
-            if has_writing:
+        lines = self._lines(picture)
+        found = [candidate for line in lines for candidate in self._candidates(line)]
+        written = [line for line in lines if sum(mark.is_character for mark in line.marks) > 1]
+        found = [one for one in found if one.merit > BELIEVABLE or len(written) == 1]
+        if not found:
+            if written:
                 return Reading(PROFILE, Status.REJECTED, "no PIN was found")
             return Reading(PROFILE, Status.EMPTY, "there is no writing")
-        first, *others = sorted(views, key=lambda view: -view.merit)
-        if rival := _differing(first.best, [c for c in first.others if c.reading.confidence > 0.6]):
-            return _torn(first.best, rival, "there is more than one PIN")
-        close = [view.best for view in others if view.merit > first.merit - CLEAR_LEAD]
-        if rival := _differing(first.best, close):
-            return _torn(first.best, rival, "it reads as another PIN the other way up")
-        return first.best.reading
+        best, *others = sorted(found, key=lambda candidate: -candidate.merit)
+        if rival := _differing(best, others):
+            return _torn(best, rival, "there is more than one PIN")
+        if _may_be_turned(best, written):
+            turned = self._reader.line(picture, best.line.cut.row.turned_over(), CLEARANCE)
+            if rival := _differing(best, list(self._candidates(turned))):
+                return _torn(best, rival, "it reads as another PIN the other way up")
+        return best.reading
 
-    def _both_ways_up(self, strips: Sequence[Strip], alone: bool, bonus: float) -> list[_View]:
-        """The quick search comes first, either way up, and then the slow one."""
+    def _lines(self, picture: Grey) -> list[Line]:
+        """Each the right way up. The longest come first, and tell how the rest may lie."""
+        lines: list[Line] = []
+        for row in sorted(_affordable(self._reader.rows(picture)), key=lambda row: -row.length):
+            if _support(row, lines) < 0:
+                row = row.turned_over()
+            line = self._reader.line(picture, row, OVERHANG)
+            if line.uprightness < 0.25 * sum(mark.is_character for mark in line.marks):
+                turned = self._reader.line(picture, row.turned_over(), OVERHANG)
+                line = max(line, turned, key=lambda line: line.uprightness)
+            lines.append(line)
+        return lines
 
-        @cache
-        def lines(turned: bool) -> list[Line]:
-            return [
-                Line(s.turned_over() if turned else s, self._model, self._scripts) for s in strips
-            ]
+    def _candidates(self, line: Line) -> Iterator[Candidate]:
+        for field in fields_in(line.marks):
+            if abs(field.count - LENGTH) <= 2:
+                for own, same in self._in_full_view(line, field):
+                    yield from filter(
+                        None, [candidate_in(own, same, self._reader, self._listed, self._least)]
+                    )
 
-        searches = [Line.plain_fields, Line.whole_field if alone else Line.last_field]
-        views = []
-        for search, turned in product(searches, (False, True)):
-            if found := self._candidates(map(search, lines(turned)), alone):
-                layout = _layout_bonus(found[0], [line.strip for line in lines(turned)])
-                views.append(
-                    _View(found[0].merit + bonus * (not turned) + layout, found[0], found[1:])
-                )
-                two_faced = set(found[0].guess.text) <= TURNABLE and not turned and layout <= 0
-                if found[0].merit > CONVINCING and not two_faced:
-                    break
-            if turned and any(view.best.merit > CONVINCING / 2 for view in views):
-                break
-        return views
-
-    def _candidates(self, fields: Iterable[Iterable[Field]], alone: bool) -> list[Candidate]:
-        """Best first. In a picture of one line, any best guess is worth giving."""
-        model, least = self._model, self._options.least_confidence
-        found = [
-            candidate
-            for field in chain.from_iterable(fields)
-            if (candidate := candidate_in(field, model, self._scripts, self._listed, least))
-            and candidate.merit > (-15 if alone and field.is_whole_line else BELIEVABLE)
+    def _in_full_view(self, line: Line, field: Field) -> list[tuple[Line, Field]]:
+        """The field as it is, or cut again: by itself, at its own size, with room on both sides."""
+        cut, marks = line.cut, line.marks[field.first : field.last + 1]
+        row = cut.row_through([mark for mark in marks if mark.is_character])
+        wanted = (
+            max(marks[0].left - field.reach, cut.ends[0]),
+            min(marks[-1].right + field.reach, cut.ends[1]),
+        )
+        if wanted[0] >= 0 and wanted[1] <= cut.length and not is_cut_amiss(cut.row, row):
+            return [(line, field)]
+        line = self._reader.line(cut.picture, row, CLEARANCE)
+        return [
+            (line, same)
+            for same in fields_in(line.marks)
+            if line.marks[same.first].left < -line.cut.start < line.marks[same.last].right
         ]
-        return sorted(found, key=lambda candidate: -candidate.merit)
 
 
-def _directions(picture: Grey) -> Iterator[tuple[list[Strip], bool, bool]]:
-    """The picture's lines, whether they run down it, and whether one is all that it shows."""
-    for negative in (False, True):
-        if negative and is_dark_on_light(picture):
-            return
-        view = ~picture if negative else picture
-        is_strip = picture.shape[1] > 2.4 * picture.shape[0]
-        finder = RowFinder(view, STRIP_PIXELS if is_strip else SEARCH_PIXELS)
-        for sideways in finder.directions():
-            rows = _lines_among(finder.rows(sideways))
-            strips = _strips(view, rows)
-            alone = (
-                len(strips) == 1
-                and sum(row.share for row in rows) > 0.7
-                and not (negative and sideways)
-            )
-            yield strips, sideways, alone
-            if sum(row.marks >= 8 and row.length > 6 * row.height for row in rows) > 1:
-                break
-
-
-def _strips(picture: Grey, rows: Sequence[Row]) -> list[Strip]:
-    strips: list[Strip] = []
-    outlines: list[Quad] = []
+def _affordable(rows: Sequence[Row]) -> Iterator[Row]:
+    left = float(MOST_WRITING)
     for row in rows:
-        if any(contains(outline, np.array([row.x, row.y])) for outline in outlines):
-            continue
-        _, strip, outline = writing_in(picture, row)
-        strips.append(strip)
-        outlines += [] if outline is None else [outline]
-    return strips
+        if row.length > SHORTEST * row.height and left > 0:
+            left -= row.length / row.height + 2 * OVERHANG
+            yield row
 
 
-def _lines_among(rows: Sequence[Row]) -> list[Row]:
-    """Without the envelope's edges, the waves of its postmark and chance chains in its stamp."""
-    long = [row for row in rows if row.length > SHORTEST_LINE * row.height and row.fill < 0.92]
-    if heights := [row.height for row in long if row.marks >= 8]:
-        usual = median(heights)
-        long = [
-            row
-            for row in long
-            if row.height < 6 * usual
-            and (row.marks >= 4 or (row.height > 0.6 * usual and row.length > 3 * row.height))
-        ]
-    return long[:MAX_LINES]
+def _support(row: Row, lines: Sequence[Line]) -> float:
+    """How many more characters of these lines stand the same way up as `row` than the other."""
+    return sum(line.uprightness * math.cos(line.cut.row.angle - row.angle) for line in lines)
 
 
-def _layout_bonus(best: Candidate, strips: Sequence[Strip]) -> float:
-    """A PIN ends an address, so most lines stand above it."""
-    own = best.field.strip
-    down = own.point(0, 1) - own.point(0, 0)
-    depths = [float((strip.centre - own.centre) @ down) for strip in strips if strip is not own]
-    above = sum(math.copysign(1, -depth) for depth in depths)
-    return 3.0 * min(max(above, -2), 2) + 3.0 * (
-        not best.field.is_whole_line and best.field.box.x > own.ink.shape[1] / 3
-    )
+def _may_be_turned(best: Candidate, lines: Sequence[Line]) -> bool:
+    """With nothing else to go by, an item is taken to be upright, unless it lies on its side."""
+    row = best.line.cut.row
+    is_plain = math.cos(row.angle) > 0.7 or _support(row, lines) > LENGTH + 3
+    return not is_plain and set(best.reading.text) <= TURNABLE
 
 
 def _differing(best: Candidate, others: Sequence[Candidate]) -> Candidate | None:
-    return next(
-        (c for c in others if c.guess.text != best.guess.text and c.guess.text[0] != "0"), None
-    )
+    rivals = (one for one in others if one.merit > RIVAL and one.reading.text[0] != "0")
+    return next((one for one in rivals if one.reading.text != best.reading.text), None)
 
 
 def _torn(best: Candidate, rival: Candidate, reason: str) -> Reading:
-    alternatives = [{"text": one.guess.text, "confidence": 0.5} for one in (best, rival)]
+    alternatives = [{"text": one.reading.text, "confidence": 0.5} for one in (best, rival)]
     details = {**best.reading.details, "alternatives": alternatives, "doubtful_place": None}
     return replace(
         best.reading.rejected(reason), confidence=min(best.reading.confidence, 0.5), details=details

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from edge_ocr.arrays import Grey, median
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.lines import both_polarities
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.text.devanagari import BAR
 from edge_ocr.readers.text.printed import Print
@@ -15,6 +14,7 @@ from edge_ocr.readers.text.verdict import LEGIBLE, Lines, confidence_of, evidenc
 from edge_ocr.readers.text.written import Written
 from edge_ocr.reading import Reading
 from edge_ocr.vision.cleaning import cleaned
+from edge_ocr.vision.ink import both_polarities
 from edge_ocr.vision.page import MARGIN, SHORTEST, TextLine, find_lines, is_cropped, with_margin
 
 Way = Print | Separate

@@ -8,13 +8,13 @@ import numpy as np
 
 from edge_ocr.arrays import Grey, median
 from edge_ocr.matching.model import Model, log_probabilities
-from edge_ocr.readers.lattice import Matched, lattice_from, match_marks
+from edge_ocr.readers.text.lattice import Matched, lattice_from, match_marks
 from edge_ocr.readers.text.written import Written
 from edge_ocr.reading import Box, Glyph
 from edge_ocr.scripts import script_of_text
 from edge_ocr.vision.page import TextLine
 from edge_ocr.vision.pitch import cut_by_pitch
-from edge_ocr.vision.rows import Row
+from edge_ocr.vision.row import Row
 from edge_ocr.vision.strip import GLYPH_HEIGHT, Strip, cut_strip
 
 MAX_MARKS = 200
@@ -47,7 +47,7 @@ class Separate:
         cos, sin = math.cos(line.angle), math.sin(line.angle)
         x = line.x + cos * line.length / 2 + sin * line.middle
         y = line.y + sin * line.length / 2 - cos * line.middle
-        strip = cut_strip(picture, Row(x, y, line.length, size, line.angle, 0, 1, 1), MAX_MARKS)
+        strip = cut_strip(picture, Row(x, y, line.length, size, line.angle), MAX_MARKS)
         glyphs, share = self._cut_evenly(strip) if self._by_pitch else self._recognised(strip)
         if not glyphs:
             return Written(self.script, [], 0.0)

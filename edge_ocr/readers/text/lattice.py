@@ -1,6 +1,5 @@
 """Every way to cut a strip into glyphs, with what the model makes of each piece."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from edge_ocr.arrays import Floats, median
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.second_look import careful_log_odds
 from edge_ocr.readers.decoder import Cuts, Decoder
-from edge_ocr.vision.pieces import BAND, Atom, Piece, cut_apart, marks_in, pieces_of, stature
+from edge_ocr.vision.pieces import Atom, Piece, cut_apart, marks_in, pieces_of, stature
 from edge_ocr.vision.strip import GLYPH_HEIGHT, Strip
 
 SURE = 6.0
@@ -60,13 +59,9 @@ class Matched:
     marks: Sequence[Atom]
     odds: Mapping[Atom, Floats]
 
-    def within(self, left: float, right: float) -> "Matched":
-        marks = [mark for mark in self.marks if left <= mark.middle <= right]
-        return Matched(marks, {mark: self.odds[mark] for mark in marks if mark in self.odds})
-
 
 def match_marks(strip: Strip, model: Model, most: int = MAX_MARKS) -> Matched:
-    marks = marks_in(strip.ink, math.inf if strip.boxed else BAND)
+    marks = marks_in(strip.ink)
     if len(marks) > most:
         largest = set(sorted(marks, key=lambda mark: -mark.area)[:most])
         marks = [mark for mark in marks if mark in largest]

@@ -1,0 +1,117 @@
+"""Cut a row out of a picture, level and at the line matcher's size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, Ints, median
+from edge_ocr.matching.line import Mark
+from edge_ocr.matching.signs import ROW_HEIGHT, STEP, STRIP_HEIGHT
+from edge_ocr.reading import Box
+from edge_ocr.vision.quads import box_round
+from edge_ocr.vision.resample import warped
+from edge_ocr.vision.row import Row
+
+LONGEST = 80
+"""Heights. Nothing longer is one line, and it bounds the work."""
+PAST_THE_EDGE = 0.4
+"""Heights of plain paper that a strip keeps where the picture ends."""
+FINE = 2
+"""A strip is cut this much larger and then reduced, so that a thin pen is not stepped over."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A strip's place in a picture. Its coordinates start at its top left corner."""
+
+    picture: Grey
+    row: Row
+    start: float
+    """Where the strip starts, in its own pixels from the row's middle."""
+    length: int
+    ends: tuple[float, float]
+    """Where the row's middle line leaves the picture, to the left and to the right."""
+
+    @classmethod
+    def of(cls, picture: Grey, row: Row, overhang: float) -> "Cut":
+        """With `overhang` heights past each end of the row, as far as the picture goes."""
+        half = ROW_HEIGHT * min(row.length / row.height / 2 + overhang, LONGEST / 2)
+        first, last = (end * ROW_HEIGHT / row.height for end in _chord(picture.shape, row))
+        spare = PAST_THE_EDGE * ROW_HEIGHT
+        start, end = max(-half, first - spare), min(half, last + spare)
+        length = STEP * max(4, math.ceil((end - start) / STEP))
+        return cls(picture, row, start, length, (first - start, last - start))
+
+    def strip(self) -> Grey:
+        fine, inside = self.part(0, 0, self.length, STRIP_HEIGHT, FINE)
+        if inside.any() and not inside.all():  # past the picture's edge lies plain paper
+            counts = np.bincount(fine[inside][::3]).cumsum()
+            fine[~inside] = counts.searchsorted(0.6 * counts[-1])
+        return cv2.resize(fine, (self.length, STRIP_HEIGHT), interpolation=cv2.INTER_AREA)
+
+    def part(
+        self, x: float, y: float, width: float, height: float, zoom: float
+    ) -> tuple[Grey, Ints]:
+        """Any part of the strip, enlarged, and which of those pixels lie in the picture."""
+        size, linear = (round(width * zoom), round(height * zoom)), self._linear / zoom
+        matrix = np.column_stack([linear, self.point(x + 0.5 / zoom, y + 0.5 / zoom) - 0.5])
+        grey = warped(self.picture, matrix, *size)
+        right, bottom = np.subtract(self.picture.shape[::-1], 0.5)
+        corners = np.array([[[-0.5, -0.5], [right, -0.5], [right, bottom], [-0.5, bottom]]])
+        outline = cv2.transform(corners, cv2.invertAffineTransform(matrix))[0]
+        inside = np.zeros(grey.shape, np.uint8)
+        cv2.fillConvexPoly(inside, np.rint(outline).astype(np.int32), 1)
+        return ~grey if self.row.light else grey, inside.view(bool)
+
+    def point(self, x: float, y: float) -> Floats:
+        """Where a point of the strip is in the picture."""
+        return self._linear @ (x + self.start, y - STRIP_HEIGHT / 2) + (self.row.x, self.row.y)
+
+    def box_of(self, mark: Mark) -> Box:
+        """The upright box in the picture that holds a mark."""
+        half = np.abs(self._linear) @ (mark.right - mark.left, mark.height) / 2
+        middle = self.point(*mark.middle) - 0.5
+        return box_round(np.array([middle - half, middle + half]), self.picture.shape)
+
+    def row_through(self, marks: Sequence[Mark]) -> Row:
+        """The row that these marks make by themselves."""
+        x, y = np.array([mark.middle for mark in marks]).T
+        slope = float((x - x.mean()) @ y / (np.square(x - x.mean()).sum() + 4 * ROW_HEIGHT**2))
+        left, right = marks[0].left, marks[-1].right
+        middle = self.point((left + right) / 2, y.mean() + slope * ((left + right) / 2 - x.mean()))
+        sizes = sorted(max(mark.height, (mark.right - mark.left) / 1.6) for mark in marks)
+        scale = self.row.height / ROW_HEIGHT
+        return replace(
+            self.row,
+            x=float(middle[0]),
+            y=float(middle[1]),
+            length=(right - left) * scale,
+            height=max(median(sizes[len(sizes) // 4 :]), ROW_HEIGHT / 3) * scale,
+            angle=self.row.angle + math.atan(slope),
+        )
+
+    @property
+    def _linear(self) -> Floats:
+        cos, sin = math.cos(self.row.angle), math.sin(self.row.angle)
+        return np.array([[cos, -sin], [sin, cos]]) * (self.row.height / ROW_HEIGHT)
+
+
+def is_cut_amiss(row: Row, better: Row) -> bool:
+    """Whether the characters that were read lie so far from `row` that it needs cutting again."""
+    _, below = row.offset_of(better.x, better.y)
+    askew = abs(better.angle - row.angle) * better.length / 2
+    return abs(below) + askew > 0.2 * row.height or abs(math.log(better.height / row.height)) > 0.2
+
+
+def _chord(shape: tuple[int, ...], row: Row) -> tuple[float, float]:
+    """How far along from its middle a row's line enters the picture, and leaves it."""
+    first, last = -math.inf, math.inf
+    axes = (row.x, math.cos(row.angle), shape[1]), (row.y, math.sin(row.angle), shape[0])
+    for place, pace, size in axes:
+        if abs(pace) > 1e-6:
+            near, far = sorted((-place / pace, (size - place) / pace))
+            first, last = max(first, near), min(last, far)
+    return min(first, 0), max(last, 0)
