@@ -167,3 +167,62 @@ def test_one_misread_is_never_published_and_never_latches(confirm, rises, data):
     assert published == sorted(set(published))
     assert published[-1] == truth[-1]
     assert all((reading.details["rate"] or 0) >= 0 for reading in meter.published)
+
+
+def test_it_never_rebases_below_the_only_value_known():
+    meter = Meter("00483.7", "00483.7", max_rate=3)
+    assert meter.show(*["00183.7"] * 12, "00483.7", "00483.8") == ["00483.8"]
+
+
+@pytest.mark.parametrize("boots", [(None, None, None), ("first", "second", "third")])
+def test_a_clock_that_goes_back_to_1970_and_returns_widens_nothing(boots):
+    meter = Meter(max_rate=60)
+    for boot, start in zip(boots, (1.8e9, 0, 1.8e9 + 600), strict=True):
+        text = "000900" if start > 1.8e9 else "000100"
+        for uptime in (30, 90):
+            meter.show(text, moment=Moment(start + uptime, boot, uptime if boot else 0))
+        meter.restart()
+    assert [reading.text for reading in meter.published] == ["000100"]
+
+
+def test_a_meter_with_a_sign_goes_through_zero():
+    meter = Meter("00120", "00120", two_way=True, max_rate=1e5)
+    assert meter.show("-00350", "-00350") == ["-00350"]
+    assert meter.published[-1].details["value"] == -350
+
+
+@pytest.mark.parametrize("confirm", [1, 2])
+def test_the_flow_falls_to_zero_and_a_later_draw_has_its_own_rate(confirm):
+    meter = Meter("0100.0", "0100.0", "0100.2", "0100.4", "0100.6", confirm=confirm, max_rate=3)
+    assert meter.history.flow.rate == 2.4
+    meter.show("0100.6", "0100.6", "0100.6", minutes=200)
+    assert meter.history.flow.rate == 0
+    meter.show(*["0100.7"] * confirm)
+    assert meter.history.flow.rate == 1.2
+
+
+def test_a_slow_flow_under_a_quick_camera_is_no_spike():
+    meter = Meter("01000", "01000", max_rate=100)
+    for second in range(0, 1200, 2):
+        meter.show(f"{1000 + second // 60:05}", minutes=1 / 30)
+    assert meter.history.flow.rate == pytest.approx(60, rel=0.2)
+
+
+def test_the_flow_is_unknown_while_the_meter_cannot_be_read():
+    meter = Meter("0100.0", "0100.0", "0100.2")
+    meter.show(*[Reading("meter", Status.REJECTED, "fog")] * 4)
+    assert meter.history.flow.rate is None
+
+
+@pytest.mark.parametrize(("unit", "alarm"), [("m³", True), ("kWh", False)])
+def test_a_leak_is_flow_without_a_pause_also_over_a_restart(unit, alarm):
+    meter = Meter("01000", "01000", unit=unit, leak_hours=2, max_rate=100)
+    for value in range(1001, 1009):
+        assert not meter.history.flow.leak
+        meter.show(*[f"{value - 1:05}"] * 2, f"{value:05}")
+        meter.restart()
+    assert meter.history.flow.leak == alarm
+    meter.show(*["01008"] * 7)
+    assert not meter.history.flow.leak
+    meter.show("01009")
+    assert not meter.history.flow.leak

@@ -40,7 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
         examples = []
         for path, truth in labelled:
             try:
-                reading = reader.read(turned(load_image(path), config.source.rotate))
+                picture = turned(load_image(path), config.source.rotate, config.source.mirror)
+                reading = reader.read(picture)
             except ImageError as cause:
                 raise DataError(f"{path}: {cause}") from cause
             examples.append((replace(reading, source=path.name), truth))

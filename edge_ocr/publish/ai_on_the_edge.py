@@ -2,6 +2,7 @@
 
 import json
 import socket
+from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
 
@@ -24,7 +25,13 @@ def farewell(main: str) -> Message:
 
 
 def echoes(main: str, message: Message) -> list[Message]:
-    """What it would have published for one of our meter readings or rejections."""
+    """What it would have published for one of our meter readings, rejections or flows."""
+    if message.topic.endswith("/flow"):
+        flow = json.loads(message.payload)
+        if flow["rate"] is None:
+            return []
+        rates = {"rate": f"{flow['rate'] / 60:.6f}", "rate_per_time_unit": _plain(flow["rate"])}
+        return _under(main, flow["reader"], rates, retain=True)
     if not message.topic.endswith(("/reading", "/rejected")):
         return []
     event = json.loads(message.payload)
@@ -41,14 +48,17 @@ def echoes(main: str, message: Message) -> list[Message]:
     }
     change = value and previous and f"{Decimal(value) - Decimal(previous):f}"
     own = {
-        **{key: text for key, text in fields.items() if key != "pre"},
-        "rate_per_time_unit": rate,
+        **{key: text for key, text in fields.items() if key not in ("pre", "rate")},
         "rate_per_digitization_round": change,
         "changeabsolut": change,
         "json": to_json(fields),
     }
-    base = main if event["reader"] == "default" else f"{main}/{event['reader']}"
-    return [Message(f"{base}/{key}", text, message.retain) for key, text in own.items() if text]
+    return _under(main, event["reader"], own, message.retain)
+
+
+def _under(main: str, reader: str, texts: Mapping[str, str], retain: bool) -> list[Message]:
+    base = main if reader == "default" else f"{main}/{reader}"
+    return [Message(f"{base}/{key}", text, retain) for key, text in texts.items() if text]
 
 
 def _plain(number: float | None) -> str:

@@ -3,6 +3,7 @@
 import logging
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from edge_ocr import __version__
@@ -34,26 +35,8 @@ class Sensor:
 
 
 def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
-    def entity(suffix: str, field: str, **more: Any) -> Message:
-        node, name = _slug(topics.device), _slug(sensor.name)
-        config = {
-            "name": f"{sensor.name} {suffix}".strip(),
-            "unique_id": f"edge-ocr-{node}-{name}-{field}",
-            "state_topic": topics.of(sensor.name, "reading"),
-            "value_template": f"{{{{ value_json.{field} }}}}",
-            "availability_topic": topics.of("status"),
-            "device": {
-                "identifiers": [f"edge-ocr-{node}"],
-                "name": topics.device,
-                "model": "edge-ocr",
-                "sw_version": __version__,
-            },
-            **{key: value for key, value in more.items() if value is not None},
-        }
-        return Message(
-            f"{prefix}/sensor/{node}/{name}-{field}/config", to_json(config), retain=True
-        )
-
+    """The entities of a reader's `reading` topic."""
+    entity = partial(_entity, prefix, topics, sensor)
     if sensor.profile != "meter":
         # The same PIN or plate twice is two events, and a plate must not linger.
         expiry = max(1, round(sensor.expiry)) if sensor.profile == "plate" else None
@@ -63,17 +46,62 @@ def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
         return [entity("", "text", force_update=True, **more)]
     unit, device_class = _kind(sensor)
     total = "total" if sensor.two_way else "total_increasing"
-    is_power = unit in _POWERS
     return [
         entity("", "value", device_class=device_class, unit_of_measurement=unit, state_class=total),
-        entity(
-            "rate",
-            "rate",
-            device_class="power" if is_power else None,
-            unit_of_measurement=unit and (unit[:-1] if is_power else f"{unit}/h"),
-            state_class="measurement",
-        ),
+        entity("rate", "rate", **_as_a_rate(unit)),
     ]
+
+
+def flow_discovery(prefix: str, topics: Topics, sensor: Sensor, can_leak: bool) -> list[Message]:
+    """The entities of a meter's `flow` topic."""
+    entity = partial(_entity, prefix, topics, sensor, state_topic=topics.of(sensor.name, "flow"))
+    unit, device_class = _kind(sensor)
+    flow = entity("flow", "flow", value_template="{{ value_json.rate }}", **_as_a_rate(unit))
+    leak = entity(
+        "leak",
+        "leak",
+        "binary_sensor",
+        value_template="{{ 'ON' if value_json.leak else 'OFF' }}",
+        device_class="gas" if device_class == "gas" else "moisture",
+    )
+    return [flow, leak] if can_leak else [flow]
+
+
+def _entity(
+    prefix: str,
+    topics: Topics,
+    sensor: Sensor,
+    suffix: str,
+    field: str,
+    component: str = "sensor",
+    **more: Any,
+) -> Message:
+    node, name = _slug(topics.device), _slug(sensor.name)
+    config = {
+        "name": f"{sensor.name} {suffix}".strip(),
+        "unique_id": f"edge-ocr-{node}-{name}-{field}",
+        "state_topic": topics.of(sensor.name, "reading"),
+        "value_template": f"{{{{ value_json.{field} }}}}",
+        "availability_topic": topics.of("status"),
+        "device": {
+            "identifiers": [f"edge-ocr-{node}"],
+            "name": topics.device,
+            "model": "edge-ocr",
+            "sw_version": __version__,
+        },
+        **{key: value for key, value in more.items() if value is not None},
+    }
+    topic = f"{prefix}/{component}/{node}/{name}-{field}/config"
+    return Message(topic, to_json(config), retain=True)
+
+
+def _as_a_rate(unit: str | None) -> dict[str, str | None]:
+    is_power = unit in _POWERS
+    return {
+        "device_class": "power" if is_power else None,
+        "unit_of_measurement": unit and (unit[:-1] if is_power else f"{unit}/h"),
+        "state_class": "measurement",
+    }
 
 
 def _kind(sensor: Sensor) -> tuple[str | None, str | None]:

@@ -29,14 +29,18 @@ class Source(Protocol):
     def close(self) -> None: ...
 
 
-def upright(frame: Frame | None, degrees: float) -> Frame | None:
-    if frame is None or frame.picture is None or not degrees:
+def upright(frame: Frame | None, degrees: float, mirror: bool = False) -> Frame | None:
+    if frame is None or frame.picture is None or not (degrees or mirror):
         return frame
-    return replace(frame, picture=turned(frame.picture, degrees))
+    return replace(frame, picture=turned(frame.picture, degrees, mirror))
 
 
-def turned(picture: Grey, degrees: float) -> Grey:
-    """Clockwise about its centre. Its size stays, except that a quarter turn swaps it."""
+def turned(picture: Grey, degrees: float, mirror: bool = False) -> Grey:
+    """Flipped left to right if `mirror`, and then turned clockwise about its centre.
+
+    Its size stays, except that a quarter turn swaps it.
+    """
+    picture = cv2.flip(picture, 1) if mirror else picture
     if degrees % 90 == 0:
         return np.ascontiguousarray(np.rot90(picture, -int(degrees // 90)))
     height, width = picture.shape

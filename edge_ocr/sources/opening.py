@@ -31,6 +31,7 @@ class SourceSettings:
     gain: float | None = None
     rotate: float = 0.0
     """Degrees clockwise."""
+    mirror: bool = False
     lamp: int | None = None
     """A GPIO pin's BCM number."""
     lamp_lead: float = 0.5

@@ -5,7 +5,7 @@ from functools import partial
 
 from edge_ocr.publish import ai_on_the_edge
 from edge_ocr.publish.courier import Courier
-from edge_ocr.publish.home_assistant import Sensor, discovery
+from edge_ocr.publish.home_assistant import Sensor, discovery, flow_discovery
 from edge_ocr.publish.link import Presence
 from edge_ocr.publish.messages import Message, Topics
 from edge_ocr.publish.outbox import Outbox
@@ -31,6 +31,9 @@ def start_courier(config: Config, topics: Topics, outbox: Outbox, commands: Comm
                 reader.expiry,
             )
             greetings += discovery(mqtt.discovery_prefix, topics, sensor)
+            if reader.profile == "meter":
+                can_leak = reader.can_leak and reader.leak_hours > 0
+                greetings += flow_discovery(mqtt.discovery_prefix, topics, sensor, can_leak)
         entities = greetings[1:]
 
         def on_birth(payload: str) -> None:

@@ -29,7 +29,8 @@ class Capture:
         while True:
             try:
                 self._source = self._source or open_source(self._settings)
-                return upright(self._source.next_frame(), self._settings.rotate)
+                frame = self._source.next_frame()
+                return upright(frame, self._settings.rotate, self._settings.mirror)
             except SourceError as error:
                 self.close()
                 if not delays:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.files import read_text
@@ -21,7 +21,7 @@ from edge_ocr.tracking.limits import MeterLimits
 VERSION = 1
 
 PROFILE_KEYS = {
-    "meter": (*ONLY_FOR["meter"], "unit", "max_rate", "two_way", "align", "device_class"),
+    "meter": (*ONLY_FOR["meter"], "align", *(field.name for field in fields(MeterLimits))),
     "pin": ONLY_FOR["pin"],
     "text": ONLY_FOR["text"],
     "plate": (*ONLY_FOR["plate"], *(field.name for field in fields(GateSettings))),
@@ -50,7 +50,6 @@ class ReaderSettings(Options, MeterLimits, GateSettings):
     """Frames that must agree before a reading is published."""
     align: bool = True
     """Whether a meter with a region keeps its first good frame as the reference."""
-    device_class: Literal["water", "gas", "energy"] | None = None
 
     def __post_init__(self) -> None:
         Options.__post_init__(self)

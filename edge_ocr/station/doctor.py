@@ -66,7 +66,7 @@ def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
         cure = "stop the service, which holds the camera; check its cable, and the group `video`"
     try:
         with closing(open_source(settings)) as source:
-            frame = upright(source.next_frame(), settings.rotate)
+            frame = upright(source.next_frame(), settings.rotate, settings.mirror)
     except EdgeOcrError as error:
         return Finding("camera", "FAILED", str(error), cure), None
     if frame is None or frame.picture is None:

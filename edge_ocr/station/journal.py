@@ -54,9 +54,10 @@ class Journal:
         self.counts: Counter[tuple[str, str]] = Counter()
         self._numbers = itertools.count(1)
 
-    def entry(self, reader: str, reading: Reading, time: float, frame: Frame) -> Entry:
+    def entry(self, reader: str, reading: Reading, time: float, frame: Frame | None) -> Entry:
+        """With no `frame`, it is a meter's value that has waited for a later one."""
         crop = None
-        if time != frame.moment.time:  # a meter's value that has waited for a later frame
+        if frame is None:
             crop = as_jpeg(cv2.hconcat([glyph.picture for glyph in reading.glyphs]), CROP_SIDE)
         elif frame.picture is not None and reading.glyphs:
             crop = _crop(frame.picture, Box.around(glyph.box for glyph in reading.glyphs))

@@ -17,6 +17,8 @@ from edge_ocr.station.broadcast import start_courier
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.commands import Commands
 from edge_ocr.station.config import Config, ReaderSettings
+from edge_ocr.sources.timeline import Timeline
+from edge_ocr.station.flows import FlowReports
 from edge_ocr.station.health import Vitals
 from edge_ocr.station.journal import Journal
 from edge_ocr.station.orders import pending_value
@@ -28,6 +30,8 @@ log = logging.getLogger(__name__)
 
 STOP_TIME = 2.0
 """Seconds that a stop may spend on delivery. The rest stays in the outbox."""
+
+CLOCK_KEY = "clock"
 
 COMMAND_DELAY = 0.2
 """Seconds that a command may wait for a sleeping loop."""
@@ -54,6 +58,7 @@ class Station:
         self._staff(config.readers)
         self._bookmark_key = f"folder/{config.source.path}"
         self._bookmark: dict[str, Any] = {}
+        self._timeline, self._flows = Timeline(outbox.state(CLOCK_KEY)), FlowReports()
         self._courier = start_courier(config, self._topics, outbox, self._commands)
         cleanup.callback(self._finish)
         self._capture = Capture(config.source, outbox.state(self._bookmark_key), self._wait)
@@ -80,20 +85,26 @@ class Station:
     def _see(self, frame: Frame) -> None:
         started = time.monotonic()
         readings: list[Message] = []
+        frame = replace(frame, moment=self._timeline.dated(frame.moment))
         for post in self._posts:
             self._take_orders(post, frame.moment)
             expiry = post.settings.expiry if post.settings.profile == "plate" else None
             for news, moment in post.look(frame):
+                if moment.is_estimate:
+                    news = replace(news, details={**news.details, "time_estimated": True})
                 seq = self._outbox.last_seq + len(readings) + news.accepted
                 message = self._topics.event(post.name, news, moment.time, seq, expiry)
                 (readings.append if news.accepted else self._courier.notify)(message)
                 if self._journal:
-                    self._journal.record(self._journal.entry(post.name, news, moment.time, frame))
+                    shown = frame if moment == frame.moment else None
+                    self._journal.record(self._journal.entry(post.name, news, moment.time, shown))
+        for flow in self._flows.news(self._posts, self._topics, frame.moment.time):
+            self._courier.notify(flow)
         if frame.bookmark is not None:
             self._bookmark = {self._bookmark_key: frame.bookmark}
         states = {post.state_key: post.tracker.state for post in self._posts}
         if readings or any(state != self._outbox.state(key) for key, state in states.items()):
-            self._outbox.put(readings, states | self._bookmark)
+            self._outbox.put(readings, states | self._bookmark | {CLOCK_KEY: self._timeline.latest})
             self._courier.wake()
         self._vitals.count_frame(time.monotonic() - started)
         if self._journal and frame.picture is not None:
@@ -166,6 +177,7 @@ class Station:
 
     def _report_health(self) -> None:
         self._health_due = time.monotonic() + self._config.mqtt.health_interval
+        self._flows.repeat()
         health = {
             "time": rfc3339(time.time()),
             **self._vitals.report(),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.reading import Reading
@@ -14,6 +15,8 @@ DIP = 2
 HOURS_TO_FILL = 5000
 """Without `max_rate`, a counter is taken to need this long to go once round."""
 
+VOLUMES = ("l", "kl", "m³", "m3", "ft³", "ft3", "ccf", "mcf", "gal")
+
 
 @dataclass(frozen=True, kw_only=True)
 class MeterLimits:
@@ -21,10 +24,26 @@ class MeterLimits:
     max_rate: float | None = None
     """In the meter's units an hour."""
     two_way: bool = False
+    device_class: Literal["water", "gas", "energy"] | None = None
+    leak_hours: float = 24.0
+    """Of flow without a pause, which is a leak. 0 turns the alarm off."""
+    leak_pause: float = 30.0
+    """Minutes that a meter must stand for that to be a pause."""
 
     def __post_init__(self) -> None:
         if self.max_rate is not None and not 0 < self.max_rate < float("inf"):
             raise ConfigError(f"max_rate must be above 0, not {self.max_rate}")
+        if not 0 <= self.leak_hours < float("inf"):
+            raise ConfigError(f"leak_hours must be 0 or more, not {self.leak_hours}")
+        if not 0 < self.leak_pause < float("inf"):
+            raise ConfigError(f"leak_pause must be above 0 minutes, not {self.leak_pause}")
+
+    @property
+    def can_leak(self) -> bool:
+        """Whether it meters water or gas. Electricity always flows."""
+        if self.device_class is not None:
+            return self.device_class != "energy"
+        return (self.unit or "").lower() in VOLUMES
 
 
 @dataclass(frozen=True)
@@ -37,7 +56,7 @@ class Dial:
 
     @classmethod
     def of(cls, reading: Reading, digits: int | None) -> "Dial":
-        whole, _, fraction = reading.text.partition(".")
+        whole, _, fraction = reading.text.lstrip("-").partition(".")
         places = len(whole + fraction)
         if reading.details.get("display") == "lcd":  # its leading places may be blank
             places = digits or max(places, 6)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
+from edge_ocr.tracking.flow import Flow
 from edge_ocr.tracking.limits import DIP, HOUR, Dial, MeterLimits
 from edge_ocr.tracking.settle import settled
 from edge_ocr.tracking.tracker import Sighting, State
@@ -41,6 +42,7 @@ class MeterHistory:
         self._checked = self._last.moment if self._last else None
         self._waiting: list[Sighting] = []
         self._refused: list[Sighting] = []
+        self.flow = Flow(limits, self._checked, state.get("unbroken", 0.0))
 
     @property
     def state(self) -> State:
@@ -53,6 +55,7 @@ class MeterHistory:
             "usual_rate": self._usual_rate,
             "was_set": self._was_set,
             "barred": self._barred and str(self._barred),
+            "unbroken": self.flow.unbroken,
         }
 
     def set_value(self, value: Decimal, moment: Moment) -> None:
@@ -60,8 +63,15 @@ class MeterHistory:
         self._last, self._checked, self._was_set = _Point(value, moment), moment, True
         self._earlier, self._usual_rate, self._barred = [value], 0.0, None
         self._waiting, self._refused = [], []
+        self.flow = Flow(self._limits, None, 0.0)
 
     def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
+        news = self._news(reading, moment)
+        if not reading.accepted or self._refused:
+            self.flow.missed(moment)
+        return news
+
+    def _news(self, reading: Reading, moment: Moment) -> list[Sighting]:
         if self._last and self._checked:
             self._last = replace(self._last, moment=self._last.moment.by_the_clock_of(moment))
             self._checked = self._checked.by_the_clock_of(moment)
@@ -96,6 +106,7 @@ class MeterHistory:
         self._refused, self._barred = [], None
         if not self._was_set and (rise == 0 or (rise < 0 and not self._limits.two_way)):
             dropped, self._waiting, self._checked = self._waiting, [], seen.moment
+            self.flow.saw(seen.moment, Decimal(0))
             return [
                 _unconfirmed(sighting, seen) for sighting in dropped if _value(sighting) != last
             ]
@@ -130,12 +141,16 @@ class MeterHistory:
         value, last, rate = _value(seen), self._last, None
         if last is not None and not rebased and not self._was_set:
             rise = Dial.of(seen.reading, self._digits).rise(last.value, value)
-            if rise == 0 or (rise < 0 and not self._limits.two_way):
+            stands = rise == 0 or (rise < 0 and not self._limits.two_way)
+            self.flow.saw(seen.moment, Decimal(0) if stands else rise)
+            if stands:
                 return []
             if seconds := seen.moment.since(last.moment):
                 rate = round(float(rise) * HOUR / seconds, 6)
                 self._usual_rate = max(abs(rate), RATE_MEMORY * self._usual_rate)
             self._earlier = [*self._earlier, last.value][-EARLIER_VALUES:]
+        else:
+            self.flow = Flow(self._limits, seen.moment, 0.0)
         self._last, self._checked, self._was_set = _Point(value, seen.moment), seen.moment, False
         details = {
             **seen.reading.details,
@@ -149,12 +164,12 @@ class MeterHistory:
         return [seen._replace(reading=replace(seen.reading, details=details))]
 
     def _too_low(self, seen: Sighting, last: Decimal, dial: Dial) -> list[Sighting]:
-        """A run of lower readings may undo recent rises, but never go below what came before."""
+        """A run of lower readings may undo recent rises, but never go below all that is known."""
         why = f"{seen.reading.text} is below the last value, {last}"
         news = self._refuse(
             seen, last, dial, why, "use set-meter if it was replaced, or set two_way"
         )
-        above_history = not self._earlier or any(old <= _value(seen) for old in self._earlier)
+        above_history = any(old <= _value(seen) for old in self._earlier)
         if len(self._refused) < max(STUCK_AFTER, self._confirm) or not above_history:
             return news
         self._earlier = [old for old in self._earlier if old <= _value(seen)]

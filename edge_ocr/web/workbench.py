@@ -44,7 +44,7 @@ class Workbench:
         frame = self._journal.frame
         if frame is None or frame.picture is None:
             raise SourceError("there is no frame yet")
-        if self._journal.config.source.is_live and time.time() - frame.moment.time > STALE:
+        if self._journal.config.source.is_live and time.monotonic() - self._journal.seen_at > STALE:
             self._journal.commands.capture.set()
         return frame, frame.picture
 
@@ -78,7 +78,7 @@ class Workbench:
         config = self._journal.config
         settings = config.reader(name)
         try:
-            picture = turned(decode_image(file), config.source.rotate)
+            picture = turned(decode_image(file), config.source.rotate, config.source.mirror)
         except ImageError as error:
             return Reading(settings.profile, Status.ERROR, str(error))
         return reader_for(settings, self._state_dir, aligned=False).read(picture)
