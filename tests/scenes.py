@@ -20,6 +20,10 @@ def _glyphs():
     return dict(zip(zip(pack.groups, pack.labels, strict=True), ~pack.images, strict=True))
 
 
+def has_glyph(char, face="sans"):
+    return (face, char) in _glyphs()
+
+
 def written(text, face="sans", gap=9):
     """Ink about 56 pixels high. A negative `gap` makes the glyphs touch."""
     line, x = np.zeros((104, 110 * len(text) + 20), np.uint8), 10

@@ -5,10 +5,13 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from edge_ocr.station.config import load_config
+from tests.meters import ARC, with_dials
 from tests.pages import Page
+from tests.scenes import snap
 
 playwright = pytest.importorskip("playwright.sync_api", reason="this needs playwright")
 expect = playwright.expect
@@ -102,3 +105,20 @@ def test_aim_drag_save_read_teach_undo(tab, device, inbox):
     tab.get_by_text("Undo the last").click()
     expect(tab.locator("#teach-note")).to_have_text("The last lesson is undone.")
     assert list(device.folder.glob("state/lessons-*/*")) == troubles == []
+
+
+def test_the_page_proposes_a_meters_dials(tab, device):
+    page = Page(device, "profile = 'meter'", scene=snap(with_dials(482.7365, ARC)))
+    tab.goto(f"{page.url}#setup")
+    expect(tab.get_by_label("Read the 3 pointer dials too")).to_be_checked()
+    expect(tab.locator("#preview")).to_have_text("00482.736")
+    expect(tab.get_by_label("Digits")).to_have_value("8")
+    look(tab, "dials")
+    tab.get_by_label("Read the 3 pointer dials too").uncheck()
+    expect(tab.locator("#preview")).to_have_text("00482")
+    tab.get_by_label("Read the 3 pointer dials too").check()
+    tab.get_by_role("button", name="Save").click()
+    expect(tab.locator("#setup-note")).to_have_text("Saved, and running.")
+    (reader,) = load_config(device.path).readers
+    assert (reader.digits, reader.decimals) == (8, 3)
+    assert np.allclose(reader.dials, ARC, atol=14)

@@ -98,6 +98,7 @@ main.dig1 294 126 30 54 false
 main.dig2 343 126 30 54 false
 [Analog]
 main.ana1 432 230 92 92 false
+main.ana2 379 332 92 92 true
 [PostProcessing]
 main.DecimalShift = -1
 main.MaxRateValue = 0.05
@@ -122,8 +123,9 @@ def test_init_imports_its_config_and_names_what_it_cannot(cli, tmp_path):
     (reader,), mqtt = config.readers, config.mqtt
     assert (config.source.rotate, config.source.interval, config.source.width) == (-1.5, 120, 640)
     assert reader.wheels == (Box(294, 126, 30, 54), Box(343, 126, 30, 54))
+    assert (reader.dials[1], reader.counter_clockwise) == (Box(379, 332, 92, 92), (2,))
     assert (reader.decimals, reader.max_rate, reader.two_way, reader.device_class) == (
-        1,
+        3,
         1.5,
         True,
         "gas",
@@ -134,9 +136,7 @@ def test_init_imports_its_config_and_names_what_it_cannot(cli, tmp_path):
         "water/meter",
     )
     assert (mqtt.password(), mqtt.password_file.stat().st_mode & 0o77) == ("s3cret=1", 0)
-    assert all(
-        words in result.out for words in ("pointer dials", "Brightness", "Model", "ref0.jpg")
-    )
+    assert all(words in result.out for words in ("Brightness", "Model", "ref0.jpg"))
     assert not any(
         words in result.out + (tmp_path / "new.toml").read_text()
         for words in ("s3cret", "InfluxDB")
@@ -145,9 +145,16 @@ def test_init_imports_its_config_and_names_what_it_cannot(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
-    [("[Digits]", ";[Digits]", "no digit regions"), ("-1.5", "left", "not a number")],
+    [("\nmain.", "\n;main.", "no digit regions"), ("-1.5", "left", "not a number")],
 )
 def test_an_unusable_ini_writes_nothing(cli, tmp_path, old, new, words):
     (tmp_path / "config.ini").write_text(INI.replace(old, new))
     result = cli("init", "--from", tmp_path / "config.ini", tmp_path / "new.toml")
     assert (result.status, words in result.err, len(list(tmp_path.iterdir()))) == (2, True, 1)
+
+
+def test_init_imports_a_meter_of_dials_alone(cli, tmp_path):
+    (tmp_path / "config.ini").write_text(INI.replace("[Digits]", ";[Digits]"))
+    assert cli("init", "--from", tmp_path / "config.ini", tmp_path / "new.toml").status == 0
+    (reader,) = load_config(tmp_path / "new.toml").readers
+    assert (reader.display, len(reader.dials), reader.decimals) == ("dial", 2, 1)

@@ -10,20 +10,21 @@ from edge_ocr.matching.modelfile import save_model, shipped_model
 from edge_ocr.readers.meter.carry import decode_drums
 from edge_ocr.training import segments
 from edge_ocr.training.counters import wheel_positions
-from tests.meters import COUNTER_AT, box_of, drifted, drums, frame, lcd, on_a_meter
+from tests.meters import (
+    COUNTER_AT,
+    accepted_text,
+    box_of,
+    chances,
+    drifted,
+    drums,
+    frame,
+    lcd,
+    on_a_meter,
+    read,
+)
 from tests.scenes import blank, paste, save, snap, written
 
 BOX = box_of(drums(0))
-
-
-def read(picture, **options):
-    return edge_ocr.read(picture, profile="meter", **options)
-
-
-def accepted_text(picture, **options):
-    reading = read(picture, **options)
-    assert reading.accepted, reading.reason
-    return reading.text
 
 
 @pytest.mark.parametrize("degrees", [0, -7, 10])
@@ -76,12 +77,6 @@ def test_a_carry_never_skips_ahead(start, texts, turned):
     )
 
 
-def chances(positions):
-    apart = np.abs((np.arange(100) - 10 * np.array(positions)[:, None] + 50) % 100 - 50)
-    weights = np.exp(-0.5 * np.minimum(apart, 8) ** 2)
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
 @given(st.integers(0, 99_999), st.sampled_from([1, 10, 100, 1000]), st.integers(-15, 5))
 def test_any_value_decodes_to_itself_with_play_in_the_gears(number, round_to, tenths):
     value = (number * round_to + tenths / 10) % 1e6
@@ -120,9 +115,8 @@ def test_blank_leading_places_in_a_configured_region():
     assert accepted_text(snap(on_a_meter(counter)), box=box_of(counter), digits=7) == "4207"
 
 
-def test_configured_decimals_win_and_a_missed_point_cannot_rescale():
+def test_configured_decimals_stand_in_for_a_point_that_is_not_seen():
     assert accepted_text(snap(on_a_meter(lcd("1409"))), decimals=2) == "14.09"
-    assert accepted_text(snap(on_a_meter(lcd("140.9"))), decimals=2) == "14.09"
 
 
 def test_a_speck_for_a_point_does_not_explain_away_a_faint_last_one():

@@ -14,7 +14,7 @@ from edge_ocr.sources.images import images_in, load_image
 from edge_ocr.training.evaluate import image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
-from tools import meter_trials, scale_trials, text_trials
+from tools import meter_trials, real_trials, scale_trials, text_trials
 from tools.rig import in_a_frame, milliseconds, use_one_thread
 
 PACKS = [
@@ -26,18 +26,8 @@ PACKS = [
     ("devanagari-test", Options(profile="text")),
 ]
 FOLDERS: list[tuple[str, dict[str, Any]]] = [
-    ("printed-kannada", {"profile": "digits"}),
-    ("meter-digits", {"profile": "meter", "digits": 1}),
-    ("meter-sequence", {"profile": "meter", "digits": 6}),
-    ("meter-lcd", {"profile": "meter", "decimals": 2}),
-    ("meter-lcd", {"profile": "meter"}),
-    ("pin-kannada", {"profile": "pin"}),
-    ("pin-latin", {"profile": "pin"}),
     ("plates-kannada", {"profile": "plate"}),
-    *(
-        ("no-reading", {"profile": profile})
-        for profile in ("digits", "meter", "pin", "plate", "text")
-    ),
+    *(("no-reading", {"profile": profile}) for profile in ("plate", "text")),
 ]
 TIMED = 60
 """Pictures of each set, evenly spaced."""
@@ -101,6 +91,9 @@ def _scores(outcomes: list[Outcome]) -> str:
 
 TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("glyphs", glyphs),
+    ("writing", partial(real_trials.table, real_trials.WRITING)),
+    ("addresses", real_trials.addresses),
+    ("meters", partial(real_trials.table, real_trials.METERS)),
     *((name, partial(folder, name, options)) for name, options in FOLDERS),
     ("plates-real", plates),
     ("history", meter_trials.history),

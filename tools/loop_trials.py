@@ -53,7 +53,7 @@ def loop(data: Path) -> None:
         for title, (options, paths) in scenes.items()
     )
     print_table(["Reader", "Peak MiB", "First reading, s", "Unchanged frame, ms"], rows)
-    size = sum(path.stat().st_size for path in (ROOT / "models").glob("*.model"))
+    size = sum(path.stat().st_size for path in (ROOT / "models").iterdir() if path.suffix != ".md")
     print(f"\nAll models: {size / 1e6:.2f} MB")
 
 

@@ -9,12 +9,13 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import mean, quantiles
 from typing import Any, NamedTuple
 
 import cv2
 
 from edge_ocr.arrays import Grey
+from edge_ocr.cli.process import prepare_process
 from edge_ocr.demo.broker import free_port
 from edge_ocr.demo.subscriber import subscription
 from edge_ocr.readers.reader import Reader
@@ -42,16 +43,17 @@ def use_one_thread() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("set OPENBLAS_NUM_THREADS=1, so that the times are for one thread")
     cv2.setNumThreads(1)
+    prepare_process()
 
 
 def milliseconds(pictures: Iterable[Grey], reader: Reader) -> str:
-    """The median and the 95th percentile, from a decoded picture to its reading."""
+    """The mean and the 95th percentile, from a decoded picture to its reading."""
     times = []
     for picture in pictures:
         started = time.perf_counter()
         reader.read(picture)
         times.append(1000 * (time.perf_counter() - started))
-    return f"{median(times):.1f} ms, 95% within {quantiles(times, n=20)[-1]:.1f}"
+    return f"{mean(times):.1f} ms, 95% within {quantiles(times, n=20)[-1]:.1f}"
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

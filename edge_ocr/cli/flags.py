@@ -14,7 +14,7 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--profile", choices=get_args(Profile), help="what to read (default: digits)")
     add("--script", choices=get_args(Script), help="of the writing (default: auto)")
     add("--digits", type=int, metavar="N", help="how many numerals there are, decimals included")
-    add("--decimals", type=int, metavar="N", help="how many follow the point; overrides a seen one")
+    add("--decimals", type=int, metavar="N", help="how many of them follow the point")
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
     add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
     add("--min-confidence", type=float, metavar="P", help="to accept (0.9; pin 0.82, text 0.95)")
@@ -24,6 +24,10 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--wheel", type=box, action="append", dest="wheels", metavar="X,Y,W,H", help="once for each"
     )
+    text = "a pointer dial; once for each, most significant first"
+    add("--dial", type=box, action="append", dest="dials", metavar="X,Y,W,H", help=text)
+    text = "dial N runs that way; once for each (default: as each scale shows)"
+    add("--counter-clockwise", type=positive, action="append", metavar="N", help=text)
     add("--reference", type=Path, metavar="IMAGE", help="realign each image to this one")
     add("--marker", type=box, metavar="X,Y,W,H", help="read only while this is as in the reference")
     add = parser.add_argument_group("PINs").add_argument

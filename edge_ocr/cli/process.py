@@ -16,7 +16,9 @@ def prepare_process() -> None:
 
 def _keep_the_heap_small() -> None:
     """glibc gives each thread a heap of its own, and keeps what a large picture once needed."""
-    arena_max, mmap_threshold = -8, -3
+    arena_max, mmap_threshold, trim_threshold = -8, -3, -1
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(arena_max, 1)
-        mallopt(mmap_threshold, 400_000)
+        mallopt(mmap_threshold, 2_000_000)
+        # Or what each frame needs is given back and fetched again, which doubles a reading's time.
+        mallopt(trim_threshold, 8_000_000)

@@ -1,5 +1,7 @@
 """Density planes: for each 2 x 2 pixels of a picture, how much edge runs in each direction."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 
@@ -19,7 +21,7 @@ def density_planes(picture: Grey) -> Floats:
     edges = _edges(_stretched(picture[: height * POOL, : width * POOL]))
     pooled = [cv2.resize(edge, (width, height), interpolation=cv2.INTER_AREA) for edge in edges]
     planes = cv2.merge(pooled).astype(np.float32)
-    total = planes.reshape(-1, len(edges)) @ np.ones(len(edges), np.float32)
+    total = planes.reshape(-1, len(pooled)) @ np.ones(len(pooled), np.float32)
     usual = cv2.blur(total.reshape(height, width), (NEIGHBOURHOOD, NEIGHBOURHOOD))
     planes *= (1 / (usual + np.float32(QUIET + 0.15 * total.mean())))[:, :, None]
     return np.sqrt(planes, out=planes)
@@ -32,7 +34,7 @@ def _stretched(picture: Grey) -> Grey:
     return cv2.convertScaleAbs(picture, alpha=gain, beta=-gain * darkest)
 
 
-def _edges(picture: Grey) -> list[Grey]:
+def _edges(picture: Grey) -> Iterator[Grey]:
     """Each gradient, split between the axis and the diagonal on either side of it.
 
     Subtracting bytes stops at 0, which parts each direction from its opposite at no cost.
@@ -42,8 +44,6 @@ def _edges(picture: Grey) -> list[Grey]:
     across = cv2.subtract(east, west), cv2.subtract(west, east)
     down = cv2.subtract(south, north), cv2.subtract(north, south)
     flat, steep = cv2.max(*across), cv2.max(*down)
-    return [
-        *(cv2.subtract(one, steep) for one in across),
-        *(cv2.subtract(one, flat) for one in down),
-        *(cv2.min(one, other) for one in across for other in down),
-    ]
+    yield from (cv2.subtract(one, steep) for one in across)
+    yield from (cv2.subtract(one, flat) for one in down)
+    yield from (cv2.min(one, other) for one in across for other in down)

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+import cv2
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from edge_ocr.arrays import Floats
 
-WINDOW_VALUES = 90_000
+WINDOW_VALUES = 130_000
 """Gathered for one product. So few stay in the processor's cache, and on the process's heap."""
 
 Pair = tuple[int, int]
@@ -26,7 +27,7 @@ class Layer:
     plus: int | None = None
     """An earlier layer, whose result is added to this one's. A coarser result is first enlarged."""
 
-    @property
+    @cached_property
     def padding(self) -> Pair:
         down, across = (self.spread * (side // 2) * (side % 2) for side in self.size)
         return down, across
@@ -45,9 +46,10 @@ class Filters:
         kept: dict[int | None, Floats] = {}
         for at, layer in enumerate(self.layers):
             planes = _filtered(planes, layer, self.weights[at])
-            planes += self.biases[at]
+            rows = planes.reshape(len(planes), -1)
+            rows += np.tile(self.biases[at], planes.shape[1])  # far quicker than in short runs
             if layer.rectified:
-                np.maximum(planes, 0, out=planes)
+                cv2.threshold(rows, 0, 0, cv2.THRESH_TOZERO, rows)
             if layer.plus is not None:
                 earlier = kept.pop(layer.plus)
                 planes = _enlarged(planes, earlier.shape) + earlier
@@ -81,7 +83,7 @@ def _windows(planes: Floats, layer: Layer) -> Floats:
     row, column, value = padded.strides
     moves = row * layer.stride[0], column * layer.stride[1]
     taps = row * layer.spread, column * layer.spread
-    return as_strided(padded, (*counts, *layer.size, depth), (*moves, *taps, value))
+    return np.ndarray((*counts, *layer.size, depth), np.float32, padded, 0, (*moves, *taps, value))
 
 
 def _enlarged(planes: Floats, shape: tuple[int, ...]) -> Floats:

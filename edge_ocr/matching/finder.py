@@ -1,13 +1,13 @@
 """The finder: one pass over a frame gives every row in it, with its kind, place, size and angle."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey
+from edge_ocr.arrays import Floats, Grey, Ints
 from edge_ocr.features.planes import density_planes
 from edge_ocr.matching.filterfile import FilterModel
 from edge_ocr.vision.resample import reduced
@@ -25,39 +25,45 @@ USUAL_HEIGHT = 20.0
 MOST_PIXELS = 231_000
 """Half the width and height of a 1280 x 720 frame."""
 NARROWEST = 48
+CUT_OUT = 64
+"""A small, wide picture often shows one line, large. So it is first searched this high."""
 TALLEST = 90
 """Taller rows are left to a second pass over the picture at a quarter of its size."""
 
 NEAR = 2.6
 """In heights. Parts of a line that are nearer than this are one row."""
+SURE = 0.9
 MOST_PARTS = 60
 
 
 def find_rows(picture: Grey, model: FilterModel) -> list[Row]:
-    """The surest first. The time that it takes depends on the picture's size alone."""
-    factor = max(math.sqrt(picture.size / MOST_PIXELS), min(2, min(picture.shape) / NARROWEST))
+    """The surest first. Its time depends on the picture's size, not on what it shows."""
+    height, width = picture.shape
+    factor = max(math.sqrt(picture.size / MOST_PIXELS), min(2, min(height, width) / NARROWEST))
+    if width > 1.6 * height and (cut_out := height / CUT_OUT) > factor and height < 5 * CUT_OUT:
+        rows = _rows_at(picture, cut_out, model)
+        if len(rows) == 1 and rows[0].height > height / 7 and rows[0].chance > SURE:
+            return rows
+    return sorted(_rows_at(picture, factor, model), key=lambda row: -row.chance)
+
+
+def _rows_at(picture: Grey, factor: float, model: FilterModel) -> list[Row]:
     searched = _scaled(picture, factor)
     rows = _rows_in(searched, model)
     if min(searched.shape) > 1.4 * TALLEST:
-        coarse = _rows_in(reduced(searched, 4), model)
-        tall = [
-            _enlarged(row, 4) for row in coarse if 4 * row.height > TALLEST and row.chance > 0.9
-        ]
+        coarse = (_enlarged(row, 4) for row in _rows_in(reduced(searched, 4), model))
+        tall = [row for row in coarse if row.height > TALLEST and row.chance > SURE]
         large = (row for row in rows if row.height > TALLEST / 2)
         parts = [row for row in large if any(big.holds(row) for big in tall)]
         rows = tall + [row for row in rows if row not in parts]
-    return sorted((_enlarged(row, factor) for row in rows), key=lambda row: -row.chance)
+    return [_enlarged(row, factor) for row in rows]
 
 
 def _scaled(picture: Grey, factor: float) -> Grey:
-    size = [max(CELL, round(side / factor)) for side in picture.shape[::-1]]
-    while picture.shape[1] >= 2 * size[0] - 1 and picture.shape[0] >= 2 * size[1] - 1:
+    width, height = (max(CELL, round(side / factor)) for side in picture.shape[::-1])
+    while picture.shape[0] >= 2 * height - 1 and picture.shape[1] >= 2 * width - 1:
         picture = reduced(picture, 2)
-    return (
-        cv2.resize(picture, size)
-        if size[0] > picture.shape[1] + 1 or size[0] < picture.shape[1]
-        else picture
-    )
+    return picture if abs(picture.shape[1] - width) <= 1 else cv2.resize(picture, (width, height))
 
 
 def _enlarged(row: Row, factor: float) -> Row:
@@ -74,7 +80,7 @@ def _rows_in(picture: Grey, model: FilterModel) -> list[Row]:
     votes[:, HEIGHT] = USUAL_HEIGHT * np.exp(votes[:, HEIGHT].clip(-2, 2.5))
     places = CELL * np.column_stack([across, down]) + 1 + votes[:, TOWARDS] * votes[:, HEIGHT, None]
     parts = sorted(_parts(places, votes, picture.shape), key=len, reverse=True)[:MOST_PARTS]
-    rows: list[tuple[Row, Sequence[int]]] = []
+    rows: list[tuple[Row, Ints]] = []
     for part in parts:
         row = _row_of(places[part], votes[part])
         while (at := next((n for n, r in enumerate(rows) if _continues(row, r[0])), -1)) >= 0:
@@ -84,7 +90,7 @@ def _rows_in(picture: Grey, model: FilterModel) -> list[Row]:
     return [row for row, _ in rows]
 
 
-def _parts(places: Floats, votes: Floats, shape: tuple[int, ...]) -> Iterator[Floats]:
+def _parts(places: Floats, votes: Floats, shape: tuple[int, ...]) -> Iterator[Ints]:
     """Each cell draws its bit of a row's middle line. The cells whose bits touch are one part."""
     angles = np.arctan2(*votes[:, TURN].T[::-1]) / 2
     reach = np.column_stack([np.cos(angles), np.sin(angles)]) * (0.7 * CELL)

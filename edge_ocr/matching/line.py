@@ -1,7 +1,7 @@
 """The line matcher: at each step along a strip, the nearest prototype names what is there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ FAINTEST = 0.004
 SAME_PLACE = 0.7 * STEP
 """Steps that put a character's middle this near each other see the same one."""
 
+NO_INK: Ink = np.zeros((1, 1), np.uint8)
+
 
 @dataclass(frozen=True, eq=False)
 class Mark:
@@ -30,13 +32,13 @@ class Mark:
     top: float
     right: float
     bottom: float
-    ink: Ink | None = None
+    ink: Ink = field(default_factory=lambda: NO_INK)
     """What the glyph matcher saw of it, once it has looked."""
 
     @cached_property
     def sign(self) -> str:
         """The likeliest, if it is more likely there than not."""
-        return GAP if self.chances[-1] > 0.5 else self.signs[self.chances[:-1].argmax()]
+        return GAP if self.chances[-1] > 0.5 else self.signs[int(self.chances[:-1].argmax())]
 
     @cached_property
     def is_character(self) -> bool:
@@ -45,7 +47,7 @@ class Mark:
 
     @cached_property
     def numeral_chance(self) -> float:
-        return float(self.chances[: self.signs.index(POINT)].sum())
+        return max(0, 1 - sum(self._others.values()))
 
     @property
     def height(self) -> float:
@@ -56,9 +58,14 @@ class Mark:
         return (self.left + self.right) / 2, (self.top + self.bottom) / 2
 
     def chance_of(self, *signs: str) -> float:
-        return sum(
-            self.chances.item(self.signs.index(sign)) for sign in signs if sign in self.signs
-        )
+        """For any signs but numerals."""
+        return sum([self._others.get(sign, 0) for sign in signs])
+
+    @cached_property
+    def _others(self) -> dict[str, float]:
+        """The chance of each sign that is no numeral."""
+        first = self.signs.index(POINT)
+        return dict(zip(self.signs[first:], self.chances[first:].tolist(), strict=True))
 
 
 class LineMatcher:

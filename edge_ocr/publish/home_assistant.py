@@ -60,7 +60,7 @@ def flow_discovery(prefix: str, topics: Topics, sensor: Sensor, can_leak: bool) 
     leak = entity(
         "leak",
         "leak",
-        "binary_sensor",
+        component="binary_sensor",
         value_template="{{ 'ON' if value_json.leak else 'OFF' }}",
         device_class="gas" if device_class == "gas" else "moisture",
     )
@@ -73,7 +73,8 @@ def _entity(
     sensor: Sensor,
     suffix: str,
     field: str,
-    component: str = "sensor",
+    *,
+    component: Any = "sensor",
     **more: Any,
 ) -> Message:
     node, name = _slug(topics.device), _slug(sensor.name)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -11,7 +12,6 @@ from edge_ocr.arrays import Floats, Grey, Ints, median
 from edge_ocr.matching.line import Mark
 from edge_ocr.matching.signs import ROW_HEIGHT, STEP, STRIP_HEIGHT
 from edge_ocr.reading import Box
-from edge_ocr.vision.quads import box_round
 from edge_ocr.vision.resample import warped
 from edge_ocr.vision.row import Row
 
@@ -56,7 +56,8 @@ class Cut:
         self, x: float, y: float, width: float, height: float, zoom: float
     ) -> tuple[Grey, Ints]:
         """Any part of the strip, enlarged, and which of those pixels lie in the picture."""
-        size, linear = (round(width * zoom), round(height * zoom)), self._linear / zoom
+        size, (cos, sin) = (round(width * zoom), round(height * zoom)), self._axis
+        linear = np.array([[cos, -sin], [sin, cos]]) / zoom
         matrix = np.column_stack([linear, self.point(x + 0.5 / zoom, y + 0.5 / zoom) - 0.5])
         grey = warped(self.picture, matrix, *size)
         right, bottom = np.subtract(self.picture.shape[::-1], 0.5)
@@ -68,13 +69,18 @@ class Cut:
 
     def point(self, x: float, y: float) -> Floats:
         """Where a point of the strip is in the picture."""
-        return self._linear @ (x + self.start, y - STRIP_HEIGHT / 2) + (self.row.x, self.row.y)
+        (cos, sin), along, below = self._axis, x + self.start, y - STRIP_HEIGHT / 2
+        return np.array(
+            (self.row.x + along * cos - below * sin, self.row.y + along * sin + below * cos)
+        )
 
     def box_of(self, mark: Mark) -> Box:
         """The upright box in the picture that holds a mark."""
-        half = np.abs(self._linear) @ (mark.right - mark.left, mark.height) / 2
-        middle = self.point(*mark.middle) - 0.5
-        return box_round(np.array([middle - half, middle + half]), self.picture.shape)
+        (cos, sin), wide = map(abs, self._axis), mark.right - mark.left
+        width, height = wide * cos + mark.height * sin, wide * sin + mark.height * cos
+        x, y = self.point(*mark.middle).tolist()
+        box = Box(*map(round, (x - width / 2, y - height / 2, width, height)))
+        return box.within(self.picture.shape)
 
     def row_through(self, marks: Sequence[Mark]) -> Row:
         """The row that these marks make by themselves."""
@@ -93,10 +99,11 @@ class Cut:
             angle=self.row.angle + math.atan(slope),
         )
 
-    @property
-    def _linear(self) -> Floats:
-        cos, sin = math.cos(self.row.angle), math.sin(self.row.angle)
-        return np.array([[cos, -sin], [sin, cos]]) * (self.row.height / ROW_HEIGHT)
+    @cached_property
+    def _axis(self) -> tuple[float, float]:
+        """One pixel along the strip, in the picture."""
+        scale = self.row.height / ROW_HEIGHT
+        return scale * math.cos(self.row.angle), scale * math.sin(self.row.angle)
 
 
 def is_cut_amiss(row: Row, better: Row) -> bool:

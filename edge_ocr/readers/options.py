@@ -13,7 +13,7 @@ from edge_ocr.readers.plate.formats import parse_pattern
 from edge_ocr.reading import Box
 
 Profile = Literal["digits", "meter", "pin", "plate", "text"]
-Display = Literal["auto", "drum", "lcd"]
+Display = Literal["auto", "drum", "lcd", "dial"]
 Cleaning = Literal["blur", "median", "otsu", "despeckle"]
 Cutting = Literal["recognition", "pitch"]
 Point = tuple[int, int]
@@ -26,7 +26,7 @@ LEAST_CONFIDENCE = {"pin": 0.82, "text": 0.95}
 
 # The options that mean something to one profile alone.
 ONLY_FOR = {
-    "meter": ("display", "corners", "wheels", "reference", "marker"),
+    "meter": ("display", "corners", "wheels", "dials", "counter_clockwise", "reference", "marker"),
     "pin": ("pin_list",),
     "plate": ("patterns",),
     "text": ("deskew", "clean", "cuts"),
@@ -40,7 +40,7 @@ class Options:
     digits: int | None = None
     """How many numerals there are, those after the point included."""
     decimals: int | None = None
-    """How many of them follow the point. It wins over any point that is seen."""
+    """How many of them follow the point. For `digits`, it wins over any point that is seen."""
     box: Box | None = None
     """The part of the picture to read."""
     model: Path | None = None
@@ -50,6 +50,10 @@ class Options:
     """Of a counter that is seen askew."""
     wheels: tuple[Box, ...] | None = None
     """A box for each wheel, left to right."""
+    dials: tuple[Box, ...] | None = None
+    """A box round each pointer dial, most significant first. They count among `digits`."""
+    counter_clockwise: tuple[int, ...] | None = None
+    """Which dials run that way, counted from 1. Without it, each dial's scale tells."""
     reference: Path | None = None
     """The picture in which the regions were measured."""
     marker: Box | None = None
@@ -81,7 +85,7 @@ class Options:
             parse_pattern(pattern)
         if not 0 <= self.least_confidence <= 1:
             raise ConfigError(f"min_confidence must be from 0 to 1, not {self.min_confidence}")
-        for box in filter(None, (self.box, self.marker, *(self.wheels or ()))):
+        for box in filter(None, (self.box, self.marker, *(self.wheels or ()), *(self.dials or ()))):
             if min(box[:2]) < 0 or min(box[2:]) < 1:
                 raise ConfigError(
                     f"box {list(box)} needs x and y of 0 or more, and a width and height above 0"
@@ -97,7 +101,7 @@ class Options:
     @property
     def regions(self) -> list[Box]:
         """Every part of the picture that was pointed out."""
-        boxes = [self.box, self.marker, *(self.wheels or ())]
+        boxes = [self.box, self.marker, *(self.wheels or ()), *(self.dials or ())]
         if self.corners is not None:
             boxes.append(Box.around(Box(x, y, 0, 0) for x, y in self.corners))
         return [box for box in boxes if box is not None]
@@ -125,14 +129,28 @@ class Options:
             raise ConfigError("give only one of box, corners and wheels")
         if self.wheels is not None:
             _check_count("the number of wheels", len(self.wheels), 1, MAX_DIGITS["meter"])
-            if self.digits not in (None, len(self.wheels)):
-                raise ConfigError(
-                    f"digits is {self.digits}, but wheels has {len(self.wheels)} boxes"
-                )
+        self._check_places()
         if self.corners is not None and not _encloses_something(self.corners):
             raise ConfigError("corners must be the four corners of the counter, well apart")
         if self.marker is not None and self.reference is None:
             raise ConfigError("a marker needs a reference picture in which it is showing")
+
+    def _check_places(self) -> None:
+        wheels, dials = len(self.wheels or ()), len(self.dials or ())
+        boxes = " and ".join(name for name in ("wheels", "dials") if getattr(self, name))
+        if self.dials is not None:
+            _check_count("the number of dials", dials, 1, MAX_DIGITS["meter"] - wheels)
+        is_all = wheels or (dials and self.display == "dial")
+        if self.digits and (self.digits < dials or (is_all and self.digits != wheels + dials)):
+            raise ConfigError(f"digits is {self.digits}, but {boxes} has {wheels + dials} boxes")
+        if (self.display == "dial" and wheels) or (self.display == "lcd" and dials):
+            raise ConfigError(f"a meter whose display is {self.display} has no {boxes}")
+        if self.counter_clockwise is not None and not (dials or self.display == "dial"):
+            raise ConfigError("counter_clockwise is for dials, and none are given")
+        for number in self.counter_clockwise or ():
+            _check_count(
+                "counter_clockwise", number, 1, dials or self.digits or MAX_DIGITS["meter"]
+            )
 
 
 def _encloses_something(corners: Sequence[Point]) -> bool:

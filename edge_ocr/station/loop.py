@@ -13,11 +13,11 @@ from edge_ocr.publish.messages import Message, Topics, rfc3339, to_json
 from edge_ocr.publish.outbox import Outbox
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
+from edge_ocr.sources.timeline import Timeline
 from edge_ocr.station.broadcast import start_courier
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.commands import Commands
 from edge_ocr.station.config import Config, ReaderSettings
-from edge_ocr.sources.timeline import Timeline
 from edge_ocr.station.flows import FlowReports
 from edge_ocr.station.health import Vitals
 from edge_ocr.station.journal import Journal

@@ -11,7 +11,8 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.files import read_text
 
 _SIZES = {"VGA": (640, 480), "QVGA": (320, 240)}
-_REGION = re.compile(r"(\S+?)(?:\.\S+)?\s+(\d+)\s+(\d+)\s+(\d+)\s+(\d+)(?:\s+\w+)?")
+_SECTIONS = ("digits", "analog")
+_REGION = re.compile(r"(\S+?)(?:\.\S+)?\s+(\d+)\s+(\d+)\s+(\d+)\s+(\d+)(?:\s+(\w+))?")
 
 
 @dataclass
@@ -41,6 +42,8 @@ class _Ini:
         self._path = path
         self.settings: dict[tuple[str, str], tuple[str, str]] = {}
         self.regions: dict[tuple[str, str], list[list[int]]] = {}
+        self.backwards: dict[str, list[int]] = {}
+        """For each number, which of its dials run counter-clockwise, from 1."""
         self.others: list[str] = []
         section: str | None = None
         for line in map(str.strip, read_text(path, ConfigError).split("\n")):
@@ -54,7 +57,9 @@ class _Ini:
             elif region := _REGION.fullmatch(line):
                 name = region[1] if "." in line else "default"
                 boxes = self.regions.setdefault((section.lower(), name), [])
-                boxes.append([int(number) for number in region.groups()[1:]])
+                boxes.append([int(number) for number in region.groups()[1:5]])
+                if section.lower() == "analog" and (region[6] or "").lower() == "true":
+                    self.backwards.setdefault(name, []).append(len(boxes))
             else:
                 self.others.append(f"[{section}] {line.split()[0]}")
 
@@ -82,34 +87,32 @@ def import_ini(path: Path, device: str, password_file: str) -> Import:
         result.left_out.append("A quarter turn swaps width and height here, which moves the boxes.")
     source = {"kind": "picamera", "interval": 60 * minutes, "width": width, "height": height}
     result.tables += [("[device]", {"id": ini.text("mqtt", "ClientID") or device})]
-    result.tables += [("[source]", {**source, "rotate": rotate or None})]
+    mirror = ini.flag("alignment", "InitialMirror")
+    result.tables += [("[source]", {**source, "rotate": rotate or None, "mirror": mirror or None})]
     kind = ini.text("mqtt", "MeterType") or ""
-    for (section, name), boxes in ini.regions.items():
-        if section == "digits":
-            result.tables.append(("[[reader]]", _reader(ini, name, boxes, minutes, kind, result)))
-        else:
-            result.left_out.append(f"Not carried over: the {len(boxes)} pointer dials of {name}.")
+    for name in dict.fromkeys(name for section, name in ini.regions if section in _SECTIONS):
+        result.tables.append(("[[reader]]", _reader(ini, name, minutes, kind, result)))
     if len(result.tables) == 2:
-        raise ConfigError(f"{path} has no digit regions under [Digits]")
+        raise ConfigError(f"{path} has no digit regions under [Digits], or dials under [Analog]")
     result.tables.append(("[mqtt]", _mqtt(ini, result, password_file)))
     unread = [name for name, _ in ini.settings.values()] + ini.others
     for section in dict.fromkeys(name.split()[0] for name in unread):
         names = ", ".join(name.partition(" ")[2] for name in unread if name.split()[0] == section)
         result.left_out.append(f"Not carried over: {section} {names}")
-    result.left_out.append("The boxes fit the old camera. With another, replace wheels by digits.")
+    result.left_out.append("The boxes fit the old camera. With another, set it up again.")
     return result
 
 
-def _reader(
-    ini: _Ini, name: str, boxes: list[list[int]], minutes: float, kind: str, result: Import
-) -> dict[str, Any]:
+def _reader(ini: _Ini, name: str, minutes: float, kind: str, result: Import) -> dict[str, Any]:
     def keys(key: str) -> tuple[str, str]:
         return f"{name}.{key}", key
 
     shift = int(ini.number("postprocessing", *keys("DecimalShift")) or 0)
     limit = ini.number("postprocessing", *keys("MaxRateValue"))
     is_by_minute = (ini.text("postprocessing", *keys("MaxRateType")) or "").lower() == "ratechange"
-    if not -len(boxes) <= shift <= 0:
+    wheels, dials = (ini.regions.get((section, name), []) for section in _SECTIONS)
+    point = len(dials) if wheels else 0  # dials are decimals only where they follow wheels
+    if not 0 <= point - shift <= len(wheels) + len(dials):
         result.left_out.append(f"Not carried over: the DecimalShift of {name}, and its rate limit.")
         shift, limit = 0, None
     medium, _, unit = kind.lower().partition("_")
@@ -126,8 +129,11 @@ def _reader(
     return {
         "name": name,
         "profile": "meter",
-        "wheels": boxes,
-        "decimals": -shift,
+        "display": None if wheels else "dial",
+        "wheels": wheels or None,
+        "dials": dials or None,
+        "counter_clockwise": ini.backwards.get(name, []) if dials else None,
+        "decimals": point - shift,
         "unit": units.get(unit),
         "device_class": medium if medium in ("water", "gas", "energy") else None,
         "max_rate": round(limit * 60 / (1 if is_by_minute else minutes), 6) if limit else None,

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.signs import BLOT, DASH, LETTER, POINT, STRIP_HEIGHT, TURNED
 from edge_ocr.synthetic.chance import about_one, log_uniform
 from edge_ocr.synthetic.exposure import at_resolution, lit
@@ -79,7 +79,8 @@ def _front(register: Register, view: Floats, stock: Stock, rng: Generator) -> tu
 
 def _hide(light: Floats, boxes: Floats, rng: Generator) -> list[bool]:
     """A sweep hand, a lump of dirt or a spot of glare. Gives the places that it hides."""
-    cover, box = np.zeros(light.shape, np.uint8), one_of(list(boxes), rng)
+    cover: Grey = np.zeros(light.shape, np.uint8)
+    box = one_of(list(boxes), rng)
     spot = rng.uniform(box[:2], box[2:])
     if rng.random() < 0.6:
         way = np.array([rng.normal(0, 0.5), one_of((-1, 1), rng)])
@@ -87,12 +88,15 @@ def _hide(light: Floats, boxes: Floats, rng: Generator) -> list[bool]:
         ends = [spot - way * 70 + 1.5 * across, spot - way * 70 - 1.5 * across]
         tip = spot + way * rng.uniform(10, 90)
         cv2.fillPoly(
-            cover, [np.int32([*ends, tip - across / 3, tip + across / 3])], 255, cv2.LINE_AA
+            cover,
+            [np.array([*ends, tip - across / 3, tip + across / 3], np.int32)],
+            255,
+            cv2.LINE_AA,
         )
         shade = rng.uniform(10, 200)
     else:
         axes = rng.integers(6, 20, 2).tolist()
-        cv2.ellipse(cover, np.int32(spot).tolist(), axes, rng.uniform(0, 180), 0, 360, (255,), -1)
+        cv2.ellipse(cover, spot.astype(int).tolist(), axes, rng.uniform(0, 180), 0, 360, (255,), -1)
         cover, shade = (
             cv2.GaussianBlur(cover, (0, 0), rng.uniform(0.6, 3)),
             one_of((300, 300, 40), rng),
@@ -105,7 +109,7 @@ def _hide(light: Floats, boxes: Floats, rng: Generator) -> list[bool]:
 def _no_counter(stock: Stock, rng: Generator) -> DrawnStrip:
     """A serial number, a date stamp, other print, or a photo of anything."""
     if rng.random() < 0.3:
-        return DrawnStrip(stock.studio.photo(STRIP_HEIGHT, LENGTH, rng), [], np.zeros((0, 4)))
+        return DrawnStrip(stock.studio.photo((STRIP_HEIGHT, LENGTH), rng), [], np.zeros((0, 4)))
     line = stock.print(rng, True)
     view = view_of(line.left, line.right, rng)
     light = 230 - cv2.warpAffine(line.ink, view, SIZE) * np.float32(rng.uniform(0.3, 0.85))

@@ -15,6 +15,7 @@ from edge_ocr.synthetic.glass import through_glass
 from edge_ocr.synthetic.registers import Parts
 from edge_ocr.synthetic.writing import stamp
 from edge_ocr.training.augment import one_of, smooth_noise
+from edge_ocr.vision.resample import resized
 
 SIDE = 128
 RADIUS = 44
@@ -75,7 +76,14 @@ def _scale(parts: Parts, clockwise: bool, rng: Generator) -> Grey:
     for tick in range(ticks):
         inner = RADIUS - length * (0.55 if tick * 10 % ticks else 1)
         ends = np.rint([_at(tick / ticks, radius) for radius in (inner, RADIUS + over)]).astype(int)
-        cv2.line(ink, *ends.tolist(), 255, pen + (ticks == 10 and length < 5), cv2.LINE_AA)
+        cv2.polylines(
+            ink,
+            [ends.astype(np.int32)],
+            False,
+            255,
+            pen + (ticks == 10 and length < 5),
+            cv2.LINE_AA,
+        )
     radius, shown = RADIUS - length - size * rng.uniform(0.45, 0.7), by_weight(rng, {1: 9, 2: 1})
     wide = round(size * rng.uniform(0.5, 0.72))
     for digit in range(0, 10, shown):
@@ -85,7 +93,7 @@ def _scale(parts: Parts, clockwise: bool, rng: Generator) -> Grey:
     for _ in range(rng.integers(3)):  # the next dials, and what each counts
         x, y = _at(rng.random(), RADIUS * rng.uniform(2, 2.4))
         cv2.circle(ink, (round(x), round(y)), RADIUS, 255, int(rng.integers(1, 5)), cv2.LINE_AA)
-        legend = cv2.resize(one_of(parts.legends, rng), None, fx=0.3, fy=0.3, interpolation=3)
+        legend = resized(one_of(parts.legends, rng), 0.3, 0.3)
         x, y = _at(rng.random(), RADIUS + 10 + legend.shape[1] / 2)
         stamp(ink, legend, round(x - legend.shape[1] / 2), round(y - len(legend) / 2))
     return ink

@@ -127,7 +127,7 @@ def _font(stock: Stock, rng: Generator) -> Font:
 
 
 def _photo(sheet: Sheet, stock: Stock, rng: Generator) -> Floats:
-    return stock.studio.photo(*sheet.ink.shape, rng).astype(np.float32)
+    return stock.studio.photo(sheet.ink.shape, rng).astype(np.float32)
 
 
 def _over(under: Floats, picture: Grey, mask: Grey) -> Floats:

@@ -16,7 +16,7 @@ Size = tuple[int, int]
 
 def any_paper(size: Size, unit: float, rng: Generator, angle: float = 0.0) -> Ink:
     """`angle` is that of the writing, in radians."""
-    ink = np.zeros(size, np.uint8)
+    ink: Ink = np.zeros(size, np.uint8)
     kinds = {"plain": 10, "ruled": 2, "upright": 1.8, "squared": 1.2, "secure": 3.2, "screen": 1}
     match by_weight(rng, kinds):
         case "ruled":

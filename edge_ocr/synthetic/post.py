@@ -67,7 +67,7 @@ def _printed_address_side(sheet: Sheet, stock: Stock, rng: Generator) -> float:
     sheet.put(_stamp(stock, rng), (0, 0), (11, -11), rng.uniform(6, 8) / 120)
     for bar in np.arange(-10.5, -4, 0.55).tolist():
         sheet.rule((18.3, bar), (19.6, bar), 0.25)
-    slogan, y = stock.studio.photo(60, 150, rng), -rng.uniform(3.5, 5)
+    slogan, y = stock.studio.photo((60, 150), rng), -rng.uniform(3.5, 5)
     sheet.put(
         cv2.compare(cv2.blur(slogan, (5, 5)), slogan.mean(), cv2.CMP_LT), (0, 0), (1, -10), 0.04
     )
@@ -102,7 +102,9 @@ def _address(
 
 def _stamp(stock: Stock, rng: Generator) -> Ink:
     ink = np.zeros((140, 120), np.uint8)
-    ink[10:-10, 10:-10] = cv2.equalizeHist(stock.studio.photo(120, 100, rng)) * rng.uniform(0.4, 1)
+    ink[10:-10, 10:-10] = cv2.equalizeHist(stock.studio.photo((120, 100), rng)) * rng.uniform(
+        0.4, 1
+    )
     cv2.rectangle(ink, (9, 9), (110, 130), 220, 2)
     for at in range(3, 140, 7):  # the perforation
         for place in ((at, 2), (at, 137), (2, at), (117, at)):

@@ -117,7 +117,8 @@ def display(parts: Parts, rng: Generator) -> Register:
     decimals = min(int(rng.choice([0, 0, 1, 1, 1, 2, 2, 3])), count - 1)
     small = rng.uniform(0.42, 0.8) if rng.random() < 0.35 else 1
     blanks, pen = int(rng.choice([0, 0, 0, 1, 2, 3])), max(2.0, width * rng.uniform(0.1, 0.22))
-    ink = np.zeros((CANVAS, round(2 * MARGIN + (count + blanks + 4) * (width + gap + 4))), np.uint8)
+    room = round(2 * MARGIN + (count + blanks + 4) * (width + gap + 4))
+    ink: Ink = np.zeros((CANVAS, room), np.uint8)
     ghost = faded(shapes[8], rng.uniform(0.03, 0.2) * (rng.random() < 0.25))
     x, foot, signs, boxes = float(MARGIN), MIDDLE + UNIT // 2, [], []
     for _ in range(blanks):
@@ -204,7 +205,7 @@ def _legends(ink: Ink, parts: Parts, left: float, right: float, low: bool, rng: 
         if rng.random() < (0.55 if where == "after" else 0.25):
             legend, size = one_of(parts.legends, rng), rng.uniform(0.25, 0.5)
             legend = cv2.resize(
-                legend, None, fx=size * rng.uniform(0.6, 1), fy=size, interpolation=3
+                legend, None, fx=size * rng.uniform(0.6, 1), fy=size, interpolation=cv2.INTER_AREA
             )
             (tall, wide), top = legend.shape, MIDDLE - UNIT // 2
             x, y = {

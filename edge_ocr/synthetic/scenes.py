@@ -39,7 +39,7 @@ def any_view(size: Size, stock: Stock, rng: Generator) -> Scene:
     unit = log_uniform(rng, 7, 36) if rng.random() < 0.85 else log_uniform(rng, 36, 105)
     kind = by_weight(rng, {"post": 5.2, "meter": 3.4, "vehicle": 0.7, "nothing": 1.0})
     if kind == "nothing":
-        return Scene(exposed(stock.studio.photo(*size, rng).astype(np.float32), rng), [])
+        return Scene(exposed(stock.studio.photo(size, rng).astype(np.float32), rng), [])
     if kind == "post":
         centre = (
             rng.uniform(1, 11),
@@ -70,7 +70,7 @@ def any_crop(size: Size, stock: Stock, rng: Generator) -> Scene:
     tilt = min(0.28, 2 * spare[1] / length + 0.02)
     sheet = Sheet(size, unit, rng.uniform(-tilt, tilt) * rng.random(), centre)
     if rng.random() < 0.05:
-        return _taken(stock.studio.photo(*size, rng), [], rng)
+        return _taken(stock.studio.photo(size, rng), [], rng)
     if rng.random() < 0.97:
         sheet.write(line, (0, 0))
     if rng.random() < 0.12:
@@ -106,7 +106,7 @@ def _posted(sheet: Sheet, stock: Stock, rng: Generator) -> Scene:
         x, y = rng.uniform(-8, 12), rng.uniform(-6, 10)
         patch = sheet.covering(x, y, x + rng.uniform(3, 20), y + rng.uniform(1, 8))
         light *= 1 + patch * np.float32(rng.uniform(-0.2, 0.2) / 255)
-    table = stock.studio.photo(*light.shape, rng) if rng.random() < 0.6 else rng.uniform(20, 160)
+    table = stock.studio.photo(light.shape, rng) if rng.random() < 0.6 else rng.uniform(20, 160)
     return _taken(lit(table + (light - table) * paper, rng), sheet.rows, rng)
 
 

@@ -43,7 +43,7 @@ def any_strips(studio: Studio, rng: Generator) -> Iterator[DrawnStrip]:
 def _strip(writing: Writing, other: Writing, studio: Studio, rng: Generator) -> DrawnStrip:
     """`other` is any line, to stand beside, above or below it, or to show through."""
     if rng.random() < 0.035:
-        clutter = studio.photo(STRIP_HEIGHT, LENGTH, rng)
+        clutter = studio.photo((STRIP_HEIGHT, LENGTH), rng)
         return DrawnStrip(clutter, [], np.zeros((0, 4)))
     if writing.right - writing.left < 4 * UNIT and rng.random() < 0.4:
         writing = writing.then(other, UNIT * rng.uniform(2.5, 4))

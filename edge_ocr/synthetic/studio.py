@@ -35,9 +35,10 @@ class Studio:
     ) -> Writing:
         if by_hand:
             return handwritten(text, self.shapes, rng, pitch)
-        fit = (font for _ in range(20) if text[0] in (font := one_of(self.fonts[script], rng)))
-        font = next(fit, None)
-        return printed(text, font, rng, pitch) if font else handwritten(text, self.shapes, rng)
+        for _ in range(20):
+            if text[0] in (font := one_of(self.fonts[script], rng)):
+                return printed(text, font, rng, pitch)
+        return handwritten(text, self.shapes, rng, pitch)
 
     def any_line(self, rng: Generator) -> Writing:
         script, by_hand = by_weight(rng, SCRIPT_SHARES), rng.random() < BY_HAND
@@ -57,9 +58,9 @@ class Studio:
             return label.then(writing, UNIT * (pitch / 2 + rng.uniform(0.2, 0.8)))
         return writing
 
-    def photo(self, height: int, width: int, rng: Generator) -> Grey:
+    def photo(self, size: tuple[int, ...], rng: Generator) -> Grey:
         """Any part of any photo, at any scale."""
-        photo = one_of(self.photos, rng)
+        photo, (height, width) = one_of(self.photos, rng), size
         if rng.random() < 0.25:
             photo = cv2.pyrDown(photo)
         zoom = log_uniform(rng, 0.5, 2.5)

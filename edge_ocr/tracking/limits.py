@@ -47,7 +47,7 @@ class MeterLimits:
 
 
 @dataclass(frozen=True)
-class Dial:
+class Scale:
     """The shape of a counter, as a reading shows it."""
 
     step: Decimal
@@ -55,7 +55,7 @@ class Dial:
     """The value at which it shows 0 again."""
 
     @classmethod
-    def of(cls, reading: Reading, digits: int | None) -> "Dial":
+    def of(cls, reading: Reading, digits: int | None) -> "Scale":
         whole, _, fraction = reading.text.lstrip("-").partition(".")
         places = len(whole + fraction)
         if reading.details.get("display") == "lcd":  # its leading places may be blank

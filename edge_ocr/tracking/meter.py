@@ -6,7 +6,7 @@ from decimal import Decimal
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 from edge_ocr.tracking.flow import Flow
-from edge_ocr.tracking.limits import DIP, HOUR, Dial, MeterLimits
+from edge_ocr.tracking.limits import DIP, HOUR, MeterLimits, Scale
 from edge_ocr.tracking.settle import settled
 from edge_ocr.tracking.tracker import Sighting, State
 
@@ -76,9 +76,9 @@ class MeterHistory:
             self._last = replace(self._last, moment=self._last.moment.by_the_clock_of(moment))
             self._checked = self._checked.by_the_clock_of(moment)
             if reading.status is Status.REJECTED and reading.text:
-                dial = Dial.of(reading, self._digits)
-                reach = self._usual_reach(dial, moment.since(self._checked))
-                reading = settled(reading, self._last.value, reach, dial, self._limits.two_way)
+                scale = Scale.of(reading, self._digits)
+                reach = self._usual_reach(scale, moment.since(self._checked))
+                reading = settled(reading, self._last.value, reach, scale, self._limits.two_way)
         if not reading.accepted:
             return [] if reading.status is Status.EMPTY else [Sighting(reading, moment)]
         seen = Sighting(reading, moment)
@@ -87,21 +87,21 @@ class MeterHistory:
         return self._judge(seen, self._last.value, moment.since(self._checked))
 
     def _judge(self, seen: Sighting, last: Decimal, seconds: float) -> list[Sighting]:
-        dial = Dial.of(seen.reading, self._digits)
-        rise = dial.rise(last, _value(seen))
-        if rise < -DIP * dial.step and not self._limits.two_way:
-            return self._too_low(seen, last, dial)
-        allowed = dial.allowance(dial.max_rate(self._limits), seconds)
+        scale = Scale.of(seen.reading, self._digits)
+        rise = scale.rise(last, _value(seen))
+        if rise < -DIP * scale.step and not self._limits.two_way:
+            return self._too_low(seen, last, scale)
+        allowed = scale.allowance(scale.max_rate(self._limits), seconds)
         barred = self._barred is not None and abs(rise) >= self._barred
         if abs(rise) > allowed or barred:
-            if not barred and abs(rise) > ABSURD * allowed and dial.is_one_high_digit(rise):
+            if not barred and abs(rise) > ABSURD * allowed and scale.is_one_high_digit(rise):
                 self._barred = abs(rise) * Decimal("0.9")
-            rate = f"max_rate = {dial.max_rate(self._limits):g} an hour"
+            rate = f"max_rate = {scale.max_rate(self._limits):g} an hour"
             rate += "" if self._limits.max_rate else " (the default for this counter)"
             why = f"a change of {rise} in {seconds / 60:.0f} min exceeds {allowed}, at {rate}"
             if barred and abs(rise) <= allowed:
                 why = f"a change of {rise} came at once, far faster than {rate} allows"
-            return self._refuse(seen, last, dial, why, "raise max_rate, or use set-meter")
+            return self._refuse(seen, last, scale, why, "raise max_rate, or use set-meter")
 
         self._refused, self._barred = [], None
         if not self._was_set and (rise == 0 or (rise < 0 and not self._limits.two_way)):
@@ -111,7 +111,7 @@ class MeterHistory:
                 _unconfirmed(sighting, seen) for sighting in dropped if _value(sighting) != last
             ]
         sure = seen.reading.confidence >= SURE and "settled" not in seen.reading.details
-        usual = sure and abs(rise) <= self._usual_reach(dial, seconds)
+        usual = sure and abs(rise) <= self._usual_reach(scale, seconds)
         return self._witness(seen, max(self._confirm, 1 if usual else 2))
 
     def _witness(self, seen: Sighting, needed: int) -> list[Sighting]:
@@ -127,20 +127,20 @@ class MeterHistory:
 
     def _follows(self, earlier: Sighting, later: Sighting) -> bool:
         """Whether `later` bears `earlier` out."""
-        dial = Dial.of(later.reading, self._digits)
-        rise = dial.rise(_value(earlier), _value(later))
-        allowed = dial.allowance(dial.max_rate(self._limits), later.moment.since(earlier.moment))
+        scale = Scale.of(later.reading, self._digits)
+        rise = scale.rise(_value(earlier), _value(later))
+        allowed = scale.allowance(scale.max_rate(self._limits), later.moment.since(earlier.moment))
         if self._last is None:  # with no baseline, a misread below the truth has to be caught too
-            allowed = min(allowed, 5 * SMALL_STEPS * dial.step)
+            allowed = min(allowed, 5 * SMALL_STEPS * scale.step)
             return (-allowed if self._limits.two_way else 0) <= rise <= allowed
-        if self._limits.two_way and dial.rise(self._last.value, _value(earlier)) < 0:
+        if self._limits.two_way and scale.rise(self._last.value, _value(earlier)) < 0:
             rise = -rise
         return 0 <= rise <= allowed
 
     def _publish(self, seen: Sighting, rebased: bool = False) -> list[Sighting]:
         value, last, rate = _value(seen), self._last, None
         if last is not None and not rebased and not self._was_set:
-            rise = Dial.of(seen.reading, self._digits).rise(last.value, value)
+            rise = Scale.of(seen.reading, self._digits).rise(last.value, value)
             stands = rise == 0 or (rise < 0 and not self._limits.two_way)
             self.flow.saw(seen.moment, Decimal(0) if stands else rise)
             if stands:
@@ -163,11 +163,11 @@ class MeterHistory:
             details["rebased"] = True
         return [seen._replace(reading=replace(seen.reading, details=details))]
 
-    def _too_low(self, seen: Sighting, last: Decimal, dial: Dial) -> list[Sighting]:
+    def _too_low(self, seen: Sighting, last: Decimal, scale: Scale) -> list[Sighting]:
         """A run of lower readings may undo recent rises, but never go below all that is known."""
         why = f"{seen.reading.text} is below the last value, {last}"
         news = self._refuse(
-            seen, last, dial, why, "use set-meter if it was replaced, or set two_way"
+            seen, last, scale, why, "use set-meter if it was replaced, or set two_way"
         )
         above_history = any(old <= _value(seen) for old in self._earlier)
         if len(self._refused) < max(STUCK_AFTER, self._confirm) or not above_history:
@@ -177,26 +177,26 @@ class MeterHistory:
         return self._publish(seen, rebased=True)
 
     def _refuse(
-        self, seen: Sighting, last: Decimal, dial: Dial, why: str, cure: str
+        self, seen: Sighting, last: Decimal, scale: Scale, why: str, cure: str
     ) -> list[Sighting]:
         if self._refused:
             previous = self._refused[-1]
-            rise = dial.rise(_value(previous), _value(seen))
+            rise = scale.rise(_value(previous), _value(seen))
             if (
-                not -DIP * dial.step
+                not -DIP * scale.step
                 <= rise
-                <= self._usual_reach(dial, seen.moment.since(previous.moment))
+                <= self._usual_reach(scale, seen.moment.since(previous.moment))
             ):
                 self._refused = []
         self._refused = [*self._refused, seen][-max(STUCK_AFTER, self._confirm) :]
         if len(self._refused) >= STUCK_AFTER:
-            place, was, now = dial.suspect(last, _value(seen))
+            place, was, now = scale.suspect(last, _value(seen))
             why = f"stuck: digit {place} keeps reading {now} where it was {was}, and {why}; {cure}"
         return [seen._replace(reading=seen.reading.rejected(why))]
 
-    def _usual_reach(self, dial: Dial, seconds: float) -> Decimal:
+    def _usual_reach(self, scale: Scale, seconds: float) -> Decimal:
         return max(
-            SMALL_STEPS * dial.step, dial.allowance(USUAL_MARGIN * self._usual_rate, seconds)
+            SMALL_STEPS * scale.step, scale.allowance(USUAL_MARGIN * self._usual_rate, seconds)
         )
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import to_native
-from edge_ocr.tracking.limits import DIP, Dial
+from edge_ocr.tracking.limits import DIP, Scale
 
 LEAST_CHANCE = 0.05
 """History never makes a value out of one that the picture all but rules out."""
@@ -13,13 +13,15 @@ LEAST_CHANCE = 0.05
 CLEAR_SHARE = 0.9
 
 
-def settled(reading: Reading, last: Decimal, reach: Decimal, dial: Dial, two_way: bool) -> Reading:
+def settled(
+    reading: Reading, last: Decimal, reach: Decimal, scale: Scale, two_way: bool
+) -> Reading:
     """`reading`, accepted if only one of its alternatives lies within `reach` of `last`."""
-    lowest = -reach if two_way else -DIP * dial.step
+    lowest = -reach if two_way else -DIP * scale.step
     possible = [
         (alternative["confidence"], alternative["text"])
         for alternative in reading.details.get("alternatives", ())
-        if lowest <= dial.rise(last, Decimal(alternative["text"])) <= reach
+        if lowest <= scale.rise(last, Decimal(alternative["text"])) <= reach
     ]
     chance, text = max(possible, default=(0, ""))
     if chance < LEAST_CHANCE:

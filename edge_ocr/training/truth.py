@@ -1,6 +1,7 @@
 """Pair each glyph of a reading with the label that the user says it should have."""
 
 import re
+from dataclasses import replace
 
 from edge_ocr.arrays import Grey
 from edge_ocr.errors import DataError
@@ -28,6 +29,12 @@ def labelled_glyphs(reading: Reading, truth: str, model: Model) -> list[tuple[Gr
             f"{count} characters were seen, and {truth!r} has {len(characters)}; "
             "type leading zeros too, or mend the region or digits first"
         )
+    if dials := reading.details.get("dials"):
+        if dials == count:
+            raise DataError("pointer dials cannot be taught")
+        characters, count = characters[:-dials], count - dials
+        text = reading.text.replace(".", "")[:-dials]
+        reading = replace(reading, text=text, glyphs=reading.glyphs[:-dials])
     differing = sum(
         a != b for a, b in zip(characters, reading.text.replace(".", "")[-count:], strict=False)
     )

@@ -60,4 +60,4 @@ def _cut_to_fit(picture: Grey, count: int) -> list[Ink]:
     chosen, spare = ranked[:count], ranked[count:]
     if len(chosen) < count or any(doubts[mark] < PLAINLY_THERE for mark in spare):
         return []
-    return [ink for _, ink in inks_of(line.cut, [mark for mark in line.marks if mark in chosen])]
+    return [mark.ink for mark in inks_of(line.cut, [m for m in line.marks if m in chosen])]

@@ -14,7 +14,7 @@ from edge_ocr.schema import refuse_unknown
 from edge_ocr.station.config import PROFILE_KEYS, Config, load_config, parse_config
 from edge_ocr.station.journal import Journal
 
-READER_KEYS = ["name", "profile", "digits", "decimals", "unit", "box", "corners"]
+READER_KEYS = ["name", "profile", "digits", "decimals", "unit", "box", "corners", "dials"]
 BROKER_KEYS = ["host", "port", "username", "password", "tls"]
 """The page can set only these, so it can name no file to read and no pin to drive."""
 
@@ -64,6 +64,9 @@ class Draft:
             ]
         if any(changes.get(key) for key in ("box", "corners")):
             obsolete += ["box", "corners", "wheels"]
+        dials = [list(box) for box in old.dials or ()] or None
+        if changes.get("dials", dials) != dials:
+            obsolete.append("counter_clockwise")
         _update(table, {**dict.fromkeys(obsolete), **changes})
 
     def _edit_broker(self, table: Any, changes: Mapping[str, Any]) -> None:

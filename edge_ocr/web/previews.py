@@ -12,6 +12,7 @@ from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box, Reading
 from edge_ocr.station.config import ReaderSettings
 from edge_ocr.station.taught import reader_for
+from edge_ocr.vision.quads import box_round
 from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
 
 
@@ -31,14 +32,20 @@ def hints(picture: Grey, settings: ReaderSettings) -> dict[str, Any]:
 
 def proposal(picture: Grey, settings: ReaderSettings, state_dir: Path) -> dict[str, Any]:
     """A region round what the profile finds in the whole frame."""
-    anywhere = replace(settings, box=None, corners=None, wheels=None, reference=None, marker=None)
+    pointed_out = ("box", "corners", "wheels", "dials", "counter_clockwise", "reference", "marker")
+    nothing: dict[str, Any] = dict.fromkeys(pointed_out)
+    anywhere = replace(settings, **nothing)
+    if settings.dials:
+        anywhere = replace(anywhere, digits=None, decimals=None)
     reading = reader_for(anywhere, state_dir).read(picture)
+    dials = {"dials": _dials(picture)} if settings.profile == "meter" else {}
     height, width = picture.shape
     if not reading.glyphs:
-        return {"box": [width // 8, height // 8, 3 * width // 4, 3 * height // 4], "found": False}
+        middle = [width // 8, height // 8, 3 * width // 4, 3 * height // 4]
+        return {"box": middle, "found": False, **dials}
     boxes = [glyph.box for glyph in reading.glyphs]
     if settings.profile == "meter" and len(boxes) > 1:
-        return {"corners": _corners(boxes), "digits": _places(reading), "found": True}
+        return {"corners": _corners(boxes), "digits": _places(reading), "found": True, **dials}
     # A PIN or a plate will not be in quite the same place next time.
     whole, room = Box.around(boxes), 0.15 if settings.profile == "digits" else 0.8
     margin = round(room * max(whole.width, whole.height))
@@ -51,11 +58,18 @@ def explanation(reading: Reading, reader: Reader) -> list[dict[str, Any]]:
     if reading.profile == "text":
         return []
     model = reader.models[reader.model_for(reading.script)]
-    matches = [match_of(model, glyph.picture) for glyph in reading.glyphs]
+    glyphs = reading.glyphs[: len(reading.glyphs) - reading.details.get("dials", 0)]
+    matches = [match_of(model, glyph.picture) for glyph in glyphs]
     return [
         {"char": glyph.char, **match._replace(margin=round(match.margin, 1))._asdict()}
-        for glyph, match in zip(reading.glyphs, matches, strict=True)
+        for glyph, match in zip(glyphs, matches, strict=True)
     ]
+
+
+def _dials(picture: Grey) -> list[Box]:
+    from edge_ocr.readers.meter.dials import DialReader  # only a meter needs it
+
+    return [box_round(cell, picture.shape) for cell in DialReader(None).found_in(picture)]
 
 
 def _places(reading: Reading) -> int | None:

@@ -24,7 +24,7 @@ def entry_json(entry: Entry) -> dict[str, Any]:
 
 
 def reader_json(reader: ReaderSettings) -> dict[str, Any]:
-    keys = ("name", "profile", "digits", "decimals", "unit", "box", "corners")
+    keys = ("name", "profile", "digits", "decimals", "unit", "box", "corners", "dials")
     return {key: getattr(reader, key) for key in keys}
 
 

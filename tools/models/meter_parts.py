@@ -19,8 +19,7 @@ from edge_ocr.vision.resample import resized
 from tools.models.meter import CROPS, numerals_of, real_crops
 from tools.typefaces import KANNADA, LATIN, PLATES, installed, upright
 
-LEGENDS = ("kWh", "kW", "KWH", "m³", "CUM", "kVAh", "V", "H", "A", "Rs", "T", "L", "MD", "En")
-LEGENDS += ("x0.1", "x0.001", "W", "☼", "°C", "Wh")
+LEGENDS = "kWh kW KWH m³ CUM kVAh V H A Rs T L MD En x0.1 x0.001 W ☼ °C Wh"
 STENCILS = 120
 HELD_OUT = 12
 """One face or crop in so many."""
@@ -34,7 +33,7 @@ def meter_parts(data: Path) -> tuple[Parts, Parts]:
         same_width([s[d] for d in "0123456789"]) for s in stencils
     ]
     kannada = numerals_of(installed(KANNADA) + load_faces([data / "fonts"]), "kannada")
-    inks = (face.glyph(legend) for face in faces[::7] for legend in LEGENDS)
+    inks = (face.glyph(legend) for face in faces[::7] for legend in LEGENDS.split())
     legends = [resized(ink, UNIT / len(ink), UNIT / len(ink)) for ink in inks if ink is not None]
     meters = _meters(data)
     learning, held_out = (

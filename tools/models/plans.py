@@ -40,7 +40,9 @@ def _round_a_wheel(first: int, signs: int, spread: float) -> dict[int, Floats]:
 
 def _dials(studio: Studio, rng: Generator) -> Iterator[DrawnStrip]:
     while True:
-        picture, sign = dials.any_dial(studio.parts, studio.photo(dials.SIDE, dials.SIDE, rng), rng)
+        picture, sign = dials.any_dial(
+            studio.parts, studio.photo((dials.SIDE, dials.SIDE), rng), rng
+        )
         yield DrawnStrip(picture, [sign], np.zeros((1, 4)))
 
 
@@ -80,8 +82,8 @@ COUNTER = Plan(
     ),
     lambda studio, rng: counter_strips(Stock(studio, rng), rng),
     (CROPS, "counters and displays drawn from Debian and Kannada fonts"),
-    shards=11,
-    steps=15_000,
+    shards=9,
+    steps=14_000,
     shared=_round_a_wheel(0, len(COUNTER_SIGNS), 0.7),
 )
 

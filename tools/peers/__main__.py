@@ -32,6 +32,9 @@ class Job(NamedTuple):
 
 
 JOBS = {
+    "addresses": Job("real-addresses", {"profile": "pin"}),
+    "receipts": Job("real-lines", {}, group="receipt", engines=tuple(ENGINES)),
+    "water-meters": Job("real-meters", {"profile": "meter", "digits": 5}, group="water-cn"),
     "pin-latin": Job("pin-latin", {"profile": "pin"}, engines=tuple(ENGINES)),
     "pin-kannada": Job("pin-kannada", {"profile": "pin"}, "kan"),
     "meter-region": Job("", {"profile": "meter", "digits": 6, "box": COUNTER}, engines=(*ENGINES,)),
@@ -50,20 +53,21 @@ def main() -> None:
     add("--only", nargs="+", choices=TRIALS, metavar="TRIAL", help=", ".join(TRIALS))
     add("--most", type=positive, default=100, help="pictures of a set, evenly spaced (100)")
     add("--languages", default="eng", help="Tesseract's, as in eng+kan")
+    add("--engines", nargs="+", choices=list(ENGINES)[1:], help="the peers to run (all)")
     add_reader_flags(parser)
     arguments = parser.parse_args()
     use_one_thread()
     if arguments.profile:
         options = json.loads(json.dumps(vars(options_from(arguments)), default=_absolute))
         images = _spread(labelled_images(arguments.data), arguments.most)
-        race(images, options, arguments.languages, WHOLE)
+        race(images, options, arguments.languages, _chosen(WHOLE, arguments.engines))
         return
     for name in arguments.only or TRIALS:
         print(f"\n## {name}\n", flush=True)
-        _trial(name, arguments.data, arguments.most)
+        _trial(name, arguments.data, arguments.most, arguments.engines)
 
 
-def _trial(name: str, data: Path, most: int) -> None:
+def _trial(name: str, data: Path, most: int, peers: list[str] | None) -> None:
     if name == "search":
         from tools.peers import search
 
@@ -76,7 +80,11 @@ def _trial(name: str, data: Path, most: int) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             images = labelled_images(data / job.folder) if job.folder else _faces(Path(scratch))
             chosen = [image for image in images if job.group in (None, image.group)]
-            race(_spread(chosen, most), job.options, job.languages, job.engines)
+            race(_spread(chosen, most), job.options, job.languages, _chosen(job.engines, peers))
+
+
+def _chosen(engines: tuple[str, ...], peers: list[str] | None) -> list[str]:
+    return [engines[0], *(name for name in engines[1:] if peers is None or name in peers)]
 
 
 def _faces(folder: Path) -> list[Labelled]:

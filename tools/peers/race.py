@@ -26,7 +26,7 @@ ONE_THREAD = dict.fromkeys(
 TURN = 10
 """Pictures that an engine reads before the next has its turn, so that all meet the same load."""
 
-HEADINGS = ("Engine", "Right", "Median ms", "99% within", "Peak MiB", "Start s", "Times slower")
+HEADINGS = ("Engine", "Right", "Mean ms", "99% within", "Peak MiB", "Start s", "Times slower")
 
 
 @dataclass
@@ -81,8 +81,8 @@ def _row(runner: _Runner, ours: _Runner, images: Sequence[Labelled], profile: st
     right = np.mean(
         [credit(text, image.text, profile, runner is not ours) for text, image in pairs]
     )
-    middle, tail = 1000 * np.quantile(runner.seconds, [0.5, 0.99])
-    slower = np.median(runner.seconds) / np.median(ours.seconds)
+    middle, tail = 1000 * np.mean(runner.seconds), 1000 * np.quantile(runner.seconds, 0.99)
+    slower = np.mean(runner.seconds) / np.mean(ours.seconds)
     figures = f"{middle:.1f} {tail:.0f} {runner.peak:.0f} {runner.start_up:.2f} {slower:.1f}"
     return [runner.name, float(right), *figures.split()]
 

@@ -5,10 +5,11 @@ where every wheel stands, and each value is scored by how well all of them match
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, Ints
 from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
 
 BEAM = 80
@@ -19,14 +20,14 @@ OFFSETS = {0: 0.6, -1: 0.15, 1: 0.15, -2: 0.05, 2: 0.05}
 """Tenths by which all wheels seem turned when the camera is high or low, and how often."""
 
 
-def _slack(tenths: float) -> Floats:
+def slack(tenths: float) -> Floats:
     apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
     apart = np.minimum(apart, TENTHS - apart) / tenths
     return np.where(apart < 5, np.exp(-0.5 * apart**2), 0).astype(np.float32)
 
 
 # Gears have play: a little at rest, and more while they carry.
-_AT_REST, _CARRYING, _NEAR = _slack(1.1), _slack(1.8), _slack(1.6)
+_AT_REST, _CARRYING, _NEAR = slack(1.1), slack(1.8), slack(1.6)
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Decoded:
     values: dict[int, float]
     """The likeliest values, counted in the last place, with their probabilities. Best first."""
     confidence: float
+
+
+class Settings(NamedTuple):
+    """The likeliest ways in which a counter's gears stand, best first."""
+
+    tenths: Ints
+    """Of the last place."""
+    shares: Floats
 
 
 def turns(odds: Floats) -> Floats:
@@ -49,8 +58,18 @@ def positions(chances: Floats) -> list[float]:
     return ((chances @ _NEAR + 0.2 * chances).argmax(axis=1) / 10).tolist()
 
 
+def peak_share(chances: Floats) -> Floats:
+    """For each wheel, the share of its (places, TENTHS) weights that is near the greatest."""
+    near = (chances.argmax(axis=1)[:, None] + np.arange(-3, 4)) % TENTHS
+    return np.take_along_axis(chances, near, axis=1).sum(axis=1) / chances.sum(axis=1)
+
+
 def decode_drums(chances: Floats) -> Decoded:
     """A last wheel that is turning counts as its lower numeral, until a tenth short of the next."""
+    return decoded(settings_of(chances), len(chances), early=1)
+
+
+def settings_of(chances: Floats) -> Settings:
     places = len(chances)
     fits = np.stack([chances @ _AT_REST, chances @ _CARRYING]) + MISMATCH
     offset = np.repeat(list(OFFSETS), TENTHS)
@@ -69,10 +88,15 @@ def decode_drums(chances: Floats) -> Decoded:
         tenths = (tenths[kept, None] + np.arange(10) * 10 ** (place + 1)).ravel()
         stands, offset = stands.ravel(), offset[kept].repeat(10)
     kept = np.argsort(-weight)[:BEAM]
-    tenths, share = tenths[kept], weight[kept] / weight.sum()
+    return Settings(tenths[kept], weight[kept] / weight.sum())
+
+
+def decoded(settings: Settings, places: int, early: int) -> Decoded:
+    """The last place counts as its next numeral from `early` tenths before it."""
+    tenths, share = settings
     values: dict[int, float] = {}
     for value, chance in zip(
-        ((tenths + 1) // 10 % 10**places).tolist(), share.tolist(), strict=True
+        ((tenths + early) // 10 % 10**places).tolist(), share.tolist(), strict=True
     ):
         values[value] = values.get(value, 0) + chance
     ranked = dict(sorted(values.items(), key=lambda item: -item[1]))

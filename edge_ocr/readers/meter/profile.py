@@ -1,5 +1,6 @@
-"""Read a meter: follow the camera, find or split the counter, and decode it."""
+"""Read a meter: follow the camera, find the counter and read its dials, and decode them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,22 +9,19 @@ import numpy as np
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.meter.counter import CLEAR, Counter, counter_along, counter_at
-from edge_ocr.readers.meter.layout import even_split
+from edge_ocr.readers.meter.cells import counter_at
+from edge_ocr.readers.meter.counter import Counter
+from edge_ocr.readers.meter.dials import DialReader
 from edge_ocr.readers.meter.marker import Marker
 from edge_ocr.readers.meter.matcher import Matcher
-from edge_ocr.readers.meter.search import find_counters
-from edge_ocr.readers.meter.verdict import PROFILE, reading_of
+from edge_ocr.readers.meter.rows import RowReader
+from edge_ocr.readers.meter.seeking import Seeker
+from edge_ocr.readers.meter.verdict import PROFILE, is_sure, reading_of
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.align import Aligner, AlignmentLostError
-from edge_ocr.vision.quads import Quad, box_round, clockwise, part_of, quad_of
-from edge_ocr.vision.visibility import glaring, obscurity
-
-FOUND = 5.0
-"""The layout score below which nothing is taken for a counter: about two fair numerals."""
-CONVINCING = 12.0
-"""And the score below which one that nobody pointed out may be a chance pattern."""
+from edge_ocr.vision.quads import Quad, clockwise, quad_of
+from edge_ocr.vision.visibility import obscurity
 
 
 class MeterProfile:
@@ -36,16 +34,19 @@ class MeterProfile:
         if not self._matchers:
             raise ModelError(f"there is no meter model for {options.script} numerals")
         self._wheels = [quad_of(box) for box in options.wheels or ()]
+        self._dials = [quad_of(box) for box in options.dials or ()]
         self._region = None if options.box is None else quad_of(options.box)
         if options.corners is not None:
             self._region = clockwise(np.array(options.corners, np.float64))
-        self._cells: list[Quad] | None = None
+        self._places = options.digits and options.digits - len(self._dials)
+        """Of the counter alone, if that is known."""
+        self._seeker = Seeker(RowReader(self._matchers, self._places), self._accepts)
         self._aligner: Aligner | None = None
         self._marker: Marker | None = None
 
     def refer_to(self, reference: Grey) -> None:
         """From now on the regions are those of `reference`, and follow the camera's drift."""
-        changing = self._wheels if self._region is None else [self._region]
+        changing = [*self._dials, *(self._wheels if self._region is None else [self._region])]
         if self._options.marker is not None:
             marker = quad_of(self._options.marker)
             self._marker, changing = Marker(reference, marker), [*changing, marker]
@@ -64,65 +65,64 @@ class MeterProfile:
             and not self._marker.is_showing(picture, _moved(quad_of(marker), move))
         ):
             return Reading(PROFILE, Status.EMPTY, "the marker is not showing")
-        region = None if self._region is None else _moved(self._region, move)
-        reading = self._read(picture, region, [_moved(wheel, move) for wheel in self._wheels])
-        if not reading.accepted and glaring([g.picture for g in reading.glyphs]) is not None:
+        reading = self._read(picture, move)
+        if "glare" in (reading.reason or ""):
             return reading
         reason = obscurity(picture, suspicious=not reading.accepted)
         if reason is None or (self._options.digits == 1 and reading.accepted):
             return reading
         return replace(reading.rejected(reason), details={})
 
-    def _read(self, picture: Grey, region: Quad | None, wheels: list[Quad]) -> Reading:
-        options, whole = self._options, quad_of(Box.whole(picture.shape))
+    def _read(self, picture: Grey, move: Floats) -> Reading:
+        options, dials = self._options, [_moved(dial, move) for dial in self._dials]
+        region = None if self._region is None else _moved(self._region, move)
+        if options.display == "dial" or self._places == 0:
+            return self._dials_alone(picture, dials, region)
+        wheels = [_moved(wheel, move) for wheel in self._wheels]
         if options.digits == 1 and not wheels:
-            wheels = [whole if region is None else region]
+            wheels = [quad_of(Box.whole(picture.shape)) if region is None else region]
         if wheels:
-            return reading_of(self._best_at(picture, wheels), options, picture.shape)
-        if region is not None and options.digits is not None:
-            # A loose region has to be searched, but the wheels are likely where they last were.
-            known = [] if self._cells is None else [[cell + region[0] for cell in self._cells]]
-            for cells in [*known, even_split(region, options.digits).cells]:
-                counter = self._best_at(picture, cells)
-                reading = reading_of(counter, options, picture.shape)
-                if reading.accepted and counter.evidence.min() > CLEAR:
-                    return reading
-        box = box_round(
-            whole if region is None else part_of(region, -0.02, 1.02, -0.1, 1.1), picture.shape
+            counter: Counter | None = counter_at(picture, wheels, self._matchers)
+        elif region is None:
+            counter = self._seeker.in_frame(picture)
+        else:
+            counter = self._seeker.in_region(picture, region)
+        if counter is None and dials:
+            alone = self._dials_alone(picture, dials, None)
+            return alone.rejected(
+                "no counter was found; if there are only dials, set display to dial"
+            )
+        if counter is None:
+            return Reading(PROFILE, Status.EMPTY, "no counter was found")
+        if not dials:
+            return reading_of(counter, None, options, picture.shape)
+        if counter.surplus:
+            seen = len(counter.cells) + counter.surplus
+            doubt = (
+                f"{seen} wheels and {len(dials)} dials were found, and digits is {options.digits}"
+            )
+            counter = replace(counter, doubt=doubt)
+        across, down = (counter.cells[0][1] - counter.cells[0][0]).tolist()
+        read = DialReader(options.counter_clockwise).dials(picture, dials, math.atan2(down, across))
+        return reading_of(counter, read, options, picture.shape)
+
+    def _dials_alone(self, picture: Grey, dials: list[Quad], region: Quad | None) -> Reading:
+        options = self._options
+        reader = DialReader(options.counter_clockwise)
+        if not dials and options.digits == 1:
+            dials = [quad_of(Box.whole(picture.shape)) if region is None else region]
+        if not (dials := dials or reader.found_in(picture, region)):
+            return Reading(PROFILE, Status.EMPTY, "no dials were found")
+        read = reader.dials(picture, dials)
+        reading = reading_of(None, read, options, picture.shape)
+        if reading.accepted and not self._dials and len(dials) != options.digits:
+            return reading.rejected(f"{len(dials)} dials were found; give digits, if that is all")
+        return reading
+
+    def _accepts(self, counter: Counter) -> bool:
+        return is_sure(
+            counter, replace(self._options, decimals=None) if self._dials else self._options
         )
-        band = None if region is None else region - (box.x, box.y)
-        reading, found = self._searched(picture[box.slices], band)
-        if band is not None and reading.accepted and len(found) == options.digits:
-            self._cells = [cell - band[0] for cell in found]
-        return reading.moved(box.x, box.y)
-
-    def _best_at(self, picture: Grey, cells: Sequence[Quad]) -> Counter:
-        counters = []
-        for matcher in self._matchers:
-            counters.append(counter_at(picture, cells, matcher))
-            if counters[-1].evidence.min() > CLEAR:
-                break
-        first, *others = counters
-        # The first script is the common one, and another must be clearly better.
-        better = [c for c in others if c.evidence.sum() > max(first.evidence.sum(), 0) + CLEAR]
-        return better[0] if better else first
-
-    def _searched(self, picture: Grey, band: Quad | None) -> tuple[Reading, Sequence[Quad]]:
-        options, best = self._options, FOUND
-        reading = Reading(PROFILE, Status.EMPTY, "no counter was found")
-        cells: Sequence[Quad] = ()
-        for matcher in self._matchers:
-            layouts = find_counters(picture, matcher, band, options.digits)
-            if not layouts or layouts[0].score <= best:
-                continue
-            best = layouts[0].score
-            counter = counter_along(picture, layouts[0], matcher, options.digits, options.decimals)
-            reading, cells = reading_of(counter, options, picture.shape), counter.cells
-            if reading.accepted and best < CONVINCING and band is None:
-                reading = reading.rejected("this may not be a counter; give its box")
-            if reading.accepted and counter.evidence.min() > CLEAR:
-                break
-        return reading, cells
 
 
 def _moved(quad: Quad, move: Floats) -> Quad:

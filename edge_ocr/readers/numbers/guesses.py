@@ -71,7 +71,7 @@ class Guess:
                 to_native(label, self.script),
                 chance * (1 - mark.chance_of(*NO_NUMERAL)),
                 cut.box_of(mark),
-                picture=np.zeros((1, 1), np.uint8) if mark.ink is None else mark.ink,
+                picture=mark.ink,
             )
             for label, mark, chance in self.numerals
         )

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from edge_ocr.arrays import Ink, Ints
-from edge_ocr.matching.line import Mark
+from edge_ocr.arrays import Ints
+from edge_ocr.matching.line import NO_INK, Mark
 from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.vision.ink import components, ink_box, ink_of
@@ -19,8 +19,8 @@ SLACK = 4
 """In the ink's pixels: how far a character may reach out of its mark's box."""
 
 
-def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[tuple[Mark, Ink]]:
-    """Each mark, with its box drawn tight round its ink, and that ink."""
+def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[Mark]:
+    """Each mark, with its ink, and its box drawn tight round that."""
     left = min(mark.left for mark in marks) - BORDER
     width = max(mark.right for mark in marks) + BORDER - left
     grey, inside = cut.part(left, -BORDER, width, STRIP_HEIGHT + 2 * BORDER, ZOOM)
@@ -36,11 +36,10 @@ def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[tuple[Mark, Ink]]:
         own = ink[near] * _belonging(labels[near], stats[:, 4])
         x, y, wide, tall = ink_box(own)
         if wide * tall > 0.4 * (x1 - x0) * (y1 - y0) and wide:
-            x0, y0 = (x0 - SLACK + x) / ZOOM + left, (y0 - SLACK + y) / ZOOM - BORDER
-            mark = replace(mark, left=x0, top=y0, right=x0 + wide / ZOOM, bottom=y0 + tall / ZOOM)
-        found.append(
-            (mark, own[y : y + tall, x : x + wide] if wide else np.zeros((1, 1), np.uint8))
-        )
+            start, top = (x0 - SLACK + x) / ZOOM + left, (y0 - SLACK + y) / ZOOM - BORDER
+            right, bottom = start + wide / ZOOM, top + tall / ZOOM
+            mark = replace(mark, left=start, top=top, right=right, bottom=bottom)
+        found.append(replace(mark, ink=own[y : y + tall, x : x + wide] if wide else NO_INK.copy()))
     return found
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey, Ink
+from edge_ocr.arrays import Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows
-from edge_ocr.matching.line import LineMatcher, Mark
+from edge_ocr.matching.line import NO_INK, LineMatcher, Mark
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.signs import GAP, LETTER, NUMERAL_COUNT, PUNCTUATION, SIGNS, TURNED
@@ -29,6 +29,9 @@ class Say:
     humility: float
     """The least chance that the line matcher is taken to give any numeral."""
 
+
+PLAIN = 0.9995
+"""What the line matcher is this sure of, the shipped glyph matcher could not make doubtful."""
 
 SHIPPED_SAY = Say(weight=0.4, most=10, humility=1e-5)
 OWN_SAY = Say(weight=1.0, most=14, humility=0.02)
@@ -70,18 +73,18 @@ class LineReader:
 
     def checked(self, line: Line) -> Line:
         """With the glyph matcher's opinion of each mark that is the size of a character."""
-        tall = [m for m in line.marks if m.ink is None and m.chance_of(GAP, *PUNCTUATION) < 0.98]
+        tall = [m for m in line.marks if m.ink is NO_INK and m.chance_of(GAP, *PUNCTUATION) < 0.98]
         if not tall:
             return line
-        inked = inks_of(line.cut, tall)
-        odds = self._model.log_odds(self._model.distances([ink for _, ink in inked]))
-        seen = {
-            old: self._weighed(mark, ink, own[self._classes])
-            for old, (mark, ink), own in zip(tall, inked, odds, strict=True)
-        }
+        seen = dict(zip(tall, inks_of(line.cut, tall), strict=True))
+        asked = [mark for mark in tall if self.leads or mark.chances.max() < PLAIN]
+        if asked:
+            odds = self._model.log_odds(self._model.distances([seen[mark].ink for mark in asked]))
+            for mark, own in zip(asked, odds[:, self._classes], strict=True):
+                seen[mark] = self._weighed(seen[mark], own)
         return replace(line, marks=[seen.get(mark, mark) for mark in line.marks])
 
-    def _weighed(self, mark: Mark, ink: Ink, odds: Floats) -> Mark:
+    def _weighed(self, mark: Mark, odds: Floats) -> Mark:
         """Ink that the glyph matcher finds no numeral may only be ruled through: that is no say."""
         say, chances = OWN_SAY if self.leads else SHIPPED_SAY, mark.chances.astype(float)
         there = 1 - mark.chance_of(GAP, *PUNCTUATION)
@@ -92,7 +95,7 @@ class LineReader:
         before = chances[doubted].sum()
         chances[self._signs] *= np.exp(say.weight * np.logaddexp(np.minimum(odds, say.most), 0))
         chances[doubted] *= before / chances[doubted].sum()
-        return replace(mark, chances=chances / chances.sum(), ink=ink)
+        return replace(mark, chances=chances / chances.sum())
 
 
 def _scripts_for(model: Model, script: str) -> list[str]:

@@ -1,21 +1,33 @@
 import { showFrame } from "./aim.js";
 import { $, $$, ask, readerName, reporting, tell } from "./common.js";
+import { Dials } from "./dials.js";
 import { Region } from "./region.js";
 
 const form = $("#setup");
 const fields = form.elements;
 const region = new Region(preview);
+const dials = new Dials((places) => {
+  addPlaces(places);
+  preview();
+});
 let isReading = false;
 let isStale = false;
 
 const applies = (label) => label.dataset.profiles.split(" ").includes(fields.profile.value);
 
 function reader() {
-  const keys = { name: readerName(), profile: fields.profile.value, ...region.keys };
+  const keys = { name: readerName(), profile: fields.profile.value, ...region.keys, dials: dials.chosen };
   for (const { name, type, value } of $$("[data-profiles]").filter(applies).map((l) => l.control)) {
     keys[name] = value === "" ? null : type === "number" ? Number(value) : value;
   }
   return keys;
+}
+
+// Dials follow the wheels, so they are more digits and more decimals.
+function addPlaces(count) {
+  if (!count || !fields.digits.value) return;
+  fields.digits.value = Number(fields.digits.value) + count;
+  fields.decimals.value = Math.max(Number(fields.decimals.value) + count, 0);
 }
 
 function broker() {
@@ -53,10 +65,14 @@ function showProfile() {
 
 async function find() {
   region.set({});
+  addPlaces(-(dials.chosen?.length ?? 0));
+  dials.set([]);
   try {
     const proposal = await ask("propose", reader());
     region.set(proposal);
     fields.digits.value ||= proposal.digits ?? "";
+    dials.set(proposal.dials, true);
+    addPlaces(dials.chosen?.length);
     tell($("#setup-note"), proposal.found ? "" : "Nothing was found, so place the corners by hand.");
   } catch (error) {
     tell($("#setup-note"), error.message, "bad");
@@ -71,7 +87,8 @@ export async function open(state) {
   showProfile();
   region.size = (await showFrame()).size;
   region.set(state.reader);
-  if (!region.corners) await find();
+  dials.set(state.reader.dials, true);
+  if (!region.corners && !dials.chosen) await find();
 }
 
 export async function refresh() {

@@ -1,0 +1,129 @@
+"""Which of a strip's marks are a counter's places, and whether that is all of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from edge_ocr.arrays import Floats, median
+from edge_ocr.matching.line import Mark
+from edge_ocr.matching.places import DISPLAY, DRUM
+from edge_ocr.matching.signs import BLOT, DASH, POINT, ROW_HEIGHT, TURNED
+
+MAX_PLACES = 12
+FAINT = 0.03
+"""The least chance with which a mark makes up a count that is known."""
+
+# In pitches.
+APART = 2.6
+"""Marks that are farther apart are not of one counter."""
+SKIPPED = 1.7
+"""A step this long may pass over a place."""
+SMALLER = 0.84
+"""Of the others' height: so a display shows its decimals."""
+
+
+def presence(mark: Mark) -> float:
+    """The chance that it is a wheel or a display's digit, legible or not."""
+    return mark.numeral_chance + mark.chance_of(BLOT, TURNED)
+
+
+def foreignness(mark: Mark) -> float:
+    """The chance that it is a wheel with Kannada numerals."""
+    return mark.chances.item(DISPLAY.stop)
+
+
+@dataclass(frozen=True)
+class Places:
+    marks: Sequence[Mark]
+    others: Sequence[Mark]
+    """The strip's other marks."""
+    surplus: int = 0
+    """Places on the right that are seen, and not asked for."""
+
+    @property
+    def is_display(self) -> bool:
+        lit = sum(mark.chances[DISPLAY].sum() for mark in self.marks)
+        return lit > sum(mark.chances[DRUM].sum() + foreignness(mark) for mark in self.marks)
+
+    @property
+    def is_foreign(self) -> bool:
+        return sum(2 * foreignness(mark) - mark.numeral_chance for mark in self.marks) > 0
+
+    @property
+    def pitch(self) -> float:
+        steps = [right.right - left.right for left, right in pairwise(self.marks)]
+        return max(median(steps), 1) if steps else ROW_HEIGHT
+
+    @property
+    def turned(self) -> float:
+        """The chance that it is upside down."""
+        return sum(m.chance_of(TURNED) for m in self.marks) / sum(map(presence, self.marks))
+
+    @property
+    def skips(self) -> bool:
+        """Whether there is room for a place between two of them. A display's 1 stands right."""
+        return any(b.right - a.right > SKIPPED * self.pitch for a, b in pairwise(self.marks))
+
+    def whole(self, count_is_met: bool) -> float:
+        """The chance that it has no other place, and that each of these is one."""
+        first, last, reach = self.marks[0].right, self.marks[-1].right, APART * self.pitch
+        if self.surplus or (count_is_met and not self.is_display):
+            last -= reach  # of longer drums the left wheels are read, whatever follows
+        near = [m for m in self.others if first - reach < m.right < last + reach]
+        none_missed = math.prod(1 - presence(mark) for mark in near)
+        none_spurious = math.prod(map(presence, self.marks))
+        if count_is_met:  # it takes both to keep the count; or a wrong count, which is rare
+            return 1 - (1 - none_missed) * min(1, 1.2 - none_spurious)
+        return none_missed * none_spurious
+
+    def points(self) -> Floats:
+        """The chance of a point after each place but the last. Smaller digits tell of one too."""
+        edges = [mark.middle[0] for mark in self.marks]
+        chances = np.zeros(len(edges) + 1)
+        for mark in self.others if self.is_display else ():
+            chances[np.searchsorted(edges, mark.middle[0])] += mark.chance_of(POINT)
+        heights = [mark.height for mark in self.marks]
+        for at in range(1, len(heights) * self.is_display):
+            if max(heights[at:]) < SMALLER * min(heights[:at]):
+                chances[at] = 1
+        return chances[1:-1].clip(0, 1)
+
+    def minus(self) -> float:
+        before = (mark for mark in self.others if mark.right < self.marks[0].middle[0])
+        return max((mark.chance_of(DASH) for mark in before), default=0) * self.is_display
+
+
+def places_among(marks: Sequence[Mark], digits: int | None) -> Places | None:
+    """The longest run of places; with `digits`, that many of them if it can be done."""
+    sure = [mark for mark in marks if presence(mark) > 0.5]
+    if not sure:
+        return None
+    reach, runs = APART * Places(sure, ()).pitch, [[sure[0]]]
+    for left, right in pairwise(sure):
+        runs += [[]] * (right.right - left.right > reach)
+        runs[-1].append(right)
+    run, surplus = max(runs, key=lambda run: sum(map(presence, run)))[:MAX_PLACES], 0
+    while digits and len(run) < digits and (faint := _likeliest_other(marks, run)):
+        run = sorted([*run, faint], key=marks.index)
+    while digits and len(run) > digits:
+        weakest = min(run, key=presence)
+        if presence(weakest) < 0.85 and weakest is not run[-1]:
+            run.remove(weakest)
+        else:
+            surplus += presence(run.pop()) > 0.85
+    return Places(run, [mark for mark in marks if mark not in run], surplus)
+
+
+def _likeliest_other(marks: Sequence[Mark], run: Sequence[Mark]) -> Mark | None:
+    """Among those that stand about where another place would."""
+    pitch = Places(run, ()).pitch
+    fitting = [
+        mark
+        for mark in marks
+        if presence(mark) > FAINT
+        and 0.55 * pitch < min(abs(mark.right - own.right) for own in run) < SKIPPED * pitch
+    ]
+    return max(fitting, key=presence, default=None)

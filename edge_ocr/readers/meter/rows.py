@@ -1,0 +1,170 @@
+"""Read a counter along a row: by the line matcher, with the glyph matcher's second opinion."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Floats, Grey, median
+from edge_ocr.matching.filterfile import shipped_filters
+from edge_ocr.matching.line import LineMatcher, Mark
+from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
+from edge_ocr.matching.signs import BLOT
+from edge_ocr.readers.cutting import Cut, is_cut_amiss
+from edge_ocr.readers.meter.carry import peak_share, turns
+from edge_ocr.readers.meter.counter import Counter
+from edge_ocr.readers.meter.matcher import Matcher, legibility, patches_of
+from edge_ocr.readers.meter.places import Places, foreignness, places_among, presence
+from edge_ocr.vision.quads import Quad, tilted
+from edge_ocr.vision.row import Row
+
+OVERHANG = 2.5
+"""Heights."""
+NUMERAL_SHARE = 0.7
+"""Of a cell's height."""
+ASPECTS = {"latin": 0.58, "kannada": 0.95}
+"""A cell's usual width over its height."""
+
+PLAIN = 0.995
+"""A place that the line matcher is this sure of needs no second opinion."""
+SECOND_SAY, HUMILITY = 0.5, 0.02
+"""The power to which a second opinion counts, and the least that it is taken to allow anything."""
+BARE = 0.3
+"""A blank place has less than this share of a lit one's edges."""
+
+TURNABLE = {0, 1, 2, 5, 6, 8, 9}
+"""A display's digits that are digits upside down too."""
+
+
+class RowReader:
+    """`digits` is how many places to expect, if that is known."""
+
+    def __init__(self, matchers: Sequence[Matcher], digits: int | None) -> None:
+        self._line, self._digits = LineMatcher(shipped_filters("counter")), digits
+        self._matchers = {matcher.script: matcher for matcher in matchers}
+
+    def counter(self, picture: Grey, row: Row) -> tuple[Counter, Row] | None:
+        """The counter, and the row in which it turned out to lie."""
+        seen = self._look(picture, row)
+        is_level = math.cos(row.angle) > 0.7
+        if seen is not None and (seen[1].turned > 0.5 or not is_level):
+            both = [seen, *filter(None, [self._look(picture, row.turned_over())])]
+            seen = min(both, key=lambda look: look[1].turned)
+        if seen is None:
+            return None
+        cut, places = seen
+        tallest = max(mark.height for mark in places.marks)
+        better = cut.row_through([mark for mark in places.marks if mark.height > 0.75 * tallest])
+        room = min(places.marks[0].left, cut.length - places.marks[-1].right)
+        is_cramped = room < 1.5 * places.pitch and (cut.ends[0] < 0 or cut.ends[1] > cut.length)
+        if len(places.marks) > 1 and (is_cut_amiss(cut.row, better) or is_cramped):
+            cut, places = self._look(picture, better, 2 * OVERHANG) or seen
+        return self._matched(cut, places), cut.row
+
+    def _look(
+        self, picture: Grey, row: Row, overhang: float = OVERHANG
+    ) -> tuple[Cut, Places] | None:
+        cut = Cut.of(picture, row, overhang)
+        places = places_among(self._line.marks(cut.strip()), self._digits)
+        return None if places is None else (cut, places)
+
+    def _matched(self, cut: Cut, places: Places) -> Counter:
+        scripts = [*self._matchers]
+        matcher = self._matchers.get("kannada" if places.is_foreign else "latin")
+        matcher = matcher or self._matchers[scripts[0]]
+        cells = [_cell(cut, mark, places, matcher.script) for mark in places.marks]
+        patches = patches_of(cut.picture, cells)
+        is_display = places.is_display if matcher.display == "auto" else matcher.display == "lcd"
+        chances = np.array([mark.chances for mark in places.marks])
+        own = np.zeros((len(cells), DISPLAY.stop), np.float32) + 1e-9
+        own += chances[:, : DISPLAY.stop]
+        own[:, DRUM if is_display else DISPLAY] *= 0.1
+        stands = turns(np.log(own))
+        legible = np.array([1 - mark.chance_of(BLOT) / presence(mark) for mark in places.marks])
+        if matcher.script != "latin":
+            odds = np.logaddexp(*matcher.careful_odds(patches))
+            stands, legible = turns(odds), legible * legibility(odds)
+        else:
+            legible[0] *= 1 - sum(map(foreignness, places.marks)) / len(cells)
+            stands = _with_second_opinion(stands, patches, matcher)
+        count_is_met = len(cells) == self._digits
+        return Counter(
+            cells,
+            patches,
+            stands,
+            legible,
+            is_display,
+            places.points(),
+            matcher.script,
+            places.whole(count_is_met) * (1 - places.turned * (places.turned > 0.1)),
+            places.minus(),
+            places.surplus,
+            self._doubt(cut, places, stands, is_display),
+        )
+
+    def _doubt(self, cut: Cut, places: Places, stands: Floats, is_display: bool) -> str | None:
+        count, digits, shown = (
+            len(places.marks),
+            self._digits,
+            (stands.argmax(axis=1) + 5) // 10 % 10,
+        )
+        points = places.points()
+        if places.skips:
+            return "a place may be hidden between two others"
+        is_two_faced = (
+            is_display and set(shown.tolist()) <= TURNABLE and points.max(initial=0) < 0.5
+        )
+        if is_two_faced and math.cos(cut.row.angle) < 0.7:
+            return "this display reads as another number the other way up; turn the picture"
+        if digits is None:
+            rooms = places.marks[0].left - cut.ends[0], cut.ends[1] - places.marks[-1].right
+            return "the counter runs off the edge of the picture" if min(rooms) < 0 else None
+        if is_display and places.surplus and points.max(initial=0) < 0.5:
+            return f"{count + places.surplus} digits were found, and digits is {digits}"
+        is_padded = shown[0] == 0 and count > 1 and points[0] < 0.5  # so no place is left blank
+        if count < digits and not (is_display and not is_padded and _is_blank(cut, places, digits)):
+            return f"{count} digits were found, and digits is {digits}"
+        return None
+
+
+def _cell(cut: Cut, mark: Mark, places: Places, script: str) -> Quad:
+    usual = median([one.height for one in places.marks])
+    height = (mark.height if places.is_display else usual) / NUMERAL_SHARE
+    width = min(places.pitch, max(ASPECTS[script] * height, 1.4 * (mark.right - mark.left)))
+    scale = float(np.linalg.norm(cut.point(1, 0) - cut.point(0, 0)))
+    return tilted(cut.point(*mark.middle) - 0.5, scale * width, scale * height, cut.row.angle)
+
+
+def _with_second_opinion(stands: Floats, patches: Sequence[Grey], matcher: Matcher) -> Floats:
+    """A model that was taught leads. The shipped one counts for as much as it sees a numeral."""
+    asked = np.flatnonzero(matcher.leads | (peak_share(stands) < PLAIN))
+    if len(asked):
+        odds = np.logaddexp(*matcher.odds([patches[at] for at in asked.tolist()]))
+        sure = legibility(odds)[:, None]
+        theirs = sure * turns(odds) + (1 - sure + HUMILITY) / TENTHS
+        if matcher.leads:
+            stands[asked] = (stands[asked] + 0.3 / TENTHS) ** SECOND_SAY * theirs
+        else:
+            stands[asked] *= theirs**SECOND_SAY
+    return stands / stands.sum(axis=1, keepdims=True)
+
+
+def _is_blank(cut: Cut, places: Places, digits: int) -> bool:
+    """Whether the places that were not seen are in view on the left, and plainly show nothing."""
+    first, last, pitch = places.marks[0], places.marks[-1], places.pitch
+    missing = digits - len(places.marks) - (places.minus() > 0.5)
+    end = first.right - pitch * (1 + (places.minus() > 0.5))
+    start = end - (missing - 0.4) * pitch
+    if missing <= 0 or start < cut.ends[0]:
+        return missing <= 0
+    top, height = first.top + 0.1 * first.height, 0.8 * first.height
+    blank, lit = (
+        cut.part(left, top, right - left, height, 1)[0]
+        for left, right in ((start, end), (first.left, last.right))
+    )
+    return _edges(blank) < BARE * _edges(lit) and abs(np.median(blank) - np.median(lit)) < 60
+
+
+def _edges(patch: Grey) -> float:
+    return float(np.quantile(np.abs(cv2.Sobel(patch, cv2.CV_32F, 1, 0)), 0.95))
