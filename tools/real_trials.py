@@ -100,7 +100,7 @@ def judged(reading: Reading, image: Labelled, options: Options) -> bool:
         return not reading.accepted
     if image.group == "cheque":  # their labels leave the points out
         return reading.text.replace(".", "") == image.text
-    labels = filter(None, (image.text, image.columns.get("also")))
+    labels = (image.text, *image.columns.get("also", "").split())
     return any(is_right(reading, label, options) for label in labels)
 
 

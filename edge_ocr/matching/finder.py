@@ -36,10 +36,15 @@ SURE = 0.9
 MOST_PARTS = 60
 
 
-def find_rows(picture: Grey, model: FilterModel) -> list[Row]:
-    """The surest first. Its time depends on the picture's size, not on what it shows."""
+def find_rows(picture: Grey, model: FilterModel, coarsest: float = 2) -> list[Row]:
+    """The surest first. Its time depends on the picture's size, not on what it shows.
+
+    A picture that is small enough is searched reduced by `coarsest`.
+    """
     height, width = picture.shape
-    factor = max(math.sqrt(picture.size / MOST_PIXELS), min(2, min(height, width) / NARROWEST))
+    factor = max(
+        math.sqrt(picture.size / MOST_PIXELS), min(coarsest, min(height, width) / NARROWEST)
+    )
     if width > 1.6 * height and (cut_out := height / CUT_OUT) > factor and height < 5 * CUT_OUT:
         rows = _rows_at(picture, cut_out, model)
         if len(rows) == 1 and rows[0].height > height / 7 and rows[0].chance > SURE:
@@ -119,7 +124,9 @@ def _row_of(places: Floats, votes: Floats) -> Row:
     length, kind = float(np.ptp(reach)) + CELL, KINDS[mean[KIND].argmax()]
     length = height if kind == "dial" else length
     chance = 1 / (1 + math.exp(-min(mean[COVERED], 30)))
-    return Row(x, y, length, height, angle, kind, bool(mean[LIGHT] > 0), chance)
+    kinds = np.exp(mean[KIND] - mean[KIND].max())
+    shares = tuple((kinds / kinds.sum()).tolist())
+    return Row(x, y, length, height, angle, kind, bool(mean[LIGHT] > 0), chance, shares)
 
 
 def _continues(one: Row, other: Row) -> bool:

@@ -1,6 +1,7 @@
 """The line matcher: at each step along a strip, the nearest prototype names what is there."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -66,6 +67,15 @@ class Mark:
         """The chance of each sign that is no numeral."""
         first = self.signs.index(POINT)
         return dict(zip(self.signs[first:], self.chances[first:].tolist(), strict=True))
+
+
+def shared_chance(chances: Iterable[float]) -> float:
+    """Of something that all of a line's marks are, or none, such as upside down.
+
+    A 0 cannot tell, and a 4 can. So their log odds are averaged, where the sure ones weigh most.
+    """
+    odds = [math.log(max(chance, 1e-6) / max(1 - chance, 1e-6)) for chance in chances]
+    return 1 / (1 + math.exp(-sum(odds) / len(odds)))
 
 
 class LineMatcher:

@@ -34,16 +34,19 @@ class Cut:
     length: int
     ends: tuple[float, float]
     """Where the row's middle line leaves the picture, to the left and to the right."""
+    wider: float = 1.0
+    """How much the strip is stretched along the row."""
 
     @classmethod
-    def of(cls, picture: Grey, row: Row, overhang: float) -> "Cut":
+    def of(cls, picture: Grey, row: Row, overhang: float, wider: float = 1.0) -> "Cut":
         """With `overhang` heights past each end of the row, as far as the picture goes."""
-        half = ROW_HEIGHT * min(row.length / row.height / 2 + overhang, LONGEST / 2)
-        first, last = (end * ROW_HEIGHT / row.height for end in _chord(picture.shape, row))
+        unit = wider * ROW_HEIGHT
+        half = unit * min(row.length / row.height / 2 + overhang, LONGEST / 2)
+        first, last = (end * unit / row.height for end in _chord(picture.shape, row))
         spare = PAST_THE_EDGE * ROW_HEIGHT
         start, end = max(-half, first - spare), min(half, last + spare)
         length = STEP * max(4, math.ceil((end - start) / STEP))
-        return cls(picture, row, start, length, (first - start, last - start))
+        return cls(picture, row, start, length, (first - start, last - start), wider)
 
     def strip(self) -> Grey:
         fine, inside = self.part(0, 0, self.length, STRIP_HEIGHT, FINE)
@@ -57,7 +60,7 @@ class Cut:
     ) -> tuple[Grey, Ints]:
         """Any part of the strip, enlarged, and which of those pixels lie in the picture."""
         size, (cos, sin) = (round(width * zoom), round(height * zoom)), self._axis
-        linear = np.array([[cos, -sin], [sin, cos]]) / zoom
+        linear = np.array([[cos, -sin], [sin, cos]]) / (zoom * self.wider, zoom)
         matrix = np.column_stack([linear, self.point(x + 0.5 / zoom, y + 0.5 / zoom) - 0.5])
         grey = warped(self.picture, matrix, *size)
         right, bottom = np.subtract(self.picture.shape[::-1], 0.5)
@@ -69,14 +72,14 @@ class Cut:
 
     def point(self, x: float, y: float) -> Floats:
         """Where a point of the strip is in the picture."""
-        (cos, sin), along, below = self._axis, x + self.start, y - STRIP_HEIGHT / 2
+        (cos, sin), along, below = self._axis, (x + self.start) / self.wider, y - STRIP_HEIGHT / 2
         return np.array(
             (self.row.x + along * cos - below * sin, self.row.y + along * sin + below * cos)
         )
 
     def box_of(self, mark: Mark) -> Box:
         """The upright box in the picture that holds a mark."""
-        (cos, sin), wide = map(abs, self._axis), mark.right - mark.left
+        (cos, sin), wide = map(abs, self._axis), (mark.right - mark.left) / self.wider
         width, height = wide * cos + mark.height * sin, wide * sin + mark.height * cos
         x, y = self.point(*mark.middle).tolist()
         box = Box(*map(round, (x - width / 2, y - height / 2, width, height)))
@@ -88,20 +91,22 @@ class Cut:
         slope = float((x - x.mean()) @ y / (np.square(x - x.mean()).sum() + 4 * ROW_HEIGHT**2))
         left, right = marks[0].left, marks[-1].right
         middle = self.point((left + right) / 2, y.mean() + slope * ((left + right) / 2 - x.mean()))
-        sizes = sorted(max(mark.height, (mark.right - mark.left) / 1.6) for mark in marks)
+        sizes = sorted(
+            max(mark.height, (mark.right - mark.left) / 1.6 / self.wider) for mark in marks
+        )
         scale = self.row.height / ROW_HEIGHT
         return replace(
             self.row,
             x=float(middle[0]),
             y=float(middle[1]),
-            length=(right - left) * scale,
+            length=(right - left) * scale / self.wider,
             height=max(median(sizes[len(sizes) // 4 :]), ROW_HEIGHT / 3) * scale,
-            angle=self.row.angle + math.atan(slope),
+            angle=self.row.angle + math.atan(slope * self.wider),
         )
 
     @cached_property
     def _axis(self) -> tuple[float, float]:
-        """One pixel along the strip, in the picture."""
+        """One pixel along the strip, before it is stretched, in the picture."""
         scale = self.row.height / ROW_HEIGHT
         return scale * math.cos(self.row.angle), scale * math.sin(self.row.angle)
 

@@ -16,23 +16,26 @@ from edge_ocr.synthetic.stock import Stock
 from edge_ocr.synthetic.strips import FINE, LENGTH, SIZE, DrawnStrip, crop_near, view_of
 from edge_ocr.synthetic.writing import MIDDLE, UNIT, moved_boxes
 from edge_ocr.training.augment import one_of
+from edge_ocr.vision.resample import resized
 
 HIDDEN = 0.13
 """With this share of its box covered, a numeral might be another."""
+LIKENESS = 0.6
+"""The least correlation between a numeral as it was drawn and as it was taken."""
 
 
 def counter_strips(stock: Stock, rng: Generator) -> Iterator[DrawnStrip]:
     """Without end. Some show print or clutter in place of a counter."""
     while True:
         register = any_register(stock.studio.parts, rng)
-        yield _strip(register, stock, rng)
-        yield _strip(register, stock, rng)
-        if rng.random() < 0.2:
+        yield from filter(None, (_strip(register, stock, rng) for _ in range(3)))
+        if rng.random() < 0.25:
             stock.renew(rng, 1)
             yield _no_counter(stock, rng)
 
 
-def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip:
+def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | None:
+    """None if a numeral was lost to blur or noise: that would teach it to see what is not there."""
     is_display = register.signs[-1].endswith("]")
     wider = log_uniform(rng, 1, 2.6) if is_display and rng.random() < 0.35 else about_one(rng, 0.1)
     slant = rng.normal(0, 0.07 * wider**1.5)
@@ -41,6 +44,8 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip:
     if turned:
         view = np.column_stack([-view[:, :2], SIZE - view[:, 2]])
     seen, opening = (cv2.warpAffine(one, view, SIZE) for one in (register.light, register.opening))
+    if rng.random() < 0.5:
+        seen = _reflecting(seen, opening, register, stock, rng)
     front, words = _front(register, view, stock, rng)
     light = 255 * (front + (seen - front) * (opening / np.float32(255)))
     boxes = moved_boxes(register.boxes, view)
@@ -51,7 +56,37 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip:
             BLOT if gone and s not in (POINT, DASH) else s
             for s, gone in zip(signs, hidden, strict=True)
         ]
-    return _taken(light, [*signs, *[LETTER] * len(words)], np.vstack([boxes, words]), rng)
+    strip = _taken(light, [*signs, *[LETTER] * len(words)], np.vstack([boxes, words]), rng)
+    shown = strip.boxes[[at for at, sign in enumerate(signs) if sign not in (POINT, BLOT)]]
+    return strip if _all_show(resized(light, 1 / FINE, 1 / FINE), strip.picture, shown) else None
+
+
+def _all_show(clean: Floats, picture: Grey, boxes: Floats) -> bool:
+    """Whether the strokes in each box are still to be seen."""
+    was, now = (
+        cv2.GaussianBlur(one, (0, 0), 0.6) - cv2.GaussianBlur(one, (0, 0), 2)
+        for one in (clean.astype(np.float32), picture.astype(np.float32))
+    )
+    for left, top, right, bottom in (boxes + (-1, 1, 2, 0)).clip(0).astype(int).tolist():
+        a, b = was[top:bottom, left:right], now[top:bottom, left:right]
+        strength = float(np.linalg.norm(b))
+        if a.size > 20 and (
+            np.vdot(a, b) < LIKENESS * np.linalg.norm(a) * strength or strength < 0.3 * a.size**0.5
+        ):
+            return False
+    return True
+
+
+def _reflecting(
+    seen: Floats, opening: Grey, register: Register, stock: Stock, rng: Generator
+) -> Floats:
+    """The window mirrors the room, and lies in the shadow of its own frame."""
+    numerals = register.light[MIDDLE - 15 : MIDDLE + 15, int(register.left) : int(register.right)]
+    room = stock.studio.photo(seen.shape, rng).astype(np.float32)
+    room = cv2.GaussianBlur(room - room.min(), (0, 0), rng.uniform(0.6, 3)) / (np.ptp(room) + 20)
+    inside = cv2.blur(opening, (int(rng.integers(3, 40)),) * 2) / np.float32(255)
+    shade = 1 - (1 - inside) * np.float32(rng.uniform(0, 1.2))
+    return seen * shade + room * np.float32(np.ptp(numerals) * rng.uniform(0.2, 1.3))
 
 
 def _front(register: Register, view: Floats, stock: Stock, rng: Generator) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ from edge_ocr.synthetic.chance import about_one, by_weight, log_uniform
 from edge_ocr.synthetic.exposure import at_resolution, lit
 from edge_ocr.synthetic.glass import through_glass
 from edge_ocr.synthetic.registers import Parts
+from edge_ocr.synthetic.strips import DrawnStrip
 from edge_ocr.synthetic.writing import stamp
 from edge_ocr.training.augment import one_of, smooth_noise
 from edge_ocr.vision.resample import resized
@@ -32,7 +33,7 @@ class Dial:
 def dial(parts: Parts, turn: float, clockwise: bool, rng: Generator) -> Dial:
     """`turn` is how far round the pointer stands from the top, clockwise, from 0 to 1."""
     ink, paper = _scale(parts, clockwise, rng), rng.uniform(0.55, 1)
-    light = paper * (1 - ink * np.float32(rng.uniform(0.5, 0.95) / 255))
+    light = paper * (1 - ink * np.float32(rng.uniform(0.35, 0.95) / 255))
     hub = SIDE / 2 + rng.normal(0, 1.6, 2)  # the pointer stands above the scale, and is seen askew
     pointer = _pointer(hub, turn, rng) / np.float32(255)
     shadow = np.roll(pointer, rng.integers(-5, 6, 2).tolist(), (0, 1))
@@ -48,22 +49,27 @@ def dial(parts: Parts, turn: float, clockwise: bool, rng: Generator) -> Dial:
     return Dial(1 - light, 1 - paper) if rng.random() < 0.06 else Dial(light, paper)
 
 
-def any_dial(parts: Parts, clutter: Grey, rng: Generator) -> tuple[Grey, str]:
-    """In a box that was drawn round it a little wrong, and its sign. `clutter` is SIDE square."""
+def any_dial(parts: Parts, clutter: Grey, rng: Generator) -> DrawnStrip:
+    """In a box that was drawn round it a little wrong, or badly. `clutter` is SIDE square."""
     tenth, clockwise = int(rng.integers(100)), rng.random() < 0.72
     light = dial(parts, (tenth + rng.uniform(-0.5, 0.5)) / 100, clockwise, rng).light * 255
     sign = DIAL_SIGNS[tenth + 100 * (not clockwise)]
-    if (luck := rng.random()) < 0.05:
+    if (luck := rng.random()) < 0.1:
         light, sign = clutter.astype(np.float32), GAP
-    elif luck < 0.075:
+    elif luck < 0.12:
         light, sign = 230 - _scale(parts, clockwise, rng) * np.float32(0.7), GAP
-    zoom = DIAL_SIDE / RADIUS * rng.uniform(0.72, 1.12)
+    is_bad = rng.random() < 0.25
+    size = log_uniform(rng, 0.6, 1.9) if is_bad else rng.uniform(0.74, 1.12)
+    middle = DIAL_SIDE / 2 + rng.normal(0, 5 if is_bad else 1.5, 2)
+    zoom = size * DIAL_SIDE / RADIUS
     view = cv2.getRotationMatrix2D((SIDE / 2, SIDE / 2), rng.normal(0, 1.2), zoom)
     view[0] *= about_one(rng, 0.04)
-    view[:, 2] += DIAL_SIDE + rng.normal(0, 3, 2) - view @ (SIDE / 2, SIDE / 2, 1)
-    light = cv2.warpAffine(light, view, (2 * DIAL_SIDE,) * 2, borderMode=cv2.BORDER_REPLICATE)
+    view[:, 2] += 2 * middle - view @ (SIDE / 2, SIDE / 2, 1)
+    light = cv2.warpAffine(light, view, (2 * DIAL_SIDE,) * 2, borderMode=cv2.BORDER_REFLECT)
     light = lit(through_glass(light, 30, rng) * np.float32(rng.uniform(0.4, 1)), rng)
-    return at_resolution(light, log_uniform(rng, 0.28, 0.9), (DIAL_SIDE, DIAL_SIDE), rng), sign
+    picture = at_resolution(light, log_uniform(rng, 0.3, 0.9), (DIAL_SIDE, DIAL_SIDE), rng)
+    half = size * DIAL_SIDE / 2
+    return DrawnStrip(picture, [sign], np.array([[*(middle - half), *(middle + half)]]))
 
 
 def _scale(parts: Parts, clockwise: bool, rng: Generator) -> Grey:
@@ -101,7 +107,7 @@ def _scale(parts: Parts, clockwise: bool, rng: Generator) -> Grey:
 
 def _pointer(hub: Floats, turn: float, rng: Generator) -> Grey:
     """Half of each outline is given, as places along the pointer and out from it, in radii."""
-    boss, tip = rng.uniform(0.22, 0.48), rng.uniform(0.68, 1.08)
+    boss, tip = rng.uniform(0.24, 0.5), rng.uniform(0.7, 1.1)
     waist, thin = boss * rng.uniform(0.3, 0.75), rng.uniform(0.03, 0.08)
     back = rng.uniform(0.15, 0.42)
     outlines = {

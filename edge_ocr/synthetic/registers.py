@@ -116,7 +116,7 @@ def display(parts: Parts, rng: Generator) -> Register:
     text = ("0" * int(rng.choice([0, 0, 1, 2, 3])) + numerals(count, rng))[:count]
     decimals = min(int(rng.choice([0, 0, 1, 1, 1, 2, 2, 3])), count - 1)
     small = rng.uniform(0.42, 0.8) if rng.random() < 0.35 else 1
-    blanks, pen = int(rng.choice([0, 0, 0, 1, 2, 3])), max(2.0, width * rng.uniform(0.1, 0.22))
+    blanks, pen = int(rng.choice([0, 0, 0, 1, 2, 3, 4])), max(2.0, width * rng.uniform(0.1, 0.22))
     room = round(2 * MARGIN + (count + blanks + 4) * (width + gap + 4))
     ink: Ink = np.zeros((CANVAS, room), np.uint8)
     ghost = faded(shapes[8], rng.uniform(0.03, 0.2) * (rng.random() < 0.25))
@@ -140,7 +140,8 @@ def display(parts: Parts, rng: Generator) -> Register:
         shape = cv2.max(shapes[int(digit)], ghost)
         shape = cv2.resize(shape, None, fx=size**0.8, fy=size, interpolation=cv2.INTER_AREA)
         stamp(ink, shape, round(x), foot - len(shape))
-        boxes.append((x, foot - len(shape), x + shape.shape[1], foot))
+        inked = int((shapes[int(digit)].max(axis=0) > 128).argmax() * size**0.8)  # a 1 stands right
+        boxes.append((x + inked, foot - len(shape), x + shape.shape[1], foot))
         signs.append(f"[{digit}]")
         x += shape.shape[1] + gap * size * about_one(rng, 0.1)
     for sign, box in zip(signs, np.rint(boxes).astype(int).tolist(), strict=True):
@@ -151,6 +152,11 @@ def display(parts: Parts, rng: Generator) -> Register:
     ink = cv2.warpAffine(ink, np.array([[1, -slant, slant * MIDDLE], [0, 1, 0]]), ink.shape[::-1])
     half = UNIT * (0.56 + rng.exponential(0.25))
     opening = _window(ink.shape, MARGIN - rng.uniform(4, 50), end + rng.uniform(0, 30), half)
+    if rng.random() < 0.3:  # the edge of the glass, which is no 1
+        across = np.flatnonzero(opening[MIDDLE])
+        edge = one_of((across[0] + rng.integers(2, 9), across[-1] - rng.integers(4, 11)), rng)
+        if not boxes[0][0] - 6 < edge < boxes[-1][2] + 3:
+            ink[:, edge : edge + rng.integers(2, 5)] = rng.uniform(80, 255)
     return _rimmed(_lit_or_dark(ink, rng), opening, signs, np.array(boxes, float), rng)
 
 
@@ -228,7 +234,9 @@ def _lit_or_dark(ink: Ink, rng: Generator) -> Floats:
     cover *= (1 + smooth_noise(ink.shape, 30, rng) * np.float32(rng.uniform(0, 0.25))).clip(0.3, 1)
     if rng.random() < 0.13:
         return rng.uniform(0, 0.3) + cover * np.float32(rng.uniform(0.3, 0.7))
-    return (1 - cover * np.float32(log_uniform(rng, 0.16, 0.95))) * np.float32(rng.uniform(0.2, 1))
+    return (1 - cover * np.float32(log_uniform(rng, 0.2, 0.95))) * np.float32(
+        log_uniform(rng, 0.15, 1)
+    )
 
 
 def _boxes(centres: Floats, width: float) -> Floats:

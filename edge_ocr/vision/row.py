@@ -18,6 +18,9 @@ class Row:
     light: bool = False
     """Whether its characters are lighter than their ground."""
     chance: float = 1.0
+    """That it is a row at all."""
+    kinds: tuple[float, ...] = ()
+    """The chance that it is of each kind that the finder knows."""
 
     def offset_of(self, x: float, y: float) -> tuple[float, float]:
         """How far a point is along the row from its middle, and how far below it."""

@@ -84,11 +84,14 @@ def _drawn(plan: Plan, studio: Studio, count: int, seed: int) -> np.ndarray:
 
 def _truth(strip: DrawnStrip, alphabet: Sequence[str]) -> tuple[np.ndarray, ...]:
     """For each step: the sign that it may name, the first step that may name the same character,
-    and that character's box from there. A square picture is one step."""
+    and that character's box from there. A square picture is one step, and its box is told
+    by how it differs from the picture's."""
     height, length = strip.picture.shape
     named = np.array([alphabet.index(sign) for sign in strip.signs])
     if height == length:
-        return named, np.zeros(1), np.zeros((1, 4))
+        corners = strip.boxes.reshape(2, 2)
+        box = [*(corners.mean(axis=0) - length / 2), *(corners[1] - corners[0] - length)]
+        return named, np.zeros(1), np.array([box]) / BOX_UNIT
     middles = STEP * np.arange(length // STEP) + 1.0
     signs, owners = np.full(len(middles), len(alphabet) - 1), np.arange(len(middles))
     if not len(named):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import cv2
 import numpy as np
 from numpy.random import Generator
 
@@ -39,11 +40,15 @@ def _round_a_wheel(first: int, signs: int, spread: float) -> dict[int, Floats]:
 
 
 def _dials(studio: Studio, rng: Generator) -> Iterator[DrawnStrip]:
+    size, stock = (dials.SIDE, dials.SIDE), Stock(studio, rng)
     while True:
-        picture, sign = dials.any_dial(
-            studio.parts, studio.photo((dials.SIDE, dials.SIDE), rng), rng
-        )
-        yield DrawnStrip(picture, [sign], np.zeros((1, 4)))
+        clutter = studio.photo(size, rng)
+        if rng.random() < 0.5:  # a meter's print
+            line = stock.print(rng).ink
+            clutter = (
+                230 - cv2.resize(np.vstack([line[25:80], line[25:80, ::-1]])[:, 50:250], size) // 2
+            )
+        yield dials.any_dial(studio.parts, clutter, rng)
 
 
 LINE = Plan(
@@ -82,7 +87,7 @@ COUNTER = Plan(
     ),
     lambda studio, rng: counter_strips(Stock(studio, rng), rng),
     (CROPS, "counters and displays drawn from Debian and Kannada fonts"),
-    shards=9,
+    shards=8,
     steps=14_000,
     shared=_round_a_wheel(0, len(COUNTER_SIGNS), 0.7),
 )

@@ -3,23 +3,29 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ints
 from edge_ocr.matching.filterfile import shipped_filters
-from edge_ocr.matching.finder import find_rows
+from edge_ocr.matching.finder import KINDS, find_rows
 from edge_ocr.matching.line import LineMatcher
 from edge_ocr.matching.places import TENTHS
 from edge_ocr.matching.signs import DIAL_SIDE
+from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.gearing import gear_fit
-from edge_ocr.vision.quads import Quad, contains, cut_out, size_of, tilted
+from edge_ocr.vision.quads import Quad, contains, cut_out, part_of, size_of, tilted
 
 RARER = 0.1
 """What a scale that runs backwards counts for: the drawn dials have more of them than meters do."""
 
-PLAIN = 0.9
-MOST = 8
+FILLED = 0.93
+"""Of a cell, by its dial's scale."""
+
+FAINT, PLAIN = 0.05, 0.95
+"""The finder's chance of a dial that is worth a look, and the matcher's that is believed."""
+MOST, MOST_TRIED = 8, 16
 USUAL_ORDER = 5.0
 """Dials that were found are taken in reverse only if their gearing fits this much better."""
 
@@ -34,6 +40,19 @@ class Dials:
     """(dials,): the chance that each is a dial with a pointer."""
 
 
+class _Look(NamedTuple):
+    cell: Quad
+    patch: Grey
+    chances: Floats
+    """Of each of DIAL_SIGNS."""
+
+    @property
+    def plainness(self) -> float:
+        """The chance that it is a dial that points where it seems to."""
+        turns = self.chances[None, :TENTHS] + self.chances[TENTHS:-1] + 1e-12
+        return float(peak_share(turns)[0] * (1 - self.chances[-1]))
+
+
 class DialReader:
     """`backwards` lists the dials that run counter-clockwise, from 1. If None, each tells."""
 
@@ -44,8 +63,9 @@ class DialReader:
         """`angle` is the meter's, where that is known better than the cells know it."""
         if angle is not None and abs(math.remainder(angle, math.tau)) > math.radians(3):
             cells = [tilted(cell.mean(axis=0), *size_of(cell), angle) for cell in cells]
-        patches = [cut_out(picture, cell, DIAL_SIDE, DIAL_SIDE) for cell in cells]
-        chances = np.array([self._matcher.steps(patch)[0][0] for patch in patches])
+        looks = [self._look(picture, cell, 1) for cell in cells]
+        cells, patches = [look.cell for look in looks], [look.patch for look in looks]
+        chances = np.array([look.chances for look in looks])
         forwards, reverse = chances[:, :TENTHS], chances[:, TENTHS:-1]
         if self._backwards is None:
             reverse = RARER * reverse
@@ -57,19 +77,38 @@ class DialReader:
 
     def found_in(self, picture: Grey, region: Quad | None = None) -> list[Quad]:
         """The dials in view, most significant first."""
-        rows = [row for row in find_rows(picture, shipped_filters("finder")) if row.kind == "dial"]
-        cells = [tilted(np.array([r.x, r.y]) - 0.5, r.height, r.height, 0) for r in rows]
-        cells = [cell for cell in cells if region is None or contains(region, cell.mean(axis=0))]
-        if not cells:
+        rows = find_rows(picture, shipped_filters("finder"))
+        rows = sorted(rows, key=lambda row: -row.kinds[KINDS.index("dial")])[:MOST_TRIED]
+        looks = [
+            self._look(picture, tilted(np.array([row.x, row.y]), side, side, 0), 4)
+            for row in rows
+            for side in (row.height, 1.8 * row.height)
+            if row.kinds[KINDS.index("dial")] > FAINT
+        ]
+        cells: list[Quad] = []
+        for look in sorted(looks, key=lambda look: -look.plainness):
+            middle = look.cell.mean(axis=0)
+            is_new = not any(contains(cell, middle) for cell in cells)
+            if look.plainness > PLAIN and is_new and (region is None or contains(region, middle)):
+                cells.append(look.cell)
+        usual = size_of(cells[0])[1] if cells else 0
+        if not (cells := [cell for cell in cells if 0.7 < size_of(cell)[1] / usual < 1.4][:MOST]):
             return []
-        seen = self.dials(picture, cells)
-        plain = np.flatnonzero(seen.legible > PLAIN)[:MOST]
-        if not len(plain):
-            return []
-        order = plain[_in_line(np.array(cells)[plain].mean(axis=1), size_of(cells[0])[1])]
+        seen, order = self.dials(picture, cells), _in_line(np.mean(cells, axis=1), usual)
         if gear_fit(seen.turns[order[::-1]]) > USUAL_ORDER * gear_fit(seen.turns[order]):
             order = order[::-1]
         return [cells[at] for at in order.tolist()]
+
+    def _look(self, picture: Grey, cell: Quad, tries: int) -> _Look:
+        """A cell in which its dial is seen to sit badly is moved onto it, up to `tries` times."""
+        patch = cut_out(picture, cell, DIAL_SIDE, DIAL_SIDE)
+        (chances,), (box,) = self._matcher.steps(patch)
+        x, y, growth = box[0] / DIAL_SIDE, box[1] / DIAL_SIDE, box[2:].mean() / DIAL_SIDE
+        half = (1 + max(growth, -0.5)) / FILLED / 2
+        if not tries or (math.hypot(x, y) < 0.06 and abs(half - 0.5) < 0.09):
+            return _Look(cell, patch, chances)
+        better = part_of(cell, 0.5 + x - half, 0.5 + x + half, 0.5 + y - half, 0.5 + y + half)
+        return self._look(picture, better, tries - 1)
 
 
 def _in_line(places: Floats, size: float) -> Ints:

@@ -8,17 +8,22 @@ from itertools import pairwise
 import numpy as np
 
 from edge_ocr.arrays import Floats, median
-from edge_ocr.matching.line import Mark
+from edge_ocr.matching.line import Mark, shared_chance
 from edge_ocr.matching.places import DISPLAY, DRUM
 from edge_ocr.matching.signs import BLOT, DASH, POINT, ROW_HEIGHT, TURNED
 
 MAX_PLACES = 12
 FAINT = 0.03
 """The least chance with which a mark makes up a count that is known."""
+PLAINLY = 0.85
+"""A point or a sign with more chance than this is there, and one with less than the rest is not."""
+RARELY_COVERED = 0.3
+"""Real places are covered this much less often than the drawn ones were."""
 
 # In pitches.
 APART = 2.6
 """Marks that are farther apart are not of one counter."""
+NEAREST = 0.55
 SKIPPED = 1.7
 """A step this long may pass over a place."""
 SMALLER = 0.84
@@ -28,6 +33,12 @@ SMALLER = 0.84
 def presence(mark: Mark) -> float:
     """The chance that it is a wheel or a display's digit, legible or not."""
     return mark.numeral_chance + mark.chance_of(BLOT, TURNED)
+
+
+def uncovered(mark: Mark) -> float:
+    """The chance that nothing lies over it, if it is a place."""
+    covered = RARELY_COVERED * mark.chance_of(BLOT)
+    return 1 - covered / (covered + mark.numeral_chance + mark.chance_of(TURNED) + 1e-9)
 
 
 def foreignness(mark: Mark) -> float:
@@ -50,7 +61,7 @@ class Places:
 
     @property
     def is_foreign(self) -> bool:
-        return sum(2 * foreignness(mark) - mark.numeral_chance for mark in self.marks) > 0
+        return shared_chance(foreignness(m) / max(m.numeral_chance, 1e-9) for m in self.marks) > 0.5
 
     @property
     def pitch(self) -> float:
@@ -60,21 +71,38 @@ class Places:
     @property
     def turned(self) -> float:
         """The chance that it is upside down."""
-        return sum(m.chance_of(TURNED) for m in self.marks) / sum(map(presence, self.marks))
+        return shared_chance(mark.chance_of(TURNED) / presence(mark) for mark in self.marks)
 
     @property
     def skips(self) -> bool:
         """Whether there is room for a place between two of them. A display's 1 stands right."""
         return any(b.right - a.right > SKIPPED * self.pitch for a, b in pairwise(self.marks))
 
-    def whole(self, count_is_met: bool) -> float:
+    @property
+    def small(self) -> Sequence[Mark]:
+        """A display's last places, if they are smaller than all before them."""
+        heights = [mark.height for mark in self.marks]
+        splits = range(1, len(heights) * self.is_display)
+        at = next((at for at in splits if max(heights[at:]) < SMALLER * min(heights[:at])), None)
+        return () if at is None else self.marks[at:]
+
+    def has_room_for(self, mark: Mark) -> bool:
+        """Whether it stands about where another place would."""
+        apart = min(abs(mark.right - own.right) for own in self.marks)
+        return NEAREST * self.pitch < apart < SKIPPED * self.pitch
+
+    def whole(self, count_is_met: bool, decimals: int | None) -> float:
         """The chance that it has no other place, and that each of these is one."""
-        first, last, reach = self.marks[0].right, self.marks[-1].right, APART * self.pitch
+        first, last = self.marks[0].right, self.marks[-1].right
+        start, end = first - SKIPPED * self.pitch, last + SKIPPED * self.pitch
         if self.surplus or (count_is_met and not self.is_display):
-            last -= reach  # of longer drums the left wheels are read, whatever follows
-        near = [m for m in self.others if first - reach < m.right < last + reach]
-        none_missed = math.prod(1 - presence(mark) for mark in near)
-        none_spurious = math.prod(map(presence, self.marks))
+            end = last  # of longer drums the left wheels are read, whatever follows
+        own = self.marks
+        if decimals and decimals < len(own) and self.points()[-decimals] > PLAINLY:
+            end, own = last, own[:-decimals]  # the point stands where these places put it
+        near = [m for m in self.others if start < m.right < end and self.has_room_for(m)]
+        none_missed = math.prod(1 - presence(mark) * uncovered(mark) for mark in near)
+        none_spurious = math.prod(map(presence, own))
         if count_is_met:  # it takes both to keep the count; or a wrong count, which is rare
             return 1 - (1 - none_missed) * min(1, 1.2 - none_spurious)
         return none_missed * none_spurious
@@ -85,10 +113,8 @@ class Places:
         chances = np.zeros(len(edges) + 1)
         for mark in self.others if self.is_display else ():
             chances[np.searchsorted(edges, mark.middle[0])] += mark.chance_of(POINT)
-        heights = [mark.height for mark in self.marks]
-        for at in range(1, len(heights) * self.is_display):
-            if max(heights[at:]) < SMALLER * min(heights[:at]):
-                chances[at] = 1
+        if self.small:
+            chances[-1 - len(self.small)] = 1
         return chances[1:-1].clip(0, 1)
 
     def minus(self) -> float:
@@ -101,11 +127,15 @@ def places_among(marks: Sequence[Mark], digits: int | None) -> Places | None:
     sure = [mark for mark in marks if presence(mark) > 0.5]
     if not sure:
         return None
+    while len(sure) > 2 and (twice := _seen_twice(sure)):
+        sure.remove(twice)
     reach, runs = APART * Places(sure, ()).pitch, [[sure[0]]]
     for left, right in pairwise(sure):
         runs += [[]] * (right.right - left.right > reach)
         runs[-1].append(right)
     run, surplus = max(runs, key=lambda run: sum(map(presence, run)))[:MAX_PLACES], 0
+    if not digits and len(run) > 2 and run[0].numeral_chance < 0.5:
+        run = run[1:]  # as likely the window's edge; it stays as a doubt
     while digits and len(run) < digits and (faint := _likeliest_other(marks, run)):
         run = sorted([*run, faint], key=marks.index)
     while digits and len(run) > digits:
@@ -117,13 +147,14 @@ def places_among(marks: Sequence[Mark], digits: int | None) -> Places | None:
     return Places(run, [mark for mark in marks if mark not in run], surplus)
 
 
+def _seen_twice(sure: Sequence[Mark]) -> Mark | None:
+    """The less sure of two that are too near each other to be two places."""
+    least = 0.4 * Places(sure, ()).pitch
+    pairs = (pair for pair in pairwise(sure) if pair[1].right - pair[0].right < least)
+    return next((min(pair, key=presence) for pair in pairs), None)
+
+
 def _likeliest_other(marks: Sequence[Mark], run: Sequence[Mark]) -> Mark | None:
     """Among those that stand about where another place would."""
-    pitch = Places(run, ()).pitch
-    fitting = [
-        mark
-        for mark in marks
-        if presence(mark) > FAINT
-        and 0.55 * pitch < min(abs(mark.right - own.right) for own in run) < SKIPPED * pitch
-    ]
+    fitting = [m for m in marks if presence(m) > FAINT and Places(run, ()).has_room_for(m)]
     return max(fitting, key=presence, default=None)

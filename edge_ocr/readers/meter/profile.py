@@ -40,7 +40,9 @@ class MeterProfile:
             self._region = clockwise(np.array(options.corners, np.float64))
         self._places = options.digits and options.digits - len(self._dials)
         """Of the counter alone, if that is known."""
-        self._seeker = Seeker(RowReader(self._matchers, self._places), self._accepts)
+        self._seeker = Seeker(
+            RowReader(self._matchers, self._places, options.decimals), self._accepts
+        )
         self._aligner: Aligner | None = None
         self._marker: Marker | None = None
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.filterfile import shipped_filters
-from edge_ocr.matching.finder import find_rows
+from edge_ocr.matching.finder import KINDS, find_rows
+from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.meter.rows import RowReader
 from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of
@@ -19,8 +20,7 @@ WINDOW = 1.5
 """A counter's usual window, in numeral heights."""
 TALLEST_REGION = 400
 """Pixels. A region is read at no more than this height."""
-MOST_ROWS = 3
-"""Of those that the finder takes for counters, and of the rest."""
+MOST_ROWS = 8
 FEWEST_PLACES = 3
 """Less than this, with nothing to say where the counter is, may be a chance pattern."""
 
@@ -33,23 +33,27 @@ class Seeker:
         self._last_row: Row | None = None
 
     def in_frame(self, picture: Grey) -> Counter | None:
-        rows = find_rows(picture, shipped_filters("finder"))
-        counters, others = _by_promise(rows)
-        found = [seen[0] for row in counters if (seen := self._read(picture, row))]
-        sure = [counter for counter in found if self._accepts(counter)]
-        if len(sure) > 1 and _are_rivals(*sure[:2]):
-            return replace(sure[0], doubt="there is more than one counter; give the box of one")
-        is_cut_out = picture.shape[1] > 2.2 * picture.shape[0]
-        if not sure and is_cut_out:
-            found += [
-                seen[0]
-                for row in [_filling(picture), *others]
-                if (seen := self._read(picture, row))
-            ]
-        elif not found:
-            found = [_unpromised(seen[0]) for row in others if (seen := self._read(picture, row))]
+        rows = _promising_rows(picture)
+        if picture.shape[1] > 2.2 * picture.shape[0]:  # it may have been cut out
+            rows.insert(1, _filling(picture))
+        found: list[Counter] = []
+        least = 0.0
+        for row in rows:
+            sure = next(filter(self._accepts, found), None)
+            if _likeness(row) < least or (sure and not _may_rival(row, sure)):
+                continue
+            if (seen := self._read(picture, row)) is None:
+                continue
+            found.append(counter := seen[0])
+            if sure and self._accepts(counter) and _are_rivals(sure, counter):
+                return replace(sure, doubt="there is more than one counter; give the box of one")
+            if counter.legible.sum() > FEWEST_PLACES and counter.whole > 0.2:
+                # A counter that is hard to read does not give way to clear print.
+                least = max(least, _likeness(row) / 4)
         best = self._best(found)
-        return _unpromised(best) if best and len(best.cells) < FEWEST_PLACES else best
+        if best and len(best.cells) < FEWEST_PLACES:
+            return replace(best, doubt=best.doubt or "this may not be a counter; give its box")
+        return best
 
     def in_region(self, picture: Grey, region: Quad) -> Counter | None:
         """A snug region is its own row. A loose one is searched, from where the counter was."""
@@ -70,27 +74,36 @@ class Seeker:
 
     def _likely_rows(self, view: Grey) -> Iterator[Row]:
         yield self._last_row or _filling(view, 1.2)
-        counters, others = _by_promise(find_rows(view, shipped_filters("finder")))
-        yield from counters or others[:1]
+        yield from _promising_rows(view)[:2]
         yield from filter(None, [self._last_row and _filling(view, 1.2)])
 
     def _read(self, picture: Grey, row: Row) -> tuple[Counter, Row] | None:
         return self._reader.counter(picture, replace(row, light=False))
 
     def _best(self, found: Sequence[Counter]) -> Counter | None:
-        def merit(counter: Counter) -> tuple[bool, bool, float]:
-            sure = counter.legible.sum() * math.sqrt(counter.whole + 0.01)
-            return self._accepts(counter), counter.doubt is None, sure
+        def merit(counter: Counter) -> tuple[bool, float]:
+            sure = counter.legible @ peak_share(counter.turns) * math.sqrt(counter.whole + 0.01)
+            return self._accepts(counter), sure * (0.5 if counter.doubt else 1)
 
         return max(found, key=merit, default=None)
 
 
-def _by_promise(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
-    """The rows that look like counters, and the rest. A counter has the largest numerals."""
-    long = [row for row in rows if row.kind != "dial" and row.length > row.height]
-    long.sort(key=lambda row: -row.height * min(row.length, 4 * row.height) * row.chance**6)
-    counters = [row for row in long if row.kind == "counter"]
-    return counters[:MOST_ROWS], [row for row in long if row.kind != "counter"][:MOST_ROWS]
+def _promising_rows(picture: Grey) -> list[Row]:
+    """Best first. The finder may take a counter for print, but its numerals are the largest."""
+
+    def promise(row: Row) -> float:
+        places = row.length / row.height
+        return (
+            (_likeness(row) + 0.01)
+            * row.height**0.5
+            * min(places, 4, 50 / places) ** 2
+            * row.chance**8
+        )
+
+    rows = find_rows(picture, shipped_filters("finder"), 1.3)
+    return sorted((row for row in rows if row.kind != "dial"), key=promise, reverse=True)[
+        :MOST_ROWS
+    ]
 
 
 def _filling(picture: Grey, margin: float = 1.0) -> Row:
@@ -99,8 +112,13 @@ def _filling(picture: Grey, margin: float = 1.0) -> Row:
     return Row(width / 2, height / 2, width, height / WINDOW / margin, 0)
 
 
-def _unpromised(counter: Counter) -> Counter:
-    return replace(counter, doubt=counter.doubt or "this may not be a counter; give its box")
+def _likeness(row: Row) -> float:
+    """The chance that it is a counter. The row that fills a picture has none, and may be one."""
+    return row.kinds[KINDS.index("counter")] if row.kinds else 1.0
+
+
+def _may_rival(row: Row, counter: Counter) -> bool:
+    return row.kind == "counter" and row.height > 0.5 * size_of(counter.cells[0])[1]
 
 
 def _are_rivals(one: Counter, other: Counter) -> bool:

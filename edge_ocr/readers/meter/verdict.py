@@ -16,6 +16,7 @@ from edge_ocr.readers.meter.carry import (
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.meter.dials import Dials
 from edge_ocr.readers.meter.gearing import decode_dials
+from edge_ocr.readers.meter.places import PLAINLY
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.verdict import first_difference, with_decimals
 from edge_ocr.reading import Glyph, Reading, Status
@@ -24,9 +25,6 @@ from edge_ocr.vision.quads import box_round
 from edge_ocr.vision.visibility import glaring
 
 PROFILE = "meter"
-
-PLAINLY = 0.85
-"""A point or a sign with more chance than this is there, and one with less than the rest is not."""
 
 MAX_ALTERNATIVES = 4
 

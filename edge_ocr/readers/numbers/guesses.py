@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge_ocr.arrays import Floats
-from edge_ocr.matching.line import Mark
+from edge_ocr.matching.line import Mark, shared_chance
 from edge_ocr.matching.signs import BLOT, GAP, LETTER, PUNCTUATION, SIGNS, TURNED
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.decoder import Cuts, Decoder
@@ -62,7 +62,7 @@ class Guess:
     def soundness(self) -> float:
         """The chance that each of its numerals is a numeral at all."""
         marks = [numeral.mark for numeral in self.numerals]
-        turned = sum(mark.chance_of(TURNED) for mark in marks) / len(marks)  # all are, or none
+        turned = shared_chance(mark.chance_of(TURNED) for mark in marks)
         return (1 - turned) * math.prod(1 - mark.chance_of(LETTER, BLOT) for mark in marks)
 
     def glyphs(self, cut: Cut) -> tuple[Glyph, ...]:
