@@ -104,7 +104,7 @@ class LineMatcher:
 
 def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
     """Several steps may see one character. The surest of them gathers its neighbours."""
-    present, middles = (1 - chances[:, -1]).tolist(), boxes[:, 0].tolist()
+    present, middles = (1 - chances[:, -1]).tolist(), boxes[:, :2].tolist()
     free = {step for step, chance in enumerate(present) if chance > FAINTEST}
     marks = []
     for step in sorted(free, key=lambda step: -present[step]):
@@ -112,7 +112,11 @@ def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
             continue
         x, y, width, height = boxes[step].tolist()
         reach = max(SAME_PLACE, 0.25 * width)
-        own = [s for s in range(step - 2, step + 3) if s in free and abs(middles[s] - x) < reach]
+        own = [
+            s
+            for s in range(step - 2, step + 3)
+            if s in free and math.dist(middles[s], (x, y)) < reach
+        ]
         free.difference_update(own)
         pooled, nothing = chances[own].sum(axis=0), chances[own, -1].prod()
         pooled *= (1 - nothing) / pooled[:-1].sum()

@@ -17,8 +17,9 @@ FAINT = 0.03
 """The least chance with which a mark makes up a count that is known."""
 PLAINLY = 0.85
 """A point or a sign with more chance than this is there, and one with less than the rest is not."""
-RARELY_COVERED = 0.3
-"""Real places are covered this much less often than the drawn ones were."""
+COVERED, COVERED_BAR = 0.4, 2.0
+"""What the chance of a cover counts for. Real places are covered less often than the drawn ones
+were; but what is left of a covered numeral most often looks like a 1."""
 
 # In pitches.
 APART = 2.6
@@ -37,8 +38,10 @@ def presence(mark: Mark) -> float:
 
 def uncovered(mark: Mark) -> float:
     """The chance that nothing lies over it, if it is a place."""
-    covered = RARELY_COVERED * mark.chance_of(BLOT)
-    return 1 - covered / (covered + mark.numeral_chance + mark.chance_of(TURNED) + 1e-9)
+    tenth = int(mark.chances[: DISPLAY.stop].argmax())
+    is_a_bar = 5 < tenth < 15 or tenth == DISPLAY.start + 1
+    covered = mark.chance_of(BLOT) * (COVERED_BAR if is_a_bar else COVERED)
+    return 1 - covered / (covered + presence(mark) - mark.chance_of(BLOT) + 1e-9)
 
 
 def foreignness(mark: Mark) -> float:
@@ -117,9 +120,16 @@ class Places:
             chances[-1 - len(self.small)] = 1
         return chances[1:-1].clip(0, 1)
 
-    def minus(self) -> float:
-        before = (mark for mark in self.others if mark.right < self.marks[0].middle[0])
-        return max((mark.chance_of(DASH) for mark in before), default=0) * self.is_display
+    def minus(self, digits: int | None) -> float:
+        """The chance of a minus sign. A dash beyond all its places may as well be a speck."""
+        first = self.marks[0]
+        before = [mark for mark in self.others if mark.right < first.middle[0]]
+        dash = max(before, key=lambda mark: mark.chance_of(DASH), default=None)
+        if dash is None or not self.is_display:
+            return 0.0
+        blank = MAX_PLACES if digits is None else max(digits - len(self.marks), 0)
+        is_near = first.right - dash.right < (blank + SKIPPED) * self.pitch
+        return min(dash.chance_of(DASH), 1 if is_near else 0.5)
 
 
 def places_among(marks: Sequence[Mark], digits: int | None) -> Places | None:

@@ -129,7 +129,7 @@ class RowReader:
             places.points(),
             matcher.script,
             places.whole(count_is_met, self._decimals) * _uprightness(cut, places),
-            places.minus(),
+            places.minus(self._digits),
             places.surplus,
             self._doubt(cut, places, stands, is_display),
         )
@@ -209,8 +209,8 @@ def _with_second_opinion(stands: Floats, patches: Sequence[Grey], matcher: Match
 def _is_blank(cut: Cut, places: Places, digits: int) -> bool:
     """Whether the places that were not seen are in view on the left, and plainly show nothing."""
     first, last, pitch = places.marks[0], places.marks[-1], places.pitch
-    missing = digits - len(places.marks) - (places.minus() > 0.5)
-    end = first.right - pitch * (1 + (places.minus() > 0.5))
+    missing = digits - len(places.marks) - (places.minus(digits) > 0.5)
+    end = first.right - pitch * (1 + (places.minus(digits) > 0.5))
     start = end - (missing - 0.4) * pitch
     if missing <= 0 or start < cut.ends[0]:
         return missing <= 0

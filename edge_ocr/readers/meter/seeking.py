@@ -67,6 +67,8 @@ class Seeker:
                 if self._accepts(seen[0]):
                     self._last_row = seen[1]
                     break
+                if seen[0].whole > 0.9 and seen[0].doubt is None and seen[0].legible.min() < 0.5:
+                    break  # another cut might only overlook what lies over that digit
         if (best := self._best(found)) is None:
             return None
         cells = cv2.perspectiveTransform(np.array(best.cells), map_of(region, *size))
