@@ -110,15 +110,17 @@ def test_aim_drag_save_read_teach_undo(tab, device, inbox):
 def test_the_page_proposes_a_meters_dials(tab, device):
     page = Page(device, "profile = 'meter'", scene=snap(with_dials(482.7365, ARC)))
     tab.goto(f"{page.url}#setup")
-    expect(tab.get_by_label("Read the 3 pointer dials too")).to_be_checked()
+    expect(tab.locator("#preview")).to_have_text("00482")
+    tab.get_by_label("Read pointer dials too (3 circled)").check()
     expect(tab.locator("#preview")).to_have_text("00482.736")
     expect(tab.get_by_label("Digits")).to_have_value("8")
     look(tab, "dials")
-    tab.get_by_label("Read the 3 pointer dials too").uncheck()
-    expect(tab.locator("#preview")).to_have_text("00482")
-    tab.get_by_label("Read the 3 pointer dials too").check()
+    scale = tab.locator("#frame").bounding_box()["width"] / 640
+    for shown in ("00482.73", "00482.736"):
+        tab.locator("#outline").click(position={"x": 235 * scale, "y": 415 * scale})
+        expect(tab.locator("#preview")).to_have_text(shown)
     tab.get_by_role("button", name="Save").click()
     expect(tab.locator("#setup-note")).to_have_text("Saved, and running.")
     (reader,) = load_config(device.path).readers
     assert (reader.digits, reader.decimals) == (8, 3)
-    assert np.allclose(reader.dials, ARC, atol=14)
+    assert np.allclose(reader.dials, ARC, atol=22)

@@ -97,7 +97,9 @@ def test_dials_that_do_not_fit_are_refused(options, words):
 
 def test_a_device_publishes_them_and_a_lesson_teaches_the_wheels(device, inbox, cli):
     device.configure(f'profile = "meter"\nconfirm = 1\ndials = {[list(box) for box in ARC]}')
-    device.show(*(snap(with_dials(value, ARC)) for value in (482.7365, 482.7365, 482.7415)))
+    device.show(
+        *(snap(with_dials(value, ARC)) for value in (482.7365, 482.7365, 482.7415, 482.7415))
+    )
     device.run()
     assert [reading["value"] for reading in inbox.payloads("/reading")] == [482.736, 482.741]
     assert "5 are now" in cli("teach", device.path, device.frames / "0000.png", "00482.736").out

@@ -1,7 +1,7 @@
 """Read pointer dials, each to a tenth."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -77,27 +77,28 @@ class DialReader:
 
     def found_in(self, picture: Grey, region: Quad | None = None) -> list[Quad]:
         """The dials in view, most significant first."""
-        rows = find_rows(picture, shipped_filters("finder"))
-        rows = sorted(rows, key=lambda row: -row.kinds[KINDS.index("dial")])[:MOST_TRIED]
-        looks = [
-            self._look(picture, tilted(np.array([row.x, row.y]), side, side, 0), 4)
-            for row in rows
-            for side in (row.height, 1.8 * row.height)
-            if row.kinds[KINDS.index("dial")] > FAINT
-        ]
-        cells: list[Quad] = []
-        for look in sorted(looks, key=lambda look: -look.plainness):
-            middle = look.cell.mean(axis=0)
-            is_new = not any(contains(cell, middle) for cell in cells)
-            if look.plainness > PLAIN and is_new and (region is None or contains(region, middle)):
-                cells.append(look.cell)
-        usual = size_of(cells[0])[1] if cells else 0
-        if not (cells := [cell for cell in cells if 0.7 < size_of(cell)[1] / usual < 1.4][:MOST]):
+        cells = self._plain(picture, _hinted(picture), [])
+        usual, asked = size_of(cells[0])[1] if cells else 0, 0
+        cells = [cell for cell in cells if _is_sized(cell, usual)]
+        while asked < len(cells) < MOST:  # the finder misses some, but a dial has neighbours
+            near = self._plain(picture, _round_about(cells[asked].mean(axis=0), usual), cells)
+            cells, asked = cells + [cell for cell in near if _is_sized(cell, usual)], asked + 1
+        cells = [cell for cell in cells if region is None or contains(region, cell.mean(axis=0))]
+        if not (cells := cells[:MOST]):
             return []
         seen, order = self.dials(picture, cells), _in_line(np.mean(cells, axis=1), usual)
         if gear_fit(seen.turns[order[::-1]]) > USUAL_ORDER * gear_fit(seen.turns[order]):
             order = order[::-1]
         return [cells[at] for at in order.tolist()]
+
+    def _plain(self, picture: Grey, tried: Iterable[Quad], known: Sequence[Quad]) -> list[Quad]:
+        """The dials that these cells lead to, plainest first, less those that are known."""
+        cells: list[Quad] = []
+        for look in sorted((self._look(picture, c, 4) for c in tried), key=lambda x: -x.plainness):
+            middle = look.cell.mean(axis=0)
+            if look.plainness > PLAIN and not any(contains(c, middle) for c in (*known, *cells)):
+                cells.append(look.cell)
+        return cells
 
     def _look(self, picture: Grey, cell: Quad, tries: int) -> _Look:
         """A cell in which its dial is seen to sit badly is moved onto it, up to `tries` times."""
@@ -109,6 +110,23 @@ class DialReader:
             return _Look(cell, patch, chances)
         better = part_of(cell, 0.5 + x - half, 0.5 + x + half, 0.5 + y - half, 0.5 + y + half)
         return self._look(picture, better, tries - 1)
+
+
+def _hinted(picture: Grey) -> Iterator[Quad]:
+    """Where the finder suspects a dial. It often sees only the hub, so larger cells follow."""
+    rows, kind = find_rows(picture, shipped_filters("finder")), KINDS.index("dial")
+    for row in sorted(rows, key=lambda row: -row.kinds[kind])[:MOST_TRIED]:
+        for side in np.multiply(row.height, (1, 2, 3.5)) if row.kinds[kind] > FAINT else ():
+            yield tilted(np.array([row.x, row.y]), side, side, 0)
+
+
+def _round_about(middle: Floats, side: float) -> Iterator[Quad]:
+    for turn in np.linspace(0, math.tau, 16, endpoint=False):
+        yield tilted(middle + 1.15 * side * np.array([np.cos(turn), np.sin(turn)]), side, side, 0)
+
+
+def _is_sized(cell: Quad, usual: float) -> bool:
+    return 0.7 < size_of(cell)[1] / usual < 1.4
 
 
 def _in_line(places: Floats, size: float) -> Ints:

@@ -3,36 +3,55 @@ import { $ } from "./common.js";
 // A meter's pointer dials, as boxes in the frame's own pixels, slowest first.
 export class Dials {
   #boxes = [];
+  #areRead = false;
   #tick = $("#dials input");
 
-  // `onChange` is told how many places the meter has gained or lost.
-  constructor(onChange) {
-    this.#tick.onchange = () => {
-      this.#draw();
-      onChange(this.#boxes.length * (this.#tick.checked ? 1 : -1));
+  // `onChange` is told how many places the meter has gained or lost. `size` gives the frame's.
+  constructor(onChange, size) {
+    const change = (boxes, areRead) => {
+      const before = this.#count;
+      this.set(boxes, areRead);
+      onChange(this.#count - before);
     };
-    $("#reverse").onclick = () => {
-      this.set(this.#boxes.toReversed(), this.#tick.checked);
-      onChange(0);
+    this.#tick.onchange = () => change(this.#boxes, this.#tick.checked);
+    $("#reverse").onclick = () => change([...this.#boxes].reverse(), this.#areRead);
+    $("#outline").onclick = ({ clientX, clientY }) => {
+      if (!this.#areRead) return;
+      const { left, top, width } = $("#frame").getBoundingClientRect();
+      const scale = size()[0] / width;
+      change(this.#toggled((clientX - left) * scale, (clientY - top) * scale, size()[1] / 5), true);
     };
   }
 
-  set(boxes, areRead) {
+  set(boxes, areRead = false) {
     this.#boxes = boxes ?? [];
-    this.#tick.checked = areRead && this.#boxes.length > 0;
+    this.#tick.checked = this.#areRead = areRead;
     this.#draw();
   }
 
   // Those that are read, or null.
   get chosen() {
-    return this.#tick.checked ? this.#boxes : null;
+    return this.#count ? this.#boxes : null;
+  }
+
+  get #count() {
+    return this.#areRead ? this.#boxes.length : 0;
+  }
+
+  // Without the dial at this place, or with one more there, as large as the others.
+  #toggled(x, y, usual) {
+    const others = this.#boxes.filter(([l, t, w, h]) => Math.hypot(l + w / 2 - x, t + h / 2 - y) > w / 2);
+    if (others.length < this.#boxes.length) return others;
+    const side = others[0]?.[2] ?? usual;
+    return [...others, [x - side / 2, y - side / 2, side, side].map((v) => Math.max(Math.round(v), 0))];
   }
 
   #draw() {
     const count = this.#boxes.length;
-    $("#dials").hidden = count === 0;
-    $("#dials span").textContent = count === 1 ? "Read the pointer dial too" : `Read the ${count} pointer dials too`;
+    $("#dials span").textContent = `Read pointer dials too${count ? ` (${count} circled)` : ""}`;
+    $("#dials .note").hidden = !this.#areRead;
     const group = $("#outline g");
+    group.style.opacity = this.#areRead ? 1 : 0.45;
     const shape = (tag, attributes, text = "") => {
       const made = document.createElementNS(group.namespaceURI, tag);
       for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
@@ -40,9 +59,9 @@ export class Dials {
       return made;
     };
     group.replaceChildren(
-      ...(this.chosen ?? []).flatMap(([x, y, w, h], index) => [
+      ...this.#boxes.flatMap(([x, y, w, h], index) => [
         shape("circle", { cx: x + w / 2, cy: y + h / 2, r: w / 2 }),
-        shape("text", { x: x + w / 2, y: y + 1.36 * h, "font-size": 0.36 * h }, index + 1),
+        shape("text", { x: x + w / 2, y: y + 0.63 * h, "font-size": 0.36 * h }, index + 1),
       ]),
     );
   }

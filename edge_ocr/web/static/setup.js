@@ -6,10 +6,13 @@ import { Region } from "./region.js";
 const form = $("#setup");
 const fields = form.elements;
 const region = new Region(preview);
-const dials = new Dials((places) => {
-  addPlaces(places);
-  preview();
-});
+const dials = new Dials(
+  (places) => {
+    addPlaces(places);
+    preview();
+  },
+  () => region.size,
+);
 let isReading = false;
 let isStale = false;
 
@@ -61,6 +64,7 @@ async function preview() {
 function showProfile() {
   for (const label of $$("[data-profiles]")) label.hidden = !applies(label);
   region.isUpright = fields.profile.value !== "meter";
+  $("#dials").hidden = region.isUpright;
 }
 
 async function find() {
@@ -71,8 +75,7 @@ async function find() {
     const proposal = await ask("propose", reader());
     region.set(proposal);
     fields.digits.value ||= proposal.digits ?? "";
-    dials.set(proposal.dials, true);
-    addPlaces(dials.chosen?.length);
+    dials.set(proposal.dials);
     tell($("#setup-note"), proposal.found ? "" : "Nothing was found, so place the corners by hand.");
   } catch (error) {
     tell($("#setup-note"), error.message, "bad");
@@ -87,7 +90,7 @@ export async function open(state) {
   showProfile();
   region.size = (await showFrame()).size;
   region.set(state.reader);
-  dials.set(state.reader.dials, true);
+  dials.set(state.reader.dials, Boolean(state.reader.dials));
   if (!region.corners && !dials.chosen) await find();
 }
 
