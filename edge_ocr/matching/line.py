@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ FAINTEST = 0.004
 """A step that is less likely than this to hold a character is bare paper."""
 SAME_PLACE = 0.7 * STEP
 """Steps that put a character's middle this near each other see the same one."""
+SPLIT = 0.1
+"""Two readings are multiplied, with this much of their sum, so that neither can veto."""
 
 NO_INK: Ink = np.zeros((1, 1), np.uint8)
 
@@ -35,6 +37,8 @@ class Mark:
     bottom: float
     ink: Ink = field(default_factory=lambda: NO_INK)
     """What the glyph matcher saw of it, once it has looked."""
+    is_apart: bool = True
+    """Whether that ink stood free, and was not cut from a neighbour or a ruled line."""
 
     @cached_property
     def sign(self) -> str:
@@ -58,6 +62,11 @@ class Mark:
     def middle(self) -> tuple[float, float]:
         return (self.left + self.right) / 2, (self.top + self.bottom) / 2
 
+    @property
+    def box(self) -> tuple[float, ...]:
+        """Its middle and its size."""
+        return *self.middle, self.right - self.left, self.height
+
     def chance_of(self, *signs: str) -> float:
         """For any signs but numerals."""
         return sum([self._others.get(sign, 0) for sign in signs])
@@ -76,6 +85,25 @@ def shared_chance(chances: Iterable[float]) -> float:
     """
     odds = [math.log(max(chance, 1e-6) / max(1 - chance, 1e-6)) for chance in chances]
     return 1 / (1 + math.exp(-sum(odds) / len(odds)))
+
+
+def merged(marks: Sequence[Mark], others: Sequence[Mark]) -> list[Mark]:
+    """Two readings of one strip as one. What only one of them saw is half as likely, or less."""
+    spare, both = list(others), []
+    for mark in sorted(marks, key=lambda mark: mark.chances[-1]):
+        twins = [other for other in spare if _is_same(mark.box, other.box)]
+        spare = [other for other in spare if other not in twins]
+        both.append(_blended(mark, min(twins, key=lambda twin: twin.chances[-1], default=None)))
+    both += [_blended(mark, None) for mark in spare]
+    return sorted(both, key=lambda mark: mark.left + mark.right)
+
+
+def _blended(mark: Mark, twin: Mark | None) -> Mark:
+    unseen = FAINTEST * mark.chances
+    unseen[-1] = 1
+    chances = np.sqrt(mark.chances * (unseen if twin is None else twin.chances))
+    chances += SPLIT * (mark.chances + (unseen if twin is None else twin.chances))
+    return replace(mark, chances=chances / chances.sum())
 
 
 class LineMatcher:
@@ -104,21 +132,18 @@ class LineMatcher:
 
 def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
     """Several steps may see one character. The surest of them gathers its neighbours."""
-    present, middles = (1 - chances[:, -1]).tolist(), boxes[:, :2].tolist()
+    present, seen = (1 - chances[:, -1]).tolist(), boxes.tolist()
     free = {step for step, chance in enumerate(present) if chance > FAINTEST}
     marks = []
     for step in sorted(free, key=lambda step: -present[step]):
         if step not in free:
             continue
-        x, y, width, height = boxes[step].tolist()
-        reach = max(SAME_PLACE, 0.25 * width)
-        own = [
-            s
-            for s in range(step - 2, step + 3)
-            if s in free and math.dist(middles[s], (x, y)) < reach
-        ]
+        x, y, width, height = seen[step]
+        own = [s for s in range(step - 3, step + 4) if s in free and _is_same(seen[s], seen[step])]
         free.difference_update(own)
-        pooled, nothing = chances[own].sum(axis=0), chances[own, -1].prod()
+        pooled = chances[own].sum(axis=0)
+        # Steps that are unsure where a character's middle is share its chance between them.
+        nothing = max(1 - pooled[:-1].sum(), chances[own, -1].prod() ** 2)
         pooled *= (1 - nothing) / pooled[:-1].sum()
         pooled[-1] = nothing
         width, height = max(width, 1), max(height, 1)
@@ -126,3 +151,12 @@ def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
             Mark(signs, pooled, x - width / 2, y - height / 2, x + width / 2, y + height / 2)
         )
     return sorted(marks, key=lambda mark: mark.left + mark.right)
+
+
+def _is_same(one: Sequence[float], other: Sequence[float]) -> bool:
+    """For boxes as middle and size. A point may stand right under a 1, and is not it."""
+    across, down = abs(one[0] - other[0]), abs(one[1] - other[1])
+    return (
+        across < max(SAME_PLACE, 0.5 * min(one[2], other[2]), 0.4 * max(one[2], other[2]))
+        and down < 1.25 * STEP
+    )

@@ -85,6 +85,16 @@ class Cut:
         box = Box(*map(round, (x - width / 2, y - height / 2, width, height)))
         return box.within(self.picture.shape)
 
+    def own(self, mark: Mark, other: "Cut") -> Mark:
+        """A mark of another cut along the same row, in this one's pixels."""
+        scale = ROW_HEIGHT / self.row.height
+        (left, top), (right, bottom) = (
+            np.multiply(self.row.offset_of(*other.point(*corner)), (scale * self.wider, scale))
+            + (-self.start, STRIP_HEIGHT / 2)
+            for corner in ((mark.left, mark.top), (mark.right, mark.bottom))
+        )
+        return replace(mark, left=left, top=top, right=right, bottom=bottom)
+
     def row_through(self, marks: Sequence[Mark]) -> Row:
         """The row that these marks make by themselves."""
         x, y = np.array([mark.middle for mark in marks]).T

@@ -100,7 +100,7 @@ def _competes(other: _Candidate, best: _Candidate, options: Options) -> bool:
 def _candidate(line: Line, reader: LineReader, options: Options) -> _Candidate | None:
     if not any(mark.numeral_chance > 0.1 for mark in line.marks):
         return None
-    line = reader.checked(line)
+    line = reader.checked(reader.reread(line))
     marks = _without_words(line.marks)
     places = _places(marks, options)
     found, room = guesses(places, reader.scripts, Numerals()), 1.0
@@ -122,6 +122,7 @@ def _candidate(line: Line, reader: LineReader, options: Options) -> _Candidate |
         or _not_plain(guess.text)
         or (doubt_about(found) if confidence < options.least_confidence else None)
         or _out_of_line(guess, options)
+        or (_room_for_a_point(guess) if options.decimals is None else None)
         or runs_off(guess, line.cut)
     )
     glyphs = guess.glyphs(line.cut)
@@ -188,6 +189,18 @@ def _out_of_line(guess: Guess, options: Options) -> str | None:
     *others, widest = sorted(b.mark.left - a.mark.right for a, b in pairwise(numerals))
     if options.digits is None and widest > WIDE_GAP * ROW_HEIGHT + 1.5 * max(others, default=0):
         return "a wide gap may part two numbers; give a box, or the number of digits"
+    return None
+
+
+def _room_for_a_point(guess: Guess) -> str | None:
+    """An amount's point is the first thing to fade from a till roll."""
+    marks = [numeral.mark for numeral in guess.numerals]
+    if len(marks) < 3 or POINT in guess.text:
+        return None
+    steps = [right.middle[0] - left.middle[0] for left, right in pairwise(marks)]
+    gaps = [right.left - left.right for left, right in pairwise(marks)]
+    if steps.pop(-2) > 1.25 * max(steps) and gaps.pop(-2) > max(gaps) + 0.15 * ROW_HEIGHT:
+        return "a decimal point may have faded before the last two numerals"
     return None
 
 

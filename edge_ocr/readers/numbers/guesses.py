@@ -10,7 +10,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats
 from edge_ocr.matching.line import Mark, shared_chance
-from edge_ocr.matching.signs import BLOT, GAP, LETTER, PUNCTUATION, SIGNS, TURNED
+from edge_ocr.matching.signs import BLOT, GAP, LETTER, NUMERAL_COUNT, PUNCTUATION, SIGNS, TURNED
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.decoder import Cuts, Decoder
 from edge_ocr.reading import Glyph
@@ -25,6 +25,15 @@ FOREIGN = 0.002
 """A mark that is less likely than this to be of its number's script is in doubt for that."""
 MOST = 5
 
+TWINS, TWIN_SHARE = ("0೦०", "2२", "3३"), 0.1
+"""Numerals that look alike and mean the same, and what each counts for as another of them."""
+
+_LIKENESS = np.eye(NUMERAL_COUNT) + TWIN_SHARE * np.array(
+    [
+        [a != b and any(a in t and b in t for t in TWINS) for a in SIGNS[:NUMERAL_COUNT]]
+        for b in SIGNS[:NUMERAL_COUNT]
+    ]
+)
 _LABELS = (*NUMERALS["latin"], *PUNCTUATION)
 _PUNCTUATION = [SIGNS.index(sign) for sign in PUNCTUATION]
 
@@ -102,7 +111,7 @@ def guesses(places: Sequence[Place], scripts: Sequence[str], grammar: Numerals) 
         harmless = [SIGNS.index(sign) for sign in place.harmless]
         row[SIGNS.index(GAP)] += row[harmless].sum()
         row[harmless] = 0
-    numerals = chances[:, : 10 * len(NUMERALS)].reshape(len(places), -1, 10) + 1e-12
+    numerals = (chances[:, :NUMERAL_COUNT] @ _LIKENESS).reshape(len(places), -1, 10) + 1e-12
     numerals = numerals[:, [list(NUMERALS).index(script) for script in scripts]]
     present = 1 - chances[:, -1] - chances[:, _PUNCTUATION].sum(axis=1)
     cuts = Cuts([(at, at + 1) for at in range(len(places))], (-_log(chances[:, -1])).tolist())

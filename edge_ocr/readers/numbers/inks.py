@@ -33,7 +33,8 @@ def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[Mark]:
         edges = mark.left - left, mark.top + BORDER, mark.right - left, mark.bottom + BORDER
         x0, y0, x1, y1 = (max(SLACK, round(ZOOM * edge)) for edge in edges)
         near = np.s_[y0 - SLACK : y1 + SLACK, x0 - SLACK : x1 + SLACK]
-        own = ink[near] * _belonging(labels[near], stats[:, 4])
+        belongs, is_apart = _belonging(labels[near], stats[:, 4])
+        own, mark = ink[near] * belongs, replace(mark, is_apart=is_apart)
         x, y, wide, tall = ink_box(own)
         if wide * tall > 0.4 * (x1 - x0) * (y1 - y0) and wide:
             start, top = (x0 - SLACK + x) / ZOOM + left, (y0 - SLACK + y) / ZOOM - BORDER
@@ -43,13 +44,17 @@ def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[Mark]:
     return found
 
 
-def _belonging(labels: Ints, areas: Ints) -> Ints:
-    """Whole strokes that lie in the box, and of one that runs on, such as a rule, what is in it."""
+def _belonging(labels: Ints, areas: Ints) -> tuple[Ints, bool]:
+    """Whole strokes that lie in the box, and of one that runs on, such as a rule, what is in it.
+
+    Also gives whether none runs on.
+    """
     core = np.s_[SLACK - 1 : 1 - SLACK, SLACK - 1 : 1 - SLACK]
     near, held = (
         np.bincount(part.ravel(), minlength=len(areas)) for part in (labels, labels[core])
     )
     near[0] = held[0] = 0
-    belongs = ((held > 0.5 * areas) & (near > 0.9 * areas))[labels]
-    belongs[core] |= (held > 0.2 * held.sum())[labels[core]]
-    return belongs
+    whole, large = (held > 0.5 * areas) & (near > 0.9 * areas), held > 0.2 * held.sum()
+    belongs = whole[labels]
+    belongs[core] |= large[labels[core]]
+    return belongs, not (large & ~whole).any()

@@ -9,10 +9,20 @@ from edge_ocr.arrays import Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows
-from edge_ocr.matching.line import NO_INK, LineMatcher, Mark
+from edge_ocr.matching.line import NO_INK, LineMatcher, Mark, merged
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
-from edge_ocr.matching.signs import GAP, LETTER, NUMERAL_COUNT, PUNCTUATION, SIGNS, TURNED
+from edge_ocr.matching.signs import (
+    GAP,
+    LETTER,
+    NUMERAL_COUNT,
+    PUNCTUATION,
+    ROW_HEIGHT,
+    SIGNS,
+    STEP,
+    STRIP_HEIGHT,
+    TURNED,
+)
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.numbers.inks import inks_of
 from edge_ocr.scripts import NUMERALS
@@ -28,13 +38,23 @@ class Say:
     """Its log odds count up to this."""
     humility: float
     """The least chance that the line matcher is taken to give any numeral."""
+    against_letters: float
+    against_gaps: float
+    """The share of that weight with which a plain numeral is no letter, and is there at all."""
 
+
+SURE, CONCEIVABLE, DISSENT = 5.0, 0.002, 0.25
+"""With these log odds for a numeral to which the line matcher gives this chance, the glyph matcher
+dissents. Each opinion then keeps this share, which no reading is accepted with."""
+
+CLOSER, WIDER = 1.1, 1.1
 
 PLAIN = 0.9995
 """What the line matcher is this sure of, the shipped glyph matcher could not make doubtful."""
 
-SHIPPED_SAY = Say(weight=0.4, most=10, humility=1e-5)
-OWN_SAY = Say(weight=1.0, most=14, humility=0.02)
+SHIPPED_SAY = Say(weight=0.7, most=12, humility=1e-4, against_letters=0.2, against_gaps=0.5)
+ENTANGLED_SAY = Say(weight=0.25, most=12, humility=0, against_letters=0.2, against_gaps=0.5)
+OWN_SAY = Say(weight=1.0, most=14, humility=0.02, against_letters=1, against_gaps=0)
 """A model that was trained or taught knows shapes that the line matcher has never met."""
 
 
@@ -71,6 +91,19 @@ class LineReader:
         line = Line(cut, self._matcher.marks(cut.strip()))
         return self.checked(line) if self.leads else line
 
+    def reread(self, line: Line) -> Line:
+        """With a second cut, a little larger, to bear each mark out or not."""
+        cut, marks = line.cut, line.marks
+        if self.leads or all(mark.chances.max() > PLAIN for mark in marks):
+            return line
+        row = replace(cut.row, height=cut.row.height / CLOSER)
+        x, y = cut.point((marks[0].left + marks[-1].right) / 2, STRIP_HEIGHT / 2).tolist()
+        length = (marks[-1].right - marks[0].left) * cut.row.height / ROW_HEIGHT
+        close = Cut.of(cut.picture, replace(row, x=x, y=y, length=length), 1.5, WIDER)
+        seen = [cut.own(mark, close) for mark in self._matcher.marks(close.strip())]
+        seen = [m for m in seen if marks[0].left - STEP < m.middle[0] < marks[-1].right + STEP]
+        return replace(line, marks=merged(marks, seen))
+
     def checked(self, line: Line) -> Line:
         """With the glyph matcher's opinion of each mark that is the size of a character."""
         tall = [m for m in line.marks if m.ink is NO_INK and m.chance_of(GAP, *PUNCTUATION) < 0.98]
@@ -86,16 +119,29 @@ class LineReader:
 
     def _weighed(self, mark: Mark, odds: Floats) -> Mark:
         """Ink that the glyph matcher finds no numeral may only be ruled through: that is no say."""
-        say, chances = OWN_SAY if self.leads else SHIPPED_SAY, mark.chances.astype(float)
-        there = 1 - mark.chance_of(GAP, *PUNCTUATION)
-        doubted = (
-            [*range(NUMERAL_COUNT), SIGNS.index(LETTER)] if self.leads else slice(NUMERAL_COUNT)
-        )
-        chances[:NUMERAL_COUNT] += say.humility * there
-        before = chances[doubted].sum()
-        chances[self._signs] *= np.exp(say.weight * np.logaddexp(np.minimum(odds, say.most), 0))
-        chances[doubted] *= before / chances[doubted].sum()
+        say = OWN_SAY if self.leads else SHIPPED_SAY if mark.is_apart else ENTANGLED_SAY
+        chances = mark.chances.astype(float)
+        numerals = chances[:NUMERAL_COUNT]
+        numerals += say.humility * (1 - mark.chance_of(GAP, *PUNCTUATION))
+        mine, before = int(numerals.argmax()), numerals.sum()
+        capped = odds - max(odds.max() - say.most, 0)
+        numerals[self._signs] *= np.exp(say.weight * np.logaddexp(capped, 0))
+        support = numerals.sum() / before
+        numerals /= support
+        if say is SHIPPED_SAY and (rival := self._dissent(mark, mine, odds)) is not None:
+            numerals[[mine, rival]] = np.maximum(numerals[[mine, rival]], DISSENT * before)
+        chances[SIGNS.index(LETTER)] /= support**say.against_letters
+        if mark.is_character and numerals.argmax() % 10 != 1:  # a ruled line makes a perfect 1
+            chances[[SIGNS.index(GAP), SIGNS.index(TURNED)]] /= support**say.against_gaps
         return replace(mark, chances=chances / chances.sum())
+
+    def _dissent(self, mark: Mark, mine: int, odds: Floats) -> int | None:
+        """The other numeral of the same script that the glyph matcher is sure of, if any."""
+        alike = [at for at, sign in enumerate(self._signs) if sign // 10 == mine // 10]
+        theirs = max(alike, key=odds.item)
+        rival = self._signs[theirs]
+        is_sure = odds[theirs] > SURE and mark.chances[rival] > CONCEIVABLE
+        return rival if is_sure and rival != mine else None
 
 
 def _scripts_for(model: Model, script: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Read one field as a PIN."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -23,6 +24,8 @@ UNLIKELY = 0.05
 """What a code that starts with 0 or is not listed counts for: it settles a near tie, no more."""
 NO_PIN = 1e-4
 """Marks that are less likely than this to be six numerals are some other number."""
+PLAIN = 0.85
+"""With less chance than this of which marks are its numerals, a field is read again."""
 MAX_ALTERNATIVES = 3
 
 
@@ -38,10 +41,17 @@ def candidate_in(
     line: Line, field: Field, reader: LineReader, listed: PinList | None, least: float
 ) -> Candidate | None:
     """None if the field is some other number. `least` is the confidence to accept."""
-    marks = reader.checked(replace(line, marks=line.marks[field.start : field.end])).marks
+    own = replace(line, marks=line.marks[field.start : field.end])
+    if math.prod(max(mark.numeral_chance, 1 - mark.numeral_chance) for mark in own.marks) < PLAIN:
+        own = reader.reread(own)
+    marks, left, right = (
+        reader.checked(own).marks,
+        line.marks[field.first].left,
+        line.marks[field.last].right,
+    )
     places = [
-        Place(mark, PUNCTUATION + NO_NUMERAL * (not field.first <= at <= field.last))
-        for at, mark in enumerate(marks, field.start)
+        Place(mark, PUNCTUATION + NO_NUMERAL * (not left < mark.middle[0] < right))
+        for mark in marks
     ]
     found = guesses(places, reader.scripts, Numerals(LENGTH))
     if not found or found[0].chance < NO_PIN:
