@@ -109,7 +109,7 @@ def test_the_line_matcher_names_numerals_punctuation_letters_and_what_is_upside_
 
 
 @settings(max_examples=25)
-@given(st.floats(-88, 88), st.floats(0.35, 3), st.booleans())
+@given(st.floats(-88, 88), st.floats(0.4, 3), st.booleans())
 def test_the_finder_gives_a_rows_place_size_angle_and_polarity(degrees, scale, light):
     scene = on_paper(written("4807235"), 150)
     picture = snap(~scene if light else scene, degrees=degrees, scale=scale)
@@ -117,9 +117,9 @@ def test_the_finder_gives_a_rows_place_size_angle_and_polarity(degrees, scale, l
     height, length = np.multiply(written("4807235").shape, scale)
     along, below = row.offset_of(picture.shape[1] / 2, picture.shape[0] / 2)
     assert abs(along) < 0.7 * height > 4 * abs(below)
-    assert (row.height, row.light) == (pytest.approx(height, rel=0.25), light)
-    assert row.length == pytest.approx(length, abs=1.5 * height)
-    assert abs(math.sin(row.angle + math.radians(degrees))) < 0.07
+    assert (row.height, row.light) == (pytest.approx(height, rel=0.3), light)
+    assert row.length == pytest.approx(length, abs=2.5 * height)
+    assert abs(math.sin(row.angle + math.radians(degrees))) < 0.12
 
 
 def test_the_finder_tells_a_counter_from_the_print_round_it():

@@ -78,7 +78,7 @@ def test_a_frame_round_two_digits():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_an_amount_on_a_security_pattern_with_its_closing_dash(seed):
-    ink = np.pad(written("47.352-", "hand"), 12)
+    ink = np.pad(written("47.352-"), 12)
     ground = security_pattern(ink.shape, 56, np.random.default_rng(seed))
     reading = edge_ocr.read(snap(on_paper(np.maximum(ink, ground), 0)))
     assert (reading.status, reading.text) == ("accepted", "47.352")

@@ -116,7 +116,7 @@ def _row_of(places: Floats, votes: Floats) -> Row:
     offsets, height = places - middle, float(mean[HEIGHT])
     # The line through the cells tells the angle of a long row, and their own votes a short one's.
     (xx, xy), (_, yy) = offsets.T * weights @ offsets
-    cos, sin = mean[TURN] * height**2 + (xx - yy, 2 * xy)
+    cos, sin = mean[TURN] * height**2 / 3 + (xx - yy, 2 * xy)
     angle = math.atan2(sin, cos) / 2
     along = np.array([math.cos(angle), math.sin(angle)])
     reach = offsets @ along

@@ -119,7 +119,7 @@ def guesses(places: Sequence[Place], scripts: Sequence[str], grammar: Numerals) 
     for at, belief in enumerate(_script_chances(numerals, present).tolist()):
         if belief > 1e-3:
             own = numerals[:, at]
-            own = own / (own.sum(axis=1) + FOREIGN * numerals.sum(axis=(1, 2)))[:, None]
+            own = own / np.maximum(own.sum(axis=1), FOREIGN * numerals.sum(axis=(1, 2)))[:, None]
             options = np.hstack([own * present[:, None], chances[:, _PUNCTUATION]])
             for path in Decoder(cuts, _log(options), _LABELS).paths(grammar)[:MOST]:
                 characters = [

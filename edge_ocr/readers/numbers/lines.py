@@ -9,7 +9,7 @@ from edge_ocr.arrays import Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows
-from edge_ocr.matching.line import NO_INK, LineMatcher, Mark, merged
+from edge_ocr.matching.line import NO_INK, LineMatcher, Mark, merged, shared_chance
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.signs import (
@@ -88,7 +88,7 @@ class LineReader:
     def line(self, picture: Grey, row: Row, overhang: float) -> Line:
         """As the line matcher alone reads it, unless the glyph matcher `leads`."""
         cut = Cut.of(picture, row, overhang)
-        line = Line(cut, self._matcher.marks(cut.strip()))
+        line = Line(cut, self._marks(cut))
         return self.checked(line) if self.leads else line
 
     def reread(self, line: Line) -> Line:
@@ -100,7 +100,7 @@ class LineReader:
         x, y = cut.point((marks[0].left + marks[-1].right) / 2, STRIP_HEIGHT / 2).tolist()
         length = (marks[-1].right - marks[0].left) * cut.row.height / ROW_HEIGHT
         close = Cut.of(cut.picture, replace(row, x=x, y=y, length=length), 1.5, WIDER)
-        seen = [cut.own(mark, close) for mark in self._matcher.marks(close.strip())]
+        seen = [cut.own(mark, close) for mark in self._marks(close)]
         seen = [m for m in seen if marks[0].left - STEP < m.middle[0] < marks[-1].right + STEP]
         return replace(line, marks=merged(marks, seen))
 
@@ -116,6 +116,14 @@ class LineReader:
             for mark, own in zip(asked, odds[:, self._classes], strict=True):
                 seen[mark] = self._weighed(seen[mark], own)
         return replace(line, marks=[seen.get(mark, mark) for mark in line.marks])
+
+    def _marks(self, cut: Cut) -> list[Mark]:
+        """A line is upside down as a whole. In an upright one, a mark that seems so is just odd."""
+        marks = self._matcher.marks(cut.strip())
+        bodies = [mark.chance_of(TURNED) for mark in marks if mark.is_character]
+        if len(bodies) < 3 or (turned := shared_chance(bodies)) > 0.1:
+            return marks
+        return [_upright(mark, turned) for mark in marks]
 
     def _weighed(self, mark: Mark, odds: Floats) -> Mark:
         """Ink that the glyph matcher finds no numeral may only be ruled through: that is no say."""
@@ -142,6 +150,17 @@ class LineReader:
         rival = self._signs[theirs]
         is_sure = odds[theirs] > SURE and mark.chances[rival] > CONCEIVABLE
         return rival if is_sure and rival != mine else None
+
+
+def _upright(mark: Mark, turned: float) -> Mark:
+    """With all but `turned` of its chance of being upside down given to numerals and letters."""
+    if (spare := mark.chance_of(TURNED) - turned) <= 0.01:
+        return mark
+    chances, characters = mark.chances.copy(), [*range(NUMERAL_COUNT), SIGNS.index(LETTER)]
+    shares = np.sqrt(chances[characters])  # it is less sure of an odd one than it says
+    chances[characters] += spare * shares / shares.sum()
+    chances[SIGNS.index(TURNED)] = turned
+    return replace(mark, chances=chances)
 
 
 def _scripts_for(model: Model, script: str) -> list[str]:

@@ -72,7 +72,7 @@ def candidate_in(
         reason = "it is not in the list of PINs"
     elif any(place != LENGTH // 2 and sign != DASH for place, sign in partings.items()):
         reason = "a point or comma parts it as it would an amount"
-    elif stray_beside(field, line.marks):
+    elif stray_beside(field, line):
         reason = "a mark beside it may be one more numeral"
     if reason := reason or runs_off(guess, line.cut):
         details |= _to_ask(found, listed)

@@ -8,6 +8,7 @@ from edge_ocr.arrays import median
 from edge_ocr.matching.finder import NEAR
 from edge_ocr.matching.line import Mark
 from edge_ocr.matching.signs import BLOT, ROW_HEIGHT
+from edge_ocr.readers.numbers.lines import Line
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,9 @@ def fields_in(marks: Sequence[Mark]) -> Iterator[Field]:
         yield Field(run[0], run[-1], start, end, len(run), reach)
 
 
-def stray_beside(field: Field, marks: Sequence[Mark]) -> bool:
+def stray_beside(field: Field, line: Line) -> bool:
     """Whether a character that is in no word stands as near as the next numeral would."""
+    marks, cut = line.marks, line.cut
     bodies = [at for at, mark in enumerate(marks) if mark.is_character]
     own = [marks[at] for at in bodies if field.first <= at <= field.last]
     usual = max((right.left - left.right for left, right in pairwise(own)), default=0)
@@ -60,7 +62,9 @@ def stray_beside(field: Field, marks: Sequence[Mark]) -> bool:
         outwards = [marks[at] for at in bodies[bodies.index(end) :: step][:3]]
         gaps = [max(b.left - a.right, a.left - b.right) for a, b in pairwise(outwards)]
         if gaps and gaps[0] < usual + 0.3 * ROW_HEIGHT:
-            is_lone = len(gaps) < 2 or gaps[1] > ROW_HEIGHT
+            beyond = outwards[1].middle[0] + 1.5 * step * ROW_HEIGHT
+            is_unseen = not 0 < beyond < cut.length and cut.ends[0] < beyond < cut.ends[1]
+            is_lone = gaps[1] > ROW_HEIGHT if len(gaps) > 1 else not is_unseen
             if is_lone and (outwards[1].sign != BLOT or gaps[0] < usual):
                 return True
     return False
