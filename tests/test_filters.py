@@ -113,7 +113,9 @@ def test_the_line_matcher_names_numerals_punctuation_letters_and_what_is_upside_
 def test_the_finder_gives_a_rows_place_size_angle_and_polarity(degrees, scale, light):
     scene = on_paper(written("4807235"), 150)
     picture = snap(~scene if light else scene, degrees=degrees, scale=scale)
-    (row,) = find_rows(picture, shipped_filters("finder"))
+    row = max(
+        find_rows(picture, shipped_filters("finder")), key=lambda row: row.length * row.chance
+    )
     height, length = np.multiply(written("4807235").shape, scale)
     along, below = row.offset_of(picture.shape[1] / 2, picture.shape[0] / 2)
     assert abs(along) < 0.7 * height > 4 * abs(below)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -57,31 +58,31 @@ class Places:
     surplus: int = 0
     """Places on the right that are seen, and not asked for."""
 
-    @property
+    @cached_property
     def is_display(self) -> bool:
         lit = sum(mark.chances[DISPLAY].sum() for mark in self.marks)
         return lit > sum(mark.chances[DRUM].sum() + foreignness(mark) for mark in self.marks)
 
-    @property
+    @cached_property
     def is_foreign(self) -> bool:
         return shared_chance(foreignness(m) / max(m.numeral_chance, 1e-9) for m in self.marks) > 0.5
 
-    @property
+    @cached_property
     def pitch(self) -> float:
         steps = [right.right - left.right for left, right in pairwise(self.marks)]
         return max(median(steps), 1) if steps else ROW_HEIGHT
 
-    @property
+    @cached_property
     def turned(self) -> float:
         """The chance that it is upside down."""
         return shared_chance(mark.chance_of(TURNED) / presence(mark) for mark in self.marks)
 
-    @property
+    @cached_property
     def skips(self) -> bool:
         """Whether there is room for a place between two of them. A display's 1 stands right."""
         return any(b.right - a.right > SKIPPED * self.pitch for a, b in pairwise(self.marks))
 
-    @property
+    @cached_property
     def small(self) -> Sequence[Mark]:
         """A display's last places, if they are smaller than all before them."""
         heights = [mark.height for mark in self.marks]
@@ -166,5 +167,6 @@ def _seen_twice(sure: Sequence[Mark]) -> Mark | None:
 
 def _likeliest_other(marks: Sequence[Mark], run: Sequence[Mark]) -> Mark | None:
     """Among those that stand about where another place would."""
-    fitting = [m for m in marks if presence(m) > FAINT and Places(run, ()).has_room_for(m)]
+    places = Places(run, ())
+    fitting = [mark for mark in marks if presence(mark) > FAINT and places.has_room_for(mark)]
     return max(fitting, key=presence, default=None)
