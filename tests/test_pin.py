@@ -186,6 +186,13 @@ def test_each_item_is_published_once_when_it_lies_still(device, inbox):
     assert sorted(path.name for path in (device.folder / "state").iterdir()) == ["state.db"]
 
 
+def test_two_cards_with_one_pin_in_boxes_of_another_size_are_two_items(device, inbox):
+    device.configure('profile = "pin"\nconfirm = 1')
+    device.show(*(snap(on_paper(boxed("452009"), 90), scale=scale) for scale in (0.7, 1)))
+    device.run()
+    assert inbox.texts() == ["452009", "452009"]
+
+
 def test_a_doubtful_item_asks_the_customer_once(device, inbox, doubtful):
     device.configure('profile = "pin"\nconfirm = 2')
     device.show(*[doubtful] * 4)

@@ -13,7 +13,7 @@ from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.matching.signs import COUNTER_SIGNS, DASH, FOREIGN, POINT
 from edge_ocr.synthetic.chance import about_one, by_weight, log_uniform
 from edge_ocr.synthetic.texts import numerals
-from edge_ocr.synthetic.writing import CANVAS, MARGIN, MIDDLE, UNIT, faded, stamp
+from edge_ocr.synthetic.writing import CANVAS, MARGIN, MIDDLE, UNIT, Spanned, faded, stamp
 from edge_ocr.training.augment import one_of, smooth_noise
 from edge_ocr.training.counters import wheel_positions
 from edge_ocr.training.segments import matrix_numerals, segment_numerals
@@ -39,7 +39,7 @@ class Parts:
 
 
 @dataclass(frozen=True)
-class Register:
+class Register(Spanned):
     light: Floats
     """CANVAS high, from 0 to 1."""
     opening: Grey
@@ -47,14 +47,6 @@ class Register:
     signs: Sequence[str]
     boxes: Floats
     """(signs, 4): left, top, right and bottom of where a numeral stands at rest."""
-
-    @property
-    def left(self) -> float:
-        return float(self.boxes[:, 0].min())
-
-    @property
-    def right(self) -> float:
-        return float(self.boxes[:, 2].max())
 
 
 def any_register(parts: Parts, rng: Generator) -> Register:

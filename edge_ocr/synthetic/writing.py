@@ -23,13 +23,10 @@ Text = Sequence[str]
 """Characters, Indic syllables and spaces."""
 
 
-@dataclass(frozen=True)
-class Writing:
-    ink: Ink
-    """CANVAS high, with the row along its middle."""
-    signs: Sequence[str]
+class Spanned:
+    """Something with characters along it."""
+
     boxes: Floats
-    """(signs, 4): left, top, right and bottom."""
 
     @property
     def left(self) -> float:
@@ -38,6 +35,15 @@ class Writing:
     @property
     def right(self) -> float:
         return float(self.boxes[:, 2].max())
+
+
+@dataclass(frozen=True)
+class Writing(Spanned):
+    ink: Ink
+    """CANVAS high, with the row along its middle."""
+    signs: Sequence[str]
+    boxes: Floats
+    """(signs, 4): left, top, right and bottom."""
 
     def then(self, other: "Writing", gap: float) -> "Writing":
         """With `other` after it on the same row, `gap` pixels on."""

@@ -14,6 +14,8 @@ STILL = 0.025
 """The most that a PIN moves between frames while its item lies still."""
 SAME_HAND = 0.03
 """The most that its numerals' spacing differs, when the same item has only been moved."""
+SAME_SIZE = 0.15
+"""And the most that its length does. Printed boxes space every hand alike."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class _Item:
     def looks_like(self, other: "_Item") -> bool:
         mine, theirs = self._reach(), other._reach()
         spaced_alike = np.abs(mine / mine.max() - theirs / theirs.max()).max() <= SAME_HAND
-        return self.text == other.text and bool(spaced_alike)
+        sized_alike = abs(mine.max() / theirs.max() - 1) <= SAME_SIZE
+        return self.text == other.text and bool(spaced_alike and sized_alike)
 
     def _reach(self) -> Floats:
         return np.linalg.norm(self.centres - self.centres[0], axis=1) + 1e-6
