@@ -107,3 +107,9 @@ def test_two_counters_need_a_box():
     scene[300 : 300 + len(other), 90 : 90 + other.shape[1]] = other
     assert "more than one counter" in read(snap(scene), digits=6).reason
     assert accepted_text(snap(scene), digits=6, box=BOX) == "482731"
+
+
+def test_a_counter_is_followed_out_of_a_box_that_cuts_it_short():
+    x, y, width, height = BOX
+    short = (x + width // 2, y, width, height)
+    assert accepted_text(frame(482731), digits=6, box=short) == "482731"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, median
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 from edge_ocr.tracking.tracker import Sighting, State
@@ -14,8 +14,8 @@ STILL = 0.025
 """The most that a PIN moves between frames while its item lies still."""
 SAME_HAND = 0.03
 """The most that its numerals' spacing differs, when the same item has only been moved."""
-SAME_SIZE = 0.15
-"""And the most that its length does. Printed boxes space every hand alike."""
+SAME_LENGTH, SAME_SIZE = 0.15, 0.35
+"""And the most that its length and its numerals' size do. Even hands space a PIN alike."""
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,15 @@ class _Item:
     text: str
     centres: Floats
     """(6, 2): of its numerals, in the frame."""
+    size: float | None
+    """Of a usual numeral. None in a state that was stored without it."""
 
     @classmethod
     def of(cls, reading: Reading) -> "_Item":
         boxes = np.array([glyph.box for glyph in reading.glyphs], float)
-        return cls(reading.text, boxes[:, :2] + boxes[:, 2:] / 2)
+        return cls(
+            reading.text, boxes[:, :2] + boxes[:, 2:] / 2, median(boxes[:, 2:].max(axis=1).tolist())
+        )
 
     def lies_as(self, other: "_Item") -> bool:
         moved = np.linalg.norm(self.centres - other.centres, axis=1).mean()
@@ -36,7 +40,9 @@ class _Item:
     def looks_like(self, other: "_Item") -> bool:
         mine, theirs = self._reach(), other._reach()
         spaced_alike = np.abs(mine / mine.max() - theirs / theirs.max()).max() <= SAME_HAND
-        sized_alike = abs(mine.max() / theirs.max() - 1) <= SAME_SIZE
+        sized_alike = abs(mine.max() / theirs.max() - 1) <= SAME_LENGTH
+        if self.size and other.size:
+            sized_alike &= abs(self.size / other.size - 1) <= SAME_SIZE
         return self.text == other.text and bool(spaced_alike and sized_alike)
 
     def _reach(self) -> Floats:
@@ -52,7 +58,9 @@ class Items:
 
     def __init__(self, confirm: int, state: State) -> None:
         self._confirm = confirm
-        self._published = _Item(state["text"], np.array(state["centres"])) if state else None
+        self._published: _Item | None = None
+        if state:
+            self._published = _Item(state["text"], np.array(state["centres"]), state.get("size"))
         self._was_hidden = self._asked = False
         self._previous: _Item | None = None
         self._still = self._agreeing = self._absent = self._empty = 0
@@ -60,7 +68,9 @@ class Items:
     @property
     def state(self) -> State:
         item = self._published
-        return {} if item is None else {"text": item.text, "centres": item.centres.tolist()}
+        if item is None:
+            return {}
+        return {"text": item.text, "centres": item.centres.tolist(), "size": item.size}
 
     def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
         if reading.status is Status.ERROR:

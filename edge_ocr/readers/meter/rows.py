@@ -49,7 +49,7 @@ class RowReader:
         self, matchers: Sequence[Matcher], digits: int | None, decimals: int | None
     ) -> None:
         self._decimals = decimals
-        self._line, self._digits = LineMatcher(shipped_filters("counter")), digits
+        self._line, self.digits = LineMatcher(shipped_filters("counter")), digits
         self._matchers = {matcher.script: matcher for matcher in matchers}
 
     def counter(self, picture: Grey, row: Row) -> tuple[Counter, Row] | None:
@@ -77,7 +77,7 @@ class RowReader:
         self, picture: Grey, row: Row, overhang: float = OVERHANG, wider: float = 1
     ) -> tuple[Cut, Places] | None:
         cut = Cut.of(picture, row, overhang, wider)
-        places = places_among(self._line.marks(_brought_out(cut)), self._digits)
+        places = places_among(self._line.marks(_brought_out(cut)), self.digits)
         return None if places is None else (cut, places)
 
     def _with_small_ones_enlarged(self, cut: Cut, places: Places) -> Places:
@@ -119,7 +119,7 @@ class RowReader:
             stands, legible = turns(odds), legible * legibility(odds)
         else:
             stands = _with_second_opinion(stands, patches, matcher)
-        count_is_met = len(cells) == self._digits
+        count_is_met = len(cells) == self.digits
         return Counter(
             cells,
             patches,
@@ -129,7 +129,7 @@ class RowReader:
             places.points(),
             matcher.script,
             places.whole(count_is_met, self._decimals) * _uprightness(cut, places),
-            places.minus(self._digits),
+            places.minus(self.digits),
             places.surplus,
             self._doubt(cut, places, stands, is_display),
         )
@@ -137,7 +137,7 @@ class RowReader:
     def _doubt(self, cut: Cut, places: Places, stands: Floats, is_display: bool) -> str | None:
         count, digits, shown = (
             len(places.marks),
-            self._digits,
+            self.digits,
             (stands.argmax(axis=1) + 5) // 10 % 10,
         )
         points = places.points()

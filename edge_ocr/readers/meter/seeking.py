@@ -12,7 +12,7 @@ from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import KINDS, find_rows
 from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.counter import Counter
-from edge_ocr.readers.meter.rows import RowReader
+from edge_ocr.readers.meter.rows import NUMERAL_SHARE, RowReader
 from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of
 from edge_ocr.vision.row import Row
 
@@ -72,7 +72,20 @@ class Seeker:
         if (best := self._best(found)) is None:
             return None
         cells = cv2.perspectiveTransform(np.array(best.cells), map_of(region, *size))
-        return replace(best, cells=list(cells))
+        best = replace(best, cells=list(cells))
+        return best if self._accepts(best) else self._followed(picture, best) or best
+
+    def _followed(self, picture: Grey, part: Counter) -> Counter | None:
+        """The whole of a counter that its region cuts short, along the row of the part in view."""
+        missing = (self._reader.digits or 0) - len(part.cells)
+        if missing <= 0 or len(part.cells) < 2:
+            return None
+        first, last = (part.cells[end].mean(axis=0) for end in (0, -1))
+        (x, y), (across, down) = (first + last) / 2, (last - first) / (len(part.cells) - 1)
+        length = math.hypot(across, down) * (len(part.cells) + 2 * missing)
+        height = NUMERAL_SHARE * size_of(part.cells[0])[1]
+        seen = self._read(picture, Row(x, y, length, height, math.atan2(down, across)))
+        return seen[0] if seen and self._accepts(seen[0]) else None
 
     def _likely_rows(self, view: Grey) -> Iterator[Row]:
         yield self._last_row or _filling(view, 1.2)
