@@ -103,3 +103,14 @@ def test_a_device_publishes_them_and_a_lesson_teaches_the_wheels(device, inbox, 
     device.run()
     assert [reading["value"] for reading in inbox.payloads("/reading")] == [482.736, 482.741]
     assert "5 are now" in cli("teach", device.path, device.frames / "0000.png", "00482.736").out
+
+
+def test_a_box_that_cannot_hold_one_whole_dial_is_a_rejection():
+    one = snap(dial(8.5))
+    assert not read(one[:, :115], display="dial", dials=[(0, 0, 200, 200)]).accepted
+    assert not read(np.hstack([one] * 3), display="dial", digits=1).accepted
+
+
+def test_dials_are_found_in_a_close_up():
+    picture = snap(np.pad(np.hstack([*map(dial, (3.72, 7.25, 2.5))]), 20, "edge"))
+    assert accepted_text(picture, display="dial", digits=3) == "372"

@@ -113,3 +113,8 @@ def test_a_counter_is_followed_out_of_a_box_that_cuts_it_short():
     x, y, width, height = BOX
     short = (x + width // 2, y, width, height)
     assert accepted_text(frame(482731), digits=6, box=short) == "482731"
+
+
+def test_a_box_far_larger_than_the_picture_and_more_decimals_than_wheels():
+    assert accepted_text(frame(482731), box=(0, 0, 9999, 9999)) == "482731"
+    assert read(frame(482731), decimals=9).reason == "only 6 digits were found"

@@ -144,7 +144,8 @@ class Options:
         if self.digits and (self.digits < dials or (is_all and self.digits != wheels + dials)):
             raise ConfigError(f"digits is {self.digits}, but {boxes} has {wheels + dials} boxes")
         if (self.display == "dial" and wheels) or (self.display == "lcd" and dials):
-            raise ConfigError(f"a meter whose display is {self.display} has no {boxes}")
+            lacking = "wheels" if self.display == "dial" else "dials"
+            raise ConfigError(f"a meter whose display is {self.display} has no {lacking}")
         if self.counter_clockwise is not None and not (dials or self.display == "dial"):
             raise ConfigError("counter_clockwise is for dials, and none are given")
         for number in self.counter_clockwise or ():

@@ -63,6 +63,7 @@ class DialReader:
         """`angle` is the meter's, where that is known better than the cells know it."""
         if angle is not None and abs(math.remainder(angle, math.tau)) > math.radians(3):
             cells = [tilted(cell.mean(axis=0), *size_of(cell), angle) for cell in cells]
+        whole = np.array([_is_whole(cell, picture.shape) for cell in cells])
         looks = [self._look(picture, cell, 1) for cell in cells]
         cells, patches = [look.cell for look in looks], [look.patch for look in looks]
         chances = np.array([look.chances for look in looks])
@@ -73,7 +74,9 @@ class DialReader:
             runs_back = np.isin(np.arange(1, len(cells) + 1), [*self._backwards])[:, None]
             forwards, reverse = (forwards + reverse) * ~runs_back, (forwards + reverse) * runs_back
         turns = forwards + reverse[:, -np.arange(TENTHS)] + 1e-12
-        return Dials(cells, patches, turns / turns.sum(axis=1, keepdims=True), 1 - chances[:, -1])
+        return Dials(
+            cells, patches, turns / turns.sum(axis=1, keepdims=True), whole * (1 - chances[:, -1])
+        )
 
     def found_in(self, picture: Grey, region: Quad | None = None) -> list[Quad]:
         """The dials in view, most significant first."""
@@ -112,12 +115,22 @@ class DialReader:
         return self._look(picture, better, tries - 1)
 
 
+def _is_whole(cell: Quad, shape: tuple[int, ...]) -> bool:
+    """Whether it can hold one whole dial: it is about square, and hardly leaves the picture."""
+    (width, height), limits = size_of(cell), np.array(shape[::-1])
+    outside = np.maximum(-cell.min(axis=0), cell.max(axis=0) - limits).max()
+    return bool(outside < 0.2 * height and 0.55 < width / height < 1.8)
+
+
 def _hinted(picture: Grey) -> Iterator[Quad]:
     """Where the finder suspects a dial. It often sees only the hub, so larger cells follow."""
     rows, kind = find_rows(picture, shipped_filters("finder")), KINDS.index("dial")
     for row in sorted(rows, key=lambda row: -row.kinds[kind])[:MOST_TRIED]:
         for side in np.multiply(row.height, (1, 2, 3.5)) if row.kinds[kind] > FAINT else ():
             yield tilted(np.array([row.x, row.y]), side, side, 0)
+    height, width = picture.shape
+    for x in np.arange(height / 2, width, height / 2)[:MOST_TRIED]:  # or they may fill a close-up
+        yield tilted(np.array([x, height / 2]), 0.8 * height, 0.8 * height, 0)
 
 
 def _round_about(middle: Floats, side: float) -> Iterator[Quad]:

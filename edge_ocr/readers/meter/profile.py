@@ -118,7 +118,8 @@ class MeterProfile:
         read = reader.dials(picture, dials)
         reading = reading_of(None, read, options, picture.shape)
         if reading.accepted and not self._dials and len(dials) != options.digits:
-            return reading.rejected(f"{len(dials)} dials were found; give digits, if that is all")
+            wanted = f"digits is {options.digits}" if options.digits else "digits is not given"
+            return reading.rejected(f"the number of dials found is {len(dials)}, and {wanted}")
         return reading
 
     def _accepts(self, counter: Counter) -> bool:

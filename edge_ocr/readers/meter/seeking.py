@@ -57,6 +57,9 @@ class Seeker:
 
     def in_region(self, picture: Grey, region: Quad) -> Counter | None:
         """A snug region is its own row. A loose one is searched, from where the counter was."""
+        region = region.clip(-0.5, np.subtract(picture.shape[::-1], 0.5))
+        if min(size_of(region)) < 4:
+            return None
         width, height = size_of(region := part_of(region, -0.02, 1.02, -0.1, 1.1))
         scale = min(1, TALLEST_REGION / height)
         size = max(8, round(scale * width)), max(8, round(scale * height))

@@ -111,7 +111,7 @@ def _decimals(
     best = float(points.max(initial=0))
     seen = count - 1 - int(points.argmax()) if best > 0.5 else 0
     if given is not None:
-        if count <= given and counter.is_display:
+        if count < given + counter.is_display:
             return given, f"only {count} digits were found"
         if best > PLAINLY and (not 0 < given < count or points[-given] < 0.5):
             return given, f"the display shows {seen} decimals, and decimals is {given}"
