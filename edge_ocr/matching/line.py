@@ -134,12 +134,14 @@ def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
     """Several steps may see one character. The surest of them gathers its neighbours."""
     present, seen = (1 - chances[:, -1]).tolist(), boxes.tolist()
     free = {step for step, chance in enumerate(present) if chance > FAINTEST}
+    is_small = [signs[at] in PUNCTUATION for at in chances[:, :-1].argmax(axis=1).tolist()]
     marks = []
     for step in sorted(free, key=lambda step: -present[step]):
         if step not in free:
             continue
         x, y, width, height = seen[step]
         own = [s for s in range(step - 3, step + 4) if s in free and _is_same(seen[s], seen[step])]
+        own = [s for s in own if is_small[s] == is_small[step] or present[s] < 0.3]
         free.difference_update(own)
         pooled = chances[own].sum(axis=0)
         # Steps that are unsure where a character's middle is share its chance between them.
