@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey
+from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows
 from edge_ocr.matching.line import NO_INK, LineMatcher, Mark, merged, shared_chance
 from edge_ocr.matching.model import Model
-from edge_ocr.matching.modelfile import is_shipped
+from edge_ocr.matching.modelfile import is_shipped, shipped_model
 from edge_ocr.matching.signs import (
     GAP,
     LETTER,
@@ -56,6 +56,8 @@ SHIPPED_SAY = Say(weight=0.7, most=12, humility=1e-4, against_letters=0.2, again
 ENTANGLED_SAY = Say(weight=0.25, most=12, humility=0, against_letters=0.2, against_gaps=0.5)
 OWN_SAY = Say(weight=1.0, most=14, humility=0.02, against_letters=1, against_gaps=0)
 """A model that was trained or taught knows shapes that the line matcher has never met."""
+NEWS = 3.0
+"""The nats by which it must know a shape better than the shipped model, to have that say."""
 
 
 @dataclass(frozen=True)
@@ -112,10 +114,24 @@ class LineReader:
         seen = dict(zip(tall, inks_of(line.cut, tall), strict=True))
         asked = [mark for mark in tall if self.leads or mark.chances.max() < PLAIN]
         if asked:
-            odds = self._model.log_odds(self._model.distances([seen[mark].ink for mark in asked]))
-            for mark, own in zip(asked, odds[:, self._classes], strict=True):
-                seen[mark] = self._weighed(seen[mark], own)
+            inks = [seen[mark].ink for mark in asked]
+            odds = self._model.log_odds(self._model.distances(inks))[:, self._classes]
+            is_news = self.leads and self._is_news(inks, odds)
+            for mark, own in zip(asked, odds, strict=True):
+                if is_news or not self.leads or mark.numeral_chance > 0.1:
+                    seen[mark] = self._weighed(seen[mark], own, is_news)
         return replace(line, marks=[seen.get(mark, mark) for mark in line.marks])
+
+    def _is_news(self, inks: Sequence[Ink], odds: Floats) -> bool:
+        """Whether a user's model knows any ink of a line far better than the shipped one does.
+
+        A strange shape misleads the line matcher about its neighbours too, so this goes by line.
+        """
+        shipped = shipped_model("numerals")
+        classes = [shipped.labels.index(SIGNS[self._signs[at]]) for at in odds.argmax(axis=1)]
+        theirs = shipped.log_odds(shipped.distances(inks))[range(len(inks)), classes]
+        mine = odds.max(axis=1)
+        return bool(((mine > 0) & (theirs < np.minimum(mine - NEWS, SURE))).any())
 
     def _marks(self, cut: Cut) -> list[Mark]:
         """A line is upside down as a whole. In an upright one, a mark that seems so is just odd."""
@@ -125,9 +141,9 @@ class LineReader:
             return marks
         return [_upright(mark, turned) for mark in marks]
 
-    def _weighed(self, mark: Mark, odds: Floats) -> Mark:
+    def _weighed(self, mark: Mark, odds: Floats, is_news: bool) -> Mark:
         """Ink that the glyph matcher finds no numeral may only be ruled through: that is no say."""
-        say = OWN_SAY if self.leads else SHIPPED_SAY if mark.is_apart else ENTANGLED_SAY
+        say = OWN_SAY if is_news else SHIPPED_SAY if mark.is_apart else ENTANGLED_SAY
         chances = mark.chances.astype(float)
         numerals = chances[:NUMERAL_COUNT]
         numerals += say.humility * (1 - mark.chance_of(GAP, *PUNCTUATION))
@@ -146,6 +162,8 @@ class LineReader:
     def _dissent(self, mark: Mark, mine: int, odds: Floats) -> int | None:
         """The other numeral of the same script that the glyph matcher is sure of, if any."""
         alike = [at for at, sign in enumerate(self._signs) if sign // 10 == mine // 10]
+        if not alike:
+            return None
         theirs = max(alike, key=odds.item)
         rival = self._signs[theirs]
         is_sure = odds[theirs] > SURE and mark.chances[rival] > CONCEIVABLE
