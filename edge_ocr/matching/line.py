@@ -99,10 +99,13 @@ def merged(marks: Sequence[Mark], others: Sequence[Mark]) -> list[Mark]:
 
 
 def _blended(mark: Mark, twin: Mark | None) -> Mark:
-    unseen = FAINTEST * mark.chances
-    unseen[-1] = 1
-    chances = np.sqrt(mark.chances * (unseen if twin is None else twin.chances))
-    chances += SPLIT * (mark.chances + (unseen if twin is None else twin.chances))
+    if twin is None:
+        theirs = FAINTEST * mark.chances
+        theirs[-1] = 1
+    else:
+        theirs = twin.chances
+    chances = np.sqrt(mark.chances * theirs)
+    chances += SPLIT * (mark.chances + theirs)
     return replace(mark, chances=chances / chances.sum())
 
 

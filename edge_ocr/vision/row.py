@@ -31,5 +31,10 @@ class Row:
         along, below = self.offset_of(other.x, other.y)
         return abs(along) < self.length / 2 and abs(below) < self.height / 2
 
+    @property
+    def is_level(self) -> bool:
+        """Whether it reads from left to right, within about 45 degrees."""
+        return math.cos(self.angle) > 0.7
+
     def turned_over(self) -> "Row":
         return replace(self, angle=self.angle + math.pi)

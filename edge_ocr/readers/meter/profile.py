@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -105,12 +106,11 @@ class MeterProfile:
             )
             counter = replace(counter, doubt=doubt)
         across, down = (counter.cells[0][1] - counter.cells[0][0]).tolist()
-        read = DialReader(options.counter_clockwise).dials(picture, dials, math.atan2(down, across))
+        read = self._dial_reader.dials(picture, dials, math.atan2(down, across))
         return reading_of(counter, read, options, picture.shape)
 
     def _dials_alone(self, picture: Grey, dials: list[Quad], region: Quad | None) -> Reading:
-        options = self._options
-        reader = DialReader(options.counter_clockwise)
+        options, reader = self._options, self._dial_reader
         if not dials and options.digits == 1:
             dials = [quad_of(Box.whole(picture.shape)) if region is None else region]
         if not (dials := dials or reader.found_in(picture, region)):
@@ -121,6 +121,11 @@ class MeterProfile:
             wanted = f"digits is {options.digits}" if options.digits else "digits is not given"
             return reading.rejected(f"the number of dials found is {len(dials)}, and {wanted}")
         return reading
+
+    @cached_property
+    def _dial_reader(self) -> DialReader:
+        """Made when first needed, so that a meter with no dials never loads their model."""
+        return DialReader(self._options.counter_clockwise)
 
     def _accepts(self, counter: Counter) -> bool:
         return is_sure(

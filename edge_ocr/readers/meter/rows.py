@@ -55,8 +55,7 @@ class RowReader:
     def counter(self, picture: Grey, row: Row) -> tuple[Counter, Row] | None:
         """The counter, and the row in which it turned out to lie."""
         seen = self._look(picture, row)
-        is_level = math.cos(row.angle) > 0.7
-        if seen is not None and (seen[1].turned > 0.5 or not is_level):
+        if seen is not None and (seen[1].turned > 0.5 or not row.is_level):
             both = [seen, *filter(None, [self._look(picture, row.turned_over())])]
             seen = min(both, key=lambda look: look[1].turned)
         if seen is None:
@@ -135,23 +134,17 @@ class RowReader:
         )
 
     def _doubt(self, cut: Cut, places: Places, stands: Floats, is_display: bool) -> str | None:
-        count, digits, shown = (
-            len(places.marks),
-            self.digits,
-            (stands.argmax(axis=1) + 5) // 10 % 10,
-        )
-        points = places.points()
+        count, digits, points = len(places.marks), self.digits, places.points()
+        shown, lacks_point = (stands.argmax(axis=1) + 5) // 10 % 10, points.max(initial=0) < 0.5
         if places.skips:
             return "a place may be hidden between two others"
-        is_two_faced = (
-            is_display and set(shown.tolist()) <= TURNABLE and points.max(initial=0) < 0.5
-        )
-        if is_two_faced and math.cos(cut.row.angle) < 0.7:
+        is_two_faced = is_display and set(shown.tolist()) <= TURNABLE and lacks_point
+        if is_two_faced and not cut.row.is_level:
             return "this display reads as another number the other way up; turn the picture"
         if digits is None:
             rooms = places.marks[0].left - cut.ends[0], cut.ends[1] - places.marks[-1].right
             return "the counter runs off the edge of the picture" if min(rooms) < 0 else None
-        if is_display and places.surplus and points.max(initial=0) < 0.5:
+        if is_display and places.surplus and lacks_point:
             return f"{count + places.surplus} digits were found, and digits is {digits}"
         is_padded = shown[0] == 0 and count > 1 and points[0] < 0.5  # so no place is left blank
         if count < digits and not (is_display and not is_padded and _is_blank(cut, places, digits)):
@@ -161,7 +154,7 @@ class RowReader:
 
 def _uprightness(cut: Cut, places: Places) -> float:
     """The chance that it was read the right way up. Most cameras are, and zeros cannot tell."""
-    turned = places.turned * (RARELY_TURNED if math.cos(cut.row.angle) > 0.7 else 1)
+    turned = places.turned * (RARELY_TURNED if cut.row.is_level else 1)
     return 1 - turned / (turned + 1 - places.turned)
 
 
@@ -209,8 +202,8 @@ def _with_second_opinion(stands: Floats, patches: Sequence[Grey], matcher: Match
 def _is_blank(cut: Cut, places: Places, digits: int) -> bool:
     """Whether the places that were not seen are in view on the left, and plainly show nothing."""
     first, last, pitch = places.marks[0], places.marks[-1], places.pitch
-    missing = digits - len(places.marks) - (places.minus(digits) > 0.5)
-    end = first.right - pitch * (1 + (places.minus(digits) > 0.5))
+    has_sign = places.minus(digits) > 0.5
+    missing, end = digits - len(places.marks) - has_sign, first.right - pitch * (1 + has_sign)
     start = end - (missing - 0.4) * pitch
     if missing <= 0 or start < cut.ends[0]:
         return missing <= 0

@@ -48,6 +48,7 @@ SURE, CONCEIVABLE, DISSENT = 5.0, 0.002, 0.25
 dissents. Each opinion then keeps this share, which no reading is accepted with."""
 
 CLOSER, WIDER = 1.1, 1.1
+"""How much a second cut is enlarged, and then stretched along its row."""
 
 PLAIN = 0.9995
 """What the line matcher is this sure of, the shipped glyph matcher could not make doubtful."""
@@ -68,7 +69,7 @@ class Line:
     @property
     def uprightness(self) -> float:
         """How many more of its characters stand upright than upside down."""
-        return sum(1 - mark.chance_of(GAP, TURNED, TURNED) for mark in self.marks)
+        return sum(1 - (mark.chance_of(GAP) + 2 * mark.chance_of(TURNED)) for mark in self.marks)
 
 
 class LineReader:

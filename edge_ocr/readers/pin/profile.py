@@ -109,7 +109,7 @@ def _support(row: Row, lines: Sequence[Line]) -> float:
 def _may_be_turned(best: Candidate, lines: Sequence[Line]) -> bool:
     """With nothing else to go by, an item is taken to be upright, unless it lies on its side."""
     row = best.line.cut.row
-    is_plain = math.cos(row.angle) > 0.7 or _support(row, lines) > LENGTH + 3
+    is_plain = row.is_level or _support(row, lines) > LENGTH + 3
     return not is_plain and set(best.reading.text) <= TURNABLE
 
 
