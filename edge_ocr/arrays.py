@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 Grey: TypeAlias = NDArray[Any]
 """A picture: (height, width) uint8, 0 is black."""
 
+Chroma: TypeAlias = NDArray[Any]
+"""A picture's colour, apart from its grey: (rows, columns, 2) uint8, Cr and Cb, 128 is no colour.
+It covers the same view with fewer pixels, usually half as many each way."""
+
 Ink: TypeAlias = NDArray[Any]
 """How much ink each pixel holds: (height, width) uint8, 0 is bare paper."""
 

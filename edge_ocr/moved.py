@@ -13,14 +13,40 @@ MOVED = {
     "publish.courier": "publish.publisher",
     "publish.database": "storage.database",
     "publish.outbox": "storage.outbox",
-    "station.broadcast": "station.presence",
+    "station.allowlist": "gate.allowlist",
+    "station.broadcast": "station.broker",
+    "station.channels": "channels",
+    "station.channels.base": "channels.base",
+    "station.channels.kinds": "station.kinds",
+    "station.channels.meter": "meter.channel",
+    "station.channels.pin": "kiosk.channel",
+    "station.channels.plate": "gate.channel",
+    "station.config": "config.file",
+    "station.config_ini": "config.ai_on_the_edge",
+    "station.doctor": "doctor.checks",
+    "station.gate": "gate.barrier",
     "station.journal": "station.console",
-    "station.migrate": "station.config_ini",
-    "station.orders": "station.meter_values",
-    "station.post": "station.channels.kinds",
-    "station.watch": "station.changes",
+    "station.machine": "doctor.machine",
+    "station.migrate": "config.ai_on_the_edge",
+    "station.orders": "channels.meter_values",
+    "station.post": "station.kinds",
+    "station.presence": "station.broker",
+    "station.roster": "gate.roster",
+    "station.roster_edits": "gate.roster_edits",
+    "station.watch": "channels.changes",
+    "station.web_settings": "config.web",
+    **{f"station.{n}": f"channels.{n}" for n in ("changes", "commands", "entries", "meter_values")},
+    **{f"station.{n}": f"channels.{n}" for n in ("reference", "taught")},
+    "tracking": "channels",
+    **{f"tracking.{n}": f"channels.{n}" for n in ("agreement", "tracker")},
+    **{f"tracking.{n}": f"gate.{n}" for n in ("ballot", "vehicle", "visits")},
+    **{f"tracking.{n}": f"meter.{n}" for n in ("flow", "settle")},
+    "tracking.items": "kiosk.items",
+    "tracking.limits": "config.meter",
+    "tracking.meter": "meter.tracker",
     **{f"training.{n}": f"teaching.{n}" for n in ("adapt", "lessons", "teacher", "truth")},
     **{f"training.{n}": f"synthetic.{n}" for n in _DRAWING.split()},
+    "training.text": "synthetic.text",
     **{f"training.text.{n}": f"synthetic.text.{n}" for n in ("hindi", "latin", "pages")},
 }
 _RENAMED = {
@@ -33,7 +59,7 @@ _RENAMED = {
 
 
 class _Forwarder:
-    """An importer. It is asked last, so it costs nothing until an old name is used."""
+    """An importer. It is asked first, or a module of a moved package would be loaded twice."""
 
     def __init__(self, package: str, moved: Mapping[str, str]) -> None:
         self._moved = {f"{package}.{old}": f"{package}.{new}" for old, new in moved.items()}
@@ -60,4 +86,4 @@ class _Forwarder:
 
 
 def keep_old_names(package: str, moved: Mapping[str, str]) -> None:
-    sys.meta_path.append(_Forwarder(package, moved))
+    sys.meta_path.insert(0, _Forwarder(package, moved))

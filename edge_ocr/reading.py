@@ -18,6 +18,9 @@ class Status(StrEnum):
     ERROR = "error"
 
 
+_DEFAULT_CODES = {Status.REJECTED: "unsure", Status.EMPTY: "nothing_seen", Status.ERROR: "error"}
+
+
 class Box(NamedTuple):
     """A rectangle in pixels, from its top left corner."""
 
@@ -127,6 +130,12 @@ class Reading:
     """What only this profile reports. In JSON these stand beside the other fields."""
     in_view: tuple[Plate, ...] = field(default=(), repr=False)
     """For the plate profile: every plate, nearest first. In JSON these are `plates`."""
+    reason_code: str | None = None
+    """A short, stable name for the cause that `reason` gives in words."""
+
+    def __post_init__(self) -> None:
+        code = _DEFAULT_CODES.get(self.status)
+        object.__setattr__(self, "reason_code", code and (self.reason_code or code))
 
     @property
     def accepted(self) -> bool:
@@ -147,9 +156,9 @@ class Reading:
             return details.get(name)
         raise AttributeError(f"a Reading has no attribute {name!r}")
 
-    def rejected(self, reason: str) -> Self:
+    def rejected(self, reason: str, code: str = "unsure") -> Self:
         """The same best guess, not to be acted on."""
-        return replace(self, status=Status.REJECTED, reason=reason)
+        return replace(self, status=Status.REJECTED, reason=reason, reason_code=code)
 
     def moved(self, x: int, y: int) -> Self:
         """The same reading, for a picture in which the one that was read starts at `x`, `y`."""
@@ -164,6 +173,7 @@ class Reading:
             "profile": self.profile,
             "status": self.status.value,
             "reason": self.reason,
+            "reason_code": self.reason_code,
             "text": self.text,
             "native": self.native,
             "script": self.script,

@@ -9,8 +9,8 @@ import uuid
 
 from paho.mqtt.publish import single
 
+from edge_ocr.config.file import load_config
 from edge_ocr.station import loop
-from edge_ocr.station.config import load_config
 from tests.scenes import blank, photo, save
 
 FIRST_FRAME_TIME = 1_700_000_000

@@ -14,12 +14,12 @@ from paho.mqtt.client import MQTTMessage
 from edge_ocr import demo
 from edge_ocr.cli.flags import positive
 from edge_ocr.cli.run import run_device
+from edge_ocr.config.file import load_config
 from edge_ocr.demo.broker import LOOPBACK, embedded_broker, free_port
 from edge_ocr.demo.stage import GUARD_PASSWORD, set_stage
 from edge_ocr.demo.subscriber import subscription
 from edge_ocr.publish.messages import to_json
 from edge_ocr.station import loop
-from edge_ocr.station.config import load_config
 
 SHOWN = (
     "status",

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from edge_ocr.station.config import load_config
-from edge_ocr.station.doctor import examine
+from edge_ocr.config.file import load_config
+from edge_ocr.doctor.checks import examine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

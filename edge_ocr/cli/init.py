@@ -14,9 +14,9 @@ from typing import Any
 
 import tomlkit
 
+from edge_ocr.config.ai_on_the_edge import Import, import_ini
+from edge_ocr.config.file import parse_config
 from edge_ocr.errors import ConfigError
-from edge_ocr.station.config import parse_config
-from edge_ocr.station.config_ini import Import, import_ini
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
                 f"{arguments.ini} gives a configuration that is wrong: {cause}"
             ) from cause
     else:
-        template = files("edge_ocr.station").joinpath("template.toml").read_text("utf-8")
+        template = files("edge_ocr.config").joinpath("template.toml").read_text("utf-8")
         imported, text = Import(), Template(template).substitute(id=json.dumps(device))
     page_password, page_file = _new_password(), file.with_name("web-password")
     if arguments.web and is_printed:

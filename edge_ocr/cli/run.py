@@ -7,10 +7,10 @@ import signal
 import threading
 from pathlib import Path
 
+from edge_ocr.channels.taught import lacks_its_lessons
+from edge_ocr.config.file import load_config
 from edge_ocr.station import loop
-from edge_ocr.station.config import load_config
 from edge_ocr.station.console import Console
-from edge_ocr.station.taught import lacks_its_lessons
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
+from edge_ocr.channels.meter_values import meter_value, order_value
+from edge_ocr.config.file import load_config
 from edge_ocr.errors import ConfigError
-from edge_ocr.station.config import load_config
-from edge_ocr.station.meter_values import meter_value, order_value
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

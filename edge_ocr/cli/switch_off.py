@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from edge_ocr.station.config import load_config
+from edge_ocr.config.file import load_config
 from edge_ocr.station.outputs import switch_off
 
 

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from edge_ocr.channels.taught import reader_for
+from edge_ocr.config.file import load_config
 from edge_ocr.errors import ConfigError, DataError, ImageError
 from edge_ocr.sources.frames import turned
 from edge_ocr.sources.images import load_image
-from edge_ocr.station.config import load_config
-from edge_ocr.station.taught import reader_for
 from edge_ocr.teaching.recut import recut
 from edge_ocr.teaching.teacher import Teacher
 from edge_ocr.training.labels import labelled_images

@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey
+from edge_ocr.config.file import load_config
 from edge_ocr.demo import COUNTER
 from edge_ocr.reading import Box
 from edge_ocr.sources.images import images_in, load_image
 from edge_ocr.station import loop
-from edge_ocr.station.config import load_config
 from edge_ocr.vision.resample import resized
 
 HERE = Path(__file__).parent

@@ -24,6 +24,8 @@ class CommonOptions:
     LEAST_CONFIDENCE: ClassVar = 0.9
     NEEDS_WHOLE_FRAME: ClassVar = False
     """Whether it is handed more than its box."""
+    USES_COLOUR: ClassVar = False
+    """Whether its `read` takes the whole frame's chroma too."""
 
     profile: Profile = "digits"
     script: Script = "auto"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Protocol
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.errors import ConfigError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model, shipped_model
@@ -53,7 +53,7 @@ class Reader:
             raise ConfigError(f"in the reference, {problem}")
         self._profile.refer_to(reference)
 
-    def read(self, picture: Grey) -> Reading:
+    def read(self, picture: Grey, chroma: Chroma | None = None) -> Reading:
         """Boxes in the result are in the pixels of `picture`, also when only a part was read."""
         profile = self.options.profile
         if problem := self._misfit(picture):
@@ -61,6 +61,8 @@ class Reader:
         box = self.options.box or Box.whole(picture.shape)
         if min(picture[box.slices].shape) < SMALLEST:
             return Reading(profile, Status.EMPTY, "the picture is too small to show a character")
+        if self.options.own.USES_COLOUR:
+            return self._profile.read(picture, chroma)  # type: ignore[call-arg]
         if self.options.own.NEEDS_WHOLE_FRAME:
             return self._profile.read(picture)
         return self._profile.read(picture[box.slices]).moved(box.x, box.y)

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.sources.clock import Moment
 
 
@@ -20,6 +20,8 @@ class Frame:
     error: str | None = None
     bookmark: Any = None
     """For a source that can resume: what to give it, to go on after this frame."""
+    chroma: Chroma | None = None
+    """None from a mono camera, and where nothing on the device uses colour."""
 
 
 class Source(Protocol):
@@ -32,7 +34,8 @@ class Source(Protocol):
 def upright(frame: Frame | None, degrees: float, mirror: bool = False) -> Frame | None:
     if frame is None or frame.picture is None or not (degrees or mirror):
         return frame
-    return replace(frame, picture=turned(frame.picture, degrees, mirror))
+    chroma = None if frame.chroma is None else turned(frame.chroma, degrees, mirror)
+    return replace(frame, picture=turned(frame.picture, degrees, mirror), chroma=chroma)
 
 
 def turned(picture: Grey, degrees: float, mirror: bool = False) -> Grey:
@@ -43,6 +46,6 @@ def turned(picture: Grey, degrees: float, mirror: bool = False) -> Grey:
     picture = cv2.flip(picture, 1) if mirror else picture
     if degrees % 90 == 0:
         return np.ascontiguousarray(np.rot90(picture, -int(degrees // 90)))
-    height, width = picture.shape
+    height, width = picture.shape[:2]
     turn = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), -degrees, 1)
     return cv2.warpAffine(picture, turn, (width, height), borderMode=cv2.BORDER_REPLICATE)

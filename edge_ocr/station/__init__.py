@@ -1,1 +1,1 @@
-"""A device at work: its configuration and its capture loop."""
+"""A device at work: the capture loop, and what it records and reports."""

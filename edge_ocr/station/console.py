@@ -12,11 +12,11 @@ from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from edge_ocr.channels.commands import Commands
+from edge_ocr.channels.entries import Entry
+from edge_ocr.config.file import Config
 from edge_ocr.errors import SourceError
 from edge_ocr.sources.frames import Frame
-from edge_ocr.station.commands import Commands
-from edge_ocr.station.config import Config
-from edge_ocr.station.entries import Entry
 
 if TYPE_CHECKING:
     from concurrent.futures import Future

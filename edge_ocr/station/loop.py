@@ -8,19 +8,19 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from edge_ocr.channels.base import Channel, state_key
+from edge_ocr.channels.commands import Commands
+from edge_ocr.channels.entries import Act
+from edge_ocr.config.file import Config, ReaderSettings
 from edge_ocr.errors import ConfigError
 from edge_ocr.publish.messages import rfc3339, to_json
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.timeline import Timeline
+from edge_ocr.station.broker import start_publisher
 from edge_ocr.station.capture import Capture
-from edge_ocr.station.channels.base import Channel, state_key
-from edge_ocr.station.channels.kinds import open_channel
-from edge_ocr.station.commands import Commands
-from edge_ocr.station.config import Config, ReaderSettings
 from edge_ocr.station.console import Console
-from edge_ocr.station.entries import Act
 from edge_ocr.station.health import Vitals, check_memory
-from edge_ocr.station.presence import start_publisher
+from edge_ocr.station.kinds import open_channel
 from edge_ocr.station.recorder import Recorder
 from edge_ocr.station.renaming import carry_over
 from edge_ocr.station.watchdog import Watchdog

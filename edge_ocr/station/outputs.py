@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from edge_ocr.config.file import Config
 from edge_ocr.errors import EdgeOcrError
 from edge_ocr.gpio import output_pin
-from edge_ocr.station.config import Config
 
 
 class Output(NamedTuple):

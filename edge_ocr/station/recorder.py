@@ -10,18 +10,18 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from edge_ocr.channels.base import Channel, scale_of, state_key
+from edge_ocr.channels.entries import Act, Entry, crop_of, record_of
+from edge_ocr.channels.tracker import Sighting
+from edge_ocr.config.file import Config
 from edge_ocr.publish.messages import Topics
 from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import on_one_line
 from edge_ocr.sources.frames import Frame
-from edge_ocr.station.channels.base import Channel, scale_of, state_key
-from edge_ocr.station.config import Config
 from edge_ocr.station.console import Console
-from edge_ocr.station.entries import Act, Entry, crop_of, record_of
 from edge_ocr.storage.history import History, Limits
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
-from edge_ocr.tracking.tracker import Sighting
 
 log = logging.getLogger(__name__)
 

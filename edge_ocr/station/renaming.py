@@ -4,10 +4,10 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from edge_ocr.station.channels.base import state_key
-from edge_ocr.station.config import ReaderSettings
-from edge_ocr.station.reference import reference_path
-from edge_ocr.station.taught import lessons_folder
+from edge_ocr.channels.base import state_key
+from edge_ocr.channels.reference import reference_path
+from edge_ocr.channels.taught import lessons_folder
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.storage.history import History
 from edge_ocr.storage.outbox import Outbox
 

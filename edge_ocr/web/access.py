@@ -11,8 +11,8 @@ from pathlib import Path
 
 from bottle import HTTPError, request, response
 
+from edge_ocr.config.web import WebSettings
 from edge_ocr.files import write_atomically
-from edge_ocr.station.web_settings import WebSettings
 
 OWNER, GUARD, KIOSK = "owner", "guard", "kiosk"
 LOCAL = "local"

@@ -9,9 +9,9 @@ from typing import Any
 
 from bottle import Bottle, HTTPError, request, response
 
+from edge_ocr.config.web import WebSettings
 from edge_ocr.errors import DataError, EdgeOcrError, ImageTooLargeError, RefusedError, SourceError
 from edge_ocr.publish.messages import to_json
-from edge_ocr.station.web_settings import WebSettings
 from edge_ocr.storage.lookup import EVER, Period
 from edge_ocr.web.access import LOCAL, OWNER, Access
 from edge_ocr.web.guards import HEADERS, OriginCheck

@@ -9,13 +9,13 @@ from typing import Any
 
 import tomlkit
 
+from edge_ocr.config.file import PROFILE_KEYS, SET_ASIDE, Config, load_config, parse_config
+from edge_ocr.config.web import checked_password
 from edge_ocr.digests import short_digest
 from edge_ocr.errors import ConfigError, RefusedError
 from edge_ocr.files import read_text, write_atomically
 from edge_ocr.schema import refuse_unknown
-from edge_ocr.station.config import PROFILE_KEYS, SET_ASIDE, Config, load_config, parse_config
 from edge_ocr.station.console import Console
-from edge_ocr.station.web_settings import checked_password
 
 Changes = Mapping[str, Any]
 

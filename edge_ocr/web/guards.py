@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from bottle import HTTPError, request
 
-from edge_ocr.station.web_settings import WebSettings, is_loopback
+from edge_ocr.config.web import WebSettings, is_loopback
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from edge_ocr.arrays import Grey
+from edge_ocr.channels.taught import reader_for
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.matching.views import match_of
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box, Reading
-from edge_ocr.station.config import ReaderSettings
-from edge_ocr.station.taught import reader_for
 from edge_ocr.vision.quads import box_round
 from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
 

@@ -7,10 +7,10 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from edge_ocr.channels.base import scale_of
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.publish.messages import rfc3339
 from edge_ocr.sources.video import without_secrets
-from edge_ocr.station.channels.base import scale_of
-from edge_ocr.station.config import ReaderSettings
 from edge_ocr.station.console import MAX_ENTRIES, Console
 from edge_ocr.storage.history import Record
 from edge_ocr.storage.lookup import EVER, PAGE, Lookup, Period

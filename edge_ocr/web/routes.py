@@ -6,13 +6,16 @@ from pathlib import Path
 
 from bottle import Bottle, HTTPError, request, response, static_file
 
+from edge_ocr.channels.entries import as_jpeg
+from edge_ocr.config.web import WebSettings
 from edge_ocr.station.console import Console
-from edge_ocr.station.entries import as_jpeg
-from edge_ocr.station.web_settings import WebSettings
 from edge_ocr.web import previews, reports
 from edge_ocr.web.access import Access
 from edge_ocr.web.app import ANYBODY, STATIC, App, Json, jpeg, period, query, typed
-from edge_ocr.web.screens import add_screens
+from edge_ocr.web.gate import add_gate
+from edge_ocr.web.kiosk import add_kiosk
+from edge_ocr.web.meter import add_meter
+from edge_ocr.web.screens import Screen
 from edge_ocr.web.workbench import Workbench
 
 FRAME_SIDE = 1280
@@ -26,7 +29,9 @@ def make_app(path: Path, settings: WebSettings, console: Console) -> Bottle:
     _add_signing_in(app)
     _add_reports(app, console)
     _add_set_up(app, console, bench)
-    add_screens(app, console, bench)
+    add_meter(app, Screen(console, "meter"))
+    add_kiosk(app, Screen(console, "pin"))
+    add_gate(app, Screen(console, "plate"), bench)
     return app.bottle
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from waitress.server import create_server
 
+from edge_ocr.config.web import WebSettings
 from edge_ocr.errors import ConfigError
 from edge_ocr.station.console import Console
-from edge_ocr.station.web_settings import WebSettings
 from edge_ocr.web.routes import make_app
 
 log = logging.getLogger(__name__)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from edge_ocr.channels.taught import reader_for
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import ImageError, ImageTooLargeError
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.sources.frames import turned
 from edge_ocr.sources.images import decoded_within
 from edge_ocr.sources.opening import SourceSettings
-from edge_ocr.station.config import ReaderSettings
-from edge_ocr.station.taught import reader_for
 
 BUDGET = 88 * 2**20
 """Bytes for decoding. With the loop and the page, that leaves a device under 200 MiB."""

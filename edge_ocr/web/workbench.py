@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from edge_ocr.arrays import Grey
+from edge_ocr.channels.entries import Entry, crop_of
+from edge_ocr.channels.taught import lessons_folder, reader_for
 from edge_ocr.errors import DataError, SourceError
 from edge_ocr.heap import give_memory_back
 from edge_ocr.reading import Box, Glyph, Reading, Status
 from edge_ocr.sources.frames import Frame
 from edge_ocr.station.console import Console
-from edge_ocr.station.entries import Entry, crop_of
-from edge_ocr.station.taught import lessons_folder, reader_for
 from edge_ocr.teaching.lessons import lesson_files, load_lesson
 from edge_ocr.web import previews
 from edge_ocr.web.access import OWNER, Access
@@ -96,7 +96,7 @@ class Workbench:
         return read_upload(file, config.reader(name), config.source, self._state_dir)
 
     def test_broker(self, asked: Json) -> Json:
-        from edge_ocr.station.doctor import check_broker
+        from edge_ocr.doctor.checks import check_broker
 
         draft = self._draft(broker=asked)
         with tempfile.NamedTemporaryFile("w", encoding="utf-8") as typed:

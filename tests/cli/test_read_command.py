@@ -21,7 +21,7 @@ def test_one_line_for_each_image_in_order(cli, folder, tmp_path, jobs):
     assert result.status == 0
     assert [line["text"] for line in result.json] == ["", "1357", "2468"]
     assert list(result.json[1]) == [
-        *("source", "profile", "status", "reason", "text"),
+        *("source", "profile", "status", "reason", "reason_code", "text"),
         *("native", "script", "confidence", "glyphs"),
     ]
     assert list(result.json[1]["glyphs"][0]) == ["char", "confidence", "box"]

@@ -5,10 +5,10 @@ import pytest
 from paho.mqtt.publish import single
 
 from edge_ocr import Box
+from edge_ocr.config.file import load_config
 from edge_ocr.demo.subscriber import subscription
 from edge_ocr.publish.home_assistant import Sensor, discovery
 from edge_ocr.publish.messages import Topics
-from edge_ocr.station.config import load_config
 from tests.devices import Inbox
 from tests.meters import frame, read
 

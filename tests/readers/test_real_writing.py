@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import edge_ocr
 from edge_ocr.synthetic.camera import on_paper
 from edge_ocr.synthetic.envelopes import in_boxes
-from edge_ocr.synthetic.paper import security_pattern
 from edge_ocr.vision.resample import resized
 from tests.scenes import paste, snap, written
+from tools.synthetic.paper import security_pattern
 
 
 def sheet(*lines, rulings="", pitch=70):

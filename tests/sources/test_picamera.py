@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 import pytest
 
+from edge_ocr.config.file import load_config
 from edge_ocr.errors import SourceError
 from edge_ocr.sources.opening import SourceSettings, open_source
 from edge_ocr.station import capture
-from edge_ocr.station.config import load_config
 from tests.fake_picamera2 import LENS_CONTROLS, PI_CONTROLS, Picamera2, libcamera
 from tests.meters import frame, read
 from tests.scenes import blank, paste, written

@@ -1,7 +1,7 @@
 import pytest
 
 from edge_ocr import Box, ConfigError
-from edge_ocr.station.config import load_config
+from edge_ocr.config.file import load_config
 
 GOOD = """\
 [device]

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from PIL import Image
 
+from edge_ocr.channels import changes
 from edge_ocr.readers.reader import Reader
 from edge_ocr.sources.images import decode_image
 from edge_ocr.sources.plain import decoded_plainly
-from edge_ocr.station import changes
 from tests.meters import frame
 from tests.scenes import photo
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
-from edge_ocr.station import machine
+from edge_ocr.doctor import machine
 from tests.scenes import photo
 from tools.bench import soak
 

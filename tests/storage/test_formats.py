@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from edge_ocr.channels.taught import current_models
 from edge_ocr.cli.run import run_device
+from edge_ocr.config.file import load_config
 from edge_ocr.matching.modelfile import load_model
-from edge_ocr.station.config import load_config
 from edge_ocr.station.recorder import Recorder
-from edge_ocr.station.taught import current_models
 from edge_ocr.storage.lookup import Lookup
 from edge_ocr.storage.outbox import Outbox
 from edge_ocr.teaching.teacher import Teacher

@@ -9,18 +9,20 @@ from hypothesis import strategies as st
 
 from edge_ocr.matching.finder import KINDS
 from edge_ocr.matching.signs import COUNTER_SIGNS, SIGNS, STRIP_HEIGHT
-from edge_ocr.synthetic.counter_strips import counter_strips
-from edge_ocr.synthetic.scenes import any_crop, any_view
-from edge_ocr.synthetic.sheet import Sheet
-from edge_ocr.synthetic.stock import Stock
-from edge_ocr.synthetic.strips import LENGTH, any_strips
-from tests.studios import studio
-from tools.models.steps import Workshop
+from tests.datasets import dataset
+from tools.models.steps import BuildCache
+from tools.synthetic.counter_strips import counter_strips
+from tools.synthetic.scenes import any_crop, any_view
+from tools.synthetic.sheet import Sheet
+from tools.synthetic.stock import Stock
+from tools.synthetic.strips import LENGTH, any_strips
 
 
 def strips(kind, seed):
     rng = np.random.default_rng(seed)
-    made = any_strips(studio(), rng) if kind is SIGNS else counter_strips(Stock(studio(), rng), rng)
+    made = (
+        any_strips(dataset(), rng) if kind is SIGNS else counter_strips(Stock(dataset(), rng), rng)
+    )
     return list(islice(made, 60))
 
 
@@ -34,7 +36,7 @@ def test_the_same_seed_draws_the_same_strips_with_a_box_for_each_sign(signs):
 
 @given(st.integers(0, 2**32), st.booleans())
 def test_the_boxes_of_a_line_hold_its_ink(seed, by_hand):
-    writing = studio().write("40.17", "latin", by_hand, np.random.default_rng(seed))
+    writing = dataset().write("40.17", "latin", by_hand, np.random.default_rng(seed))
     outside = writing.ink.astype(float)
     for left, top, right, bottom in np.rint(writing.boxes).astype(int):
         outside[max(top - 4, 0) : bottom + 4, left - 4 : right + 4] = 0
@@ -46,7 +48,7 @@ def test_the_boxes_of_a_line_hold_its_ink(seed, by_hand):
 @given(st.floats(-3.1, 3.1), st.floats(8, 20))
 def test_a_row_on_a_sheet_is_where_its_ink_is(angle, unit):
     sheet = Sheet((200, 200), unit, angle, (2, 0))
-    sheet.write(studio().write("80808", "latin", False, np.random.default_rng(3)), (0, 0))
+    sheet.write(dataset().write("80808", "latin", False, np.random.default_rng(3)), (0, 0))
     (row,), (y, x) = sheet.rows, np.nonzero(sheet.ink > 40)
     along, below = row.offset_of(x + 0.5, y + 0.5)
     assert np.abs(along).max() == pytest.approx(row.length / 2, abs=2)
@@ -55,7 +57,7 @@ def test_a_row_on_a_sheet_is_where_its_ink_is(angle, unit):
 
 def test_scenes_show_every_kind_of_row():
     rng = np.random.default_rng(0)
-    stock = Stock(studio(), rng)
+    stock = Stock(dataset(), rng)
     views = [any_view((96, 128), stock, rng) for _ in range(60)]
     crops = [any_crop((48, 144), stock, rng) for _ in range(20)]
     assert {row.kind for scene in views for row in scene.rows} == set(KINDS)
@@ -67,9 +69,9 @@ def test_a_build_goes_on_after_the_last_step_that_was_finished(tmp_path):
         path.write_text("half")
         raise KeyboardInterrupt
 
-    workshop = Workshop(tmp_path, tmp_path / "work")
-    workshop.made("first", lambda path: path.write_text("one"))
+    build_cache = BuildCache(tmp_path, tmp_path / "work")
+    build_cache.made("first", lambda path: path.write_text("one"))
     with pytest.raises(KeyboardInterrupt):
-        workshop.made("second", stopped)
-    assert workshop.made("first", stopped).read_text() == "one"
-    assert workshop.made("second", lambda path: path.write_text("two")).read_text() == "two"
+        build_cache.made("second", stopped)
+    assert build_cache.made("first", stopped).read_text() == "one"
+    assert build_cache.made("second", lambda path: path.write_text("two")).read_text() == "two"

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from edge_ocr.api import read_with
+from edge_ocr.channels.taught import current_models, reader_for
+from edge_ocr.config.file import load_config
 from edge_ocr.matching.modelfile import save_model, shipped_model
 from edge_ocr.readers.reader import Reader
-from edge_ocr.station.config import load_config
-from edge_ocr.station.taught import current_models, reader_for
 from tests.meters import box_of, drums, frame
 from tests.scenes import photo, save
 from tests.vehicles import vehicle

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
+from edge_ocr.config.file import load_config
 from edge_ocr.demo.broker import free_port
-from edge_ocr.station.config import load_config
 from tests.meters import ARC, with_dials
 from tests.pages import PASSWORDS, Page, look
 from tests.scenes import snap

@@ -13,8 +13,8 @@ from datetime import date, timedelta
 import cv2
 import pytest
 
+from edge_ocr.config.file import load_config
 from edge_ocr.demo.broker import free_port
-from edge_ocr.station.config import load_config
 from edge_ocr.web.app import STATIC
 from tests.letters import doubtful_pin
 from tests.meters import frame

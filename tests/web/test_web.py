@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from edge_ocr.station.config import load_config
+from edge_ocr.config.file import load_config
 from tests.meters import frame
 from tests.pages import PASSWORDS, ROLES, Page
 from tests.scenes import photo

@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Grey
+from edge_ocr.config.file import parse_config
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
 from edge_ocr.sources.images import load_image
 from edge_ocr.sources.video import VideoFile
-from edge_ocr.station.config import parse_config
 from edge_ocr.station.loop import run
 from edge_ocr.training.labels import Labelled, labelled_images
 from edge_ocr.vision.resample import resized

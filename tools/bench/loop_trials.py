@@ -19,6 +19,7 @@ import numpy as np
 
 from edge_ocr import read
 from edge_ocr.arrays import Grey
+from edge_ocr.config.file import load_config
 from edge_ocr.demo import COUNTER
 from edge_ocr.demo.broker import free_port
 from edge_ocr.demo.subscriber import subscription
@@ -26,7 +27,6 @@ from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.folder import FolderSource
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.images import images_in, load_image
-from edge_ocr.station.config import load_config
 from edge_ocr.station.loop import run
 from tools.bench.gate_trials import gate_photos
 from tools.bench.meter_trials import FACE

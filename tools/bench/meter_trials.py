@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from edge_ocr.channels.taught import current_models
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.demo import COUNTER
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
 from edge_ocr.sources.images import images_in, load_image
-from edge_ocr.station.config import ReaderSettings
-from edge_ocr.station.taught import current_models
 from edge_ocr.teaching.teacher import Teacher
 from edge_ocr.training.evaluate import image_outcomes
 from edge_ocr.training.labels import labelled_images

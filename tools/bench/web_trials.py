@@ -19,14 +19,14 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from edge_ocr.channels.base import scale_of
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.demo.broker import free_port
 from edge_ocr.heap import memory_mib
-from edge_ocr.station.channels.base import scale_of
-from edge_ocr.station.config import ReaderSettings
 from edge_ocr.storage.history import DAY, History, Record
 from edge_ocr.storage.outbox import Outbox
-from edge_ocr.synthetic.marks import any_mark
 from tools.bench.rig import DEMO, print_table, toml_keys
+from tools.synthetic.marks import any_mark
 
 METER = {"name": "water", "profile": "meter", "digits": 6}
 GATE = {"name": "gate", "profile": "plate"}

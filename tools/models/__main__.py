@@ -12,26 +12,26 @@ from edge_ocr.errors import EdgeOcrError, MissingExtraError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import save_model
 from tools.models import meter, numerals, plate, text
-from tools.models.steps import Workshop
+from tools.models.steps import BuildCache
 
 ROOT = Path(__file__).parents[2]
 
-Builder = Callable[[Workshop, Path], None]
+Builder = Callable[[BuildCache, Path], None]
 
 
 def _in_one_step(build: Callable[[Path], Model]) -> Builder:
-    return lambda workshop, path: save_model(build(workshop.data), path)
+    return lambda build_cache, path: save_model(build(build_cache.data), path)
 
 
-def _with_filters(name: str, workshop: Workshop, path: Path) -> None:
+def _with_filters(name: str, build_cache: BuildCache, path: Path) -> None:
     if find_spec("torch") is None:
         raise MissingExtraError("PyTorch", "models")
     from tools.models import finder, matcher, plans
 
     if name in finder.PLANS:
-        finder.build(finder.PLANS[name], workshop, path)
+        finder.build(finder.PLANS[name], build_cache, path)
     else:
-        matcher.build(plans.PLANS[name], workshop, path)
+        matcher.build(plans.PLANS[name], build_cache, path)
 
 
 BUILDERS: dict[str, Builder] = {
@@ -58,11 +58,11 @@ def main() -> None:
     add("--work", type=Path, default=ROOT / "build/models", help="where finished steps are kept")
     add("--out", type=Path, default=ROOT / "models", help="where the models go")
     arguments = parser.parse_args()
-    workshop = Workshop(arguments.data, arguments.work)
+    build_cache = BuildCache(arguments.data, arguments.work)
     arguments.out.mkdir(parents=True, exist_ok=True)
     for file in (files[name] for name in arguments.only or files):
         try:
-            made = workshop.made(file, partial(BUILDERS[file], workshop))
+            made = build_cache.made(file, partial(BUILDERS[file], build_cache))
         except EdgeOcrError as error:
             sys.exit(str(error))
         print("Wrote", shutil.copy(made, arguments.out))

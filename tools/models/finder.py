@@ -18,13 +18,13 @@ from edge_ocr.matching import finder
 from edge_ocr.matching.filterfile import Description, FilterModel, save_filters
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.finder import CELL, COVERED, HEIGHT, KIND, KINDS, LIGHT, TOWARDS, TURN
-from edge_ocr.synthetic.scenes import Scene, Size, any_crop, any_view
-from edge_ocr.synthetic.stock import Stock
-from edge_ocr.synthetic.studio import Studio
-from edge_ocr.synthetic.traffic import Fleet, any_close_up, any_street
 from tools.models.descent import Run, Stack, descend, planes_of
-from tools.models.materials import PLATE_SOURCES, SOURCES, Studios, plate_studios, studios
-from tools.models.steps import Workshop
+from tools.models.materials import PLATE_SOURCES, SOURCES, Datasets, datasets, plate_datasets
+from tools.models.steps import BuildCache
+from tools.synthetic.dataset import Dataset
+from tools.synthetic.scenes import Scene, Size, any_crop, any_view
+from tools.synthetic.stock import Stock
+from tools.synthetic.traffic import Fleet, any_close_up, any_street
 
 # Down to a cell of 32 pixels, to see a large row whole, and up again to one of 8.
 LAYERS = (
@@ -51,9 +51,9 @@ class Shape(NamedTuple):
 class Plan(NamedTuple):
     name: str
     shapes: tuple[Shape, ...]
-    stock: Callable[[Studio, Generator], object]
+    stock: Callable[[Dataset, Generator], object]
     """Makes what the shapes draw from."""
-    studios: Callable[[Workshop], Studios]
+    datasets: Callable[[BuildCache], Datasets]
     sources: tuple[str, ...]
     shards: int
     steps: int
@@ -74,7 +74,7 @@ GENERAL = Plan(
         Shape((48, 64), any_crop, 4),
     ),
     Stock,
-    studios,
+    datasets,
     SOURCES,
     shards=8,
     steps=15_000,
@@ -88,7 +88,7 @@ PLATES = Plan(
         Shape((88, 128), any_close_up, 2),
     ),
     Fleet,
-    plate_studios,
+    plate_datasets,
     PLATE_SOURCES,
     shards=10,
     steps=14_000,
@@ -98,21 +98,21 @@ PLATES = Plan(
 PLANS = {plan.name: plan for plan in (GENERAL, PLATES)}
 
 
-def build(plan: Plan, workshop: Workshop, path: Path) -> None:
-    studio = cache(partial(plan.studios, workshop))
+def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
+    dataset = cache(partial(plan.datasets, build_cache))
 
     @cache
     def shard(kind: int, number: int) -> np.ndarray:
         seed, shape = [2, kind, number], plan.shapes[kind]
-        return workshop.array(
-            f"{plan.name}/{number}-{kind}.npy", lambda: drawn(plan, studio().learning, shape, seed)
+        return build_cache.array(
+            f"{plan.name}/{number}-{kind}.npy", lambda: drawn(plan, dataset().learning, shape, seed)
         )
 
     torch.manual_seed(0)
     stack = Stack(LAYERS)
     if plan.after:
-        workshop.made(f"{plan.after.name}.filters", partial(build, plan.after, workshop))
-        stack.load_state_dict(torch.load(workshop.folder / f"{plan.after.name}.pt")[1][0])
+        build_cache.made(f"{plan.after.name}.filters", partial(build, plan.after, build_cache))
+        stack.load_state_dict(torch.load(build_cache.folder / f"{plan.after.name}.pt")[1][0])
 
     def loss_at(step: int) -> Tensor:
         turn, at = divmod(step, SHARD)
@@ -125,16 +125,16 @@ def build(plan: Plan, workshop: Workshop, path: Path) -> None:
         said = torch.cat([result.flatten(0, 2) for result in results])
         return _loss(said, torch.from_numpy(truth).float())
 
-    descend(stack, [], loss_at, Run(plan.steps, workshop.folder / f"{plan.name}.pt"))
+    descend(stack, [], loss_at, Run(plan.steps, build_cache.folder / f"{plan.name}.pt"))
     description = Description(LAYERS, DIRECTIONS, KINDS, plan.sources)
     filters = stack.filters(np.ones(LAYERS[-1].outputs))
     save_filters(FilterModel(description, filters, np.zeros((0, 0), np.int8)), path)
 
 
-def drawn(plan: Plan, studio: Studio, shape: Shape, seed: list[int]) -> np.ndarray:
+def drawn(plan: Plan, dataset: Dataset, shape: Shape, seed: list[int]) -> np.ndarray:
     rng, cells = np.random.default_rng(seed), [side // CELL for side in shape.size]
     kind = np.dtype([("picture", np.uint8, shape.size), ("cells", np.float16, (*cells, 8))])
-    stock, examples = plan.stock(studio, rng), np.zeros(SHARD * shape.batch, kind)
+    stock, examples = plan.stock(dataset, rng), np.zeros(SHARD * shape.batch, kind)
     for at in range(len(examples)):
         scene = shape.draw(shape.size, stock, rng)
         examples[at] = scene.picture, _truth(scene, plan.smallest)

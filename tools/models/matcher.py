@@ -16,11 +16,11 @@ from edge_ocr.matching.filterfile import Description, FilterModel, save_filters
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.search import quantise
 from edge_ocr.matching.signs import STEP, STRIP_HEIGHT
-from edge_ocr.synthetic.strips import DrawnStrip
-from edge_ocr.synthetic.studio import Studio
 from tools.models.descent import Run, Stack, descend, planes_of
-from tools.models.materials import Studios, studios
-from tools.models.steps import Workshop
+from tools.models.materials import Datasets, datasets
+from tools.models.steps import BuildCache
+from tools.synthetic.dataset import Dataset
+from tools.synthetic.strips import DrawnStrip
 
 SHARD, BATCH = 20_000, 64
 REACH = 1.25 * STEP
@@ -40,21 +40,21 @@ class Plan:
     prototypes: Callable[[str], int]
     layers: tuple[Layer, ...]
     """The last gives a point to match, and then four values for the character's box."""
-    draw: Callable[[Studio, Generator], Iterator[DrawnStrip]]
+    draw: Callable[[Dataset, Generator], Iterator[DrawnStrip]]
     sources: Sequence[str]
     shards: int
     steps: int
     shared: Mapping[int, Floats] | None = None
     """For signs that shade into others, as a wheel's tenths do: each sign's share of them."""
-    studios: Callable[[Workshop], Studios] = studios
+    datasets: Callable[[BuildCache], Datasets] = datasets
 
 
-def build(plan: Plan, workshop: Workshop, path: Path) -> None:
-    both = cache(partial(plan.studios, workshop))
+def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
+    both = cache(partial(plan.datasets, build_cache))
 
     @cache
     def shard(number: int) -> np.ndarray:
-        return workshop.array(
+        return build_cache.array(
             f"{plan.name}/{number}.npy", lambda: _drawn(plan, both().learning, SHARD, number)
         )
 
@@ -66,16 +66,16 @@ def build(plan: Plan, workshop: Workshop, path: Path) -> None:
         chosen = np.random.default_rng(turn).permutation(SHARD)[at * BATCH : (at + 1) * BATCH]
         return matcher.loss(shard(turn % plan.shards)[chosen])
 
-    run = Run(plan.steps, workshop.folder / f"{plan.name}.pt")
+    run = Run(plan.steps, build_cache.folder / f"{plan.name}.pt")
     descend(matcher.stack, [matcher.prototypes], loss_at, run)
-    held_out = workshop.array(
+    held_out = build_cache.array(
         f"{plan.name}/held-out.npy", lambda: _drawn(plan, both().held_out, SHARD // 5, 999)
     )
     save_filters(matcher.finished(held_out), path)
 
 
-def _drawn(plan: Plan, studio: Studio, count: int, seed: int) -> np.ndarray:
-    strips = plan.draw(studio, np.random.default_rng([1, seed]))
+def _drawn(plan: Plan, dataset: Dataset, count: int, seed: int) -> np.ndarray:
+    strips = plan.draw(dataset, np.random.default_rng([1, seed]))
     made = [(s.picture, *_truth(s, plan.signs)) for _, s in zip(range(count), strips, strict=False)]
     picture, steps = made[0][0].shape, (len(made[0][1]),)
     parts = [("picture", "u1", picture), ("signs", "i2", steps), ("owners", "i1", steps)]

@@ -17,20 +17,20 @@ from edge_ocr.reading import Box
 from edge_ocr.scripts import NUMERALS, script_of
 from edge_ocr.sources.images import images_in, load_image
 from edge_ocr.synthetic.fonts import Face, load_faces
-from edge_ocr.synthetic.forms import drawn_forms
-from edge_ocr.synthetic.marks import Alphabets
-from edge_ocr.synthetic.printing import Font, font_of
-from edge_ocr.synthetic.registers import Parts
-from edge_ocr.synthetic.shapes import Shape, from_inks, pen_shapes
-from edge_ocr.synthetic.studio import Studio
-from edge_ocr.synthetic.texts import LATIN_CHARACTERS, syllables
-from edge_ocr.synthetic.writing import UNIT
 from edge_ocr.training.glyphsets import pack_glyphs
 from edge_ocr.vision.resample import resized, shrunk
 from tools import typefaces
 from tools.models import plate
 from tools.models.meter_parts import meter_parts
-from tools.models.steps import Workshop
+from tools.models.steps import BuildCache
+from tools.synthetic.dataset import Dataset
+from tools.synthetic.forms import drawn_forms
+from tools.synthetic.marks import Alphabets
+from tools.synthetic.printing import Font, font_of
+from tools.synthetic.registers import Parts
+from tools.synthetic.shapes import Shape, from_inks, pen_shapes
+from tools.synthetic.texts import LATIN_CHARACTERS, syllables
+from tools.synthetic.writing import UNIT
 from tools.typefaces import installed
 
 PACKS = {"mnist-train": 6, "optdigits-train": 1, "kannada-train": 14, "devanagari-train": 6}
@@ -46,9 +46,9 @@ SOURCES = (*PACKS, *STROKES, "Debian and Kannada fonts", *(f"photos of {name}" f
 PLATE_SOURCES = ("plates drawn from Debian and Kannada fonts", *SOURCES[-3:], "photos of streets")
 
 
-class Studios(NamedTuple):
-    learning: Studio
-    held_out: Studio
+class Datasets(NamedTuple):
+    learning: Dataset
+    held_out: Dataset
 
 
 class _Specimen(NamedTuple):
@@ -59,23 +59,27 @@ class _Specimen(NamedTuple):
     shape: Shape
 
 
-def studios(workshop: Workshop) -> Studios:
-    both = workshop.kept("studios.pickle", partial(_studios, workshop.data))
-    parts = workshop.kept("meter-parts.pickle", partial(meter_parts, workshop.data))
-    photos = workshop.kept("photos.pickle", partial(_photos, workshop.data))
+def datasets(build_cache: BuildCache) -> Datasets:
+    both = build_cache.kept("datasets.pickle", partial(_datasets, build_cache.data))
+    parts = build_cache.kept("meter-parts.pickle", partial(meter_parts, build_cache.data))
+    photos = build_cache.kept("photos.pickle", partial(_photos, build_cache.data))
     pairs = zip(both, parts, strict=True)
-    return Studios(*(replace(studio, photos=photos, parts=own) for studio, own in pairs))
+    return Datasets(*(replace(dataset, photos=photos, parts=own) for dataset, own in pairs))
 
 
-def plate_studios(workshop: Workshop) -> Studios:
+def plate_datasets(build_cache: BuildCache) -> Datasets:
     """With only what vehicles are drawn from."""
-    latin, kannada = workshop.kept("alphabets.pickle", partial(plate.alphabets, workshop.data))
-    photos = workshop.kept("photos.pickle", partial(_photos, workshop.data))
-    streets = list(_streets(workshop.data / "backgrounds/streets"))
+    latin, kannada = build_cache.kept(
+        "alphabets.pickle", partial(plate.alphabets, build_cache.data)
+    )
+    photos = build_cache.kept("photos.pickle", partial(_photos, build_cache.data))
+    streets = list(_streets(build_cache.data / "backgrounds/streets"))
     kept = latin[5 :: HELD_OUT * 3]
     learning = [one for one in latin if not any(one is other for other in kept)]
-    blank = Studio({}, {}, photos, Parts([], [], [], []), streets=streets)
-    return Studios(*(replace(blank, alphabets=Alphabets(own, kannada)) for own in (learning, kept)))
+    blank = Dataset({}, {}, photos, Parts([], [], [], []), streets=streets)
+    return Datasets(
+        *(replace(blank, alphabets=Alphabets(own, kannada)) for own in (learning, kept))
+    )
 
 
 def _streets(folder: Path) -> Iterator[tuple[Grey, list[Box]]]:
@@ -94,7 +98,7 @@ def _photos(data: Path) -> list[Grey]:
     ]
 
 
-def _studios(data: Path) -> Studios:
+def _datasets(data: Path) -> Datasets:
     hands = _fonts(installed(typefaces.HANDS), "latin")
     latin = installed(typefaces.LATIN, typefaces.PLATES, typefaces.TYPEWRITERS)
     indic = {
@@ -108,14 +112,14 @@ def _studios(data: Path) -> Studios:
     fonts["latin"] = (
         _fonts(latin, "latin") + 3 * _fonts(installed(typefaces.TILLS), "latin") + hands
     )
-    return Studios(*(_studio(specimens, fonts, held_out) for held_out in (False, True)))
+    return Datasets(*(_dataset(specimens, fonts, held_out) for held_out in (False, True)))
 
 
-def _studio(
+def _dataset(
     specimens: Sequence[_Specimen],
     fonts: dict[str, list[Font]],
     held_out: bool,
-) -> Studio:
+) -> Dataset:
     """Only numerals and Latin fonts are parted: the rest are too few."""
     pools: dict[tuple[str, str, int], list[Shape]] = defaultdict(list)
     for source, weight, label, writer, shape in specimens:
@@ -126,7 +130,7 @@ def _studio(
         shapes[label] += [pool] * weight
     kept = fonts["latin"][5 :: 2 * HELD_OUT]
     latin = [font for font in fonts["latin"] if any(font is one for one in kept) == held_out]
-    return Studio(dict(shapes), {**fonts, "latin": latin}, [], Parts([], [], [], []))
+    return Dataset(dict(shapes), {**fonts, "latin": latin}, [], Parts([], [], [], []))
 
 
 def _fonts(faces: Sequence[Face], script: str) -> list[Font]:

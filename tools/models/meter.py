@@ -17,7 +17,7 @@ from edge_ocr.synthetic.counters import same_width
 from edge_ocr.synthetic.fonts import Face, load_faces
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.train import Settings
-from edge_ocr.training.wheels import Artwork, Crop, drawn_examples, fit_places, real_examples
+from tools.models.wheels import Artwork, Crop, drawn_examples, fit_places, real_examples
 from tools.typefaces import KANNADA, LATIN, installed, upright
 
 CROPS = "meter-digits-train.zip"

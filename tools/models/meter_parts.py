@@ -12,11 +12,11 @@ from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
 from edge_ocr.matching.signs import COUNTER_SIGNS
 from edge_ocr.synthetic.counters import same_width
 from edge_ocr.synthetic.fonts import load_faces
-from edge_ocr.synthetic.registers import Crop, Parts
 from edge_ocr.synthetic.stencils import stencil_face
-from edge_ocr.synthetic.writing import UNIT
 from edge_ocr.vision.resample import resized
 from tools.models.meter import CROPS, numerals_of, real_crops
+from tools.synthetic.registers import Crop, Parts
+from tools.synthetic.writing import UNIT
 from tools.typefaces import KANNADA, LATIN, PLATES, installed, upright
 
 LEGENDS = "kWh kW KWH m³ CUM kVAh V H A Rs T L MD En x0.1 x0.001 W ☼ °C Wh"

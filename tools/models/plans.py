@@ -20,15 +20,15 @@ from edge_ocr.matching.signs import (
     SIGNS,
     TURNED,
 )
-from edge_ocr.synthetic import dials
-from edge_ocr.synthetic.counter_strips import counter_strips
-from edge_ocr.synthetic.plate_strips import plate_strips
-from edge_ocr.synthetic.stock import Stock
-from edge_ocr.synthetic.strips import DrawnStrip, any_strips
-from edge_ocr.synthetic.studio import Studio
 from tools.models.matcher import Plan
-from tools.models.materials import PLATE_SOURCES, SOURCES, plate_studios
+from tools.models.materials import PLATE_SOURCES, SOURCES, plate_datasets
 from tools.models.meter import CROPS
+from tools.synthetic import dials
+from tools.synthetic.counter_strips import counter_strips
+from tools.synthetic.dataset import Dataset
+from tools.synthetic.plate_strips import plate_strips
+from tools.synthetic.stock import Stock
+from tools.synthetic.strips import DrawnStrip, any_strips
 
 _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
 
@@ -41,16 +41,16 @@ def _round_a_wheel(first: int, signs: int, spread: float) -> dict[int, Floats]:
     return {first + at: np.pad(np.roll(near / near.sum(), at), padding) for at in range(TENTHS)}
 
 
-def _dials(studio: Studio, rng: Generator) -> Iterator[DrawnStrip]:
-    size, stock = (dials.SIDE, dials.SIDE), Stock(studio, rng)
+def _dials(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
+    size, stock = (dials.SIDE, dials.SIDE), Stock(dataset, rng)
     while True:
-        clutter = studio.photo(size, rng)
+        clutter = dataset.photo(size, rng)
         if rng.random() < 0.5:  # a meter's print
             line = stock.print(rng).ink
             clutter = (
                 230 - cv2.resize(np.vstack([line[25:80], line[25:80, ::-1]])[:, 50:250], size) // 2
             )
-        yield dials.any_dial(studio.parts, clutter, rng)
+        yield dials.any_dial(dataset.parts, clutter, rng)
 
 
 LINE = Plan(
@@ -87,7 +87,7 @@ COUNTER = Plan(
         Layer(96, (1, 3), spread=4, plus=5),
         Layer(52, (1, 1), rectified=False),
     ),
-    lambda studio, rng: counter_strips(Stock(studio, rng), rng),
+    lambda dataset, rng: counter_strips(Stock(dataset, rng), rng),
     (CROPS, "counters and displays drawn from Debian and Kannada fonts"),
     shards=8,
     steps=14_000,
@@ -131,7 +131,7 @@ PLATE = Plan(
     PLATE_SOURCES,
     shards=18,
     steps=22_000,
-    studios=plate_studios,
+    datasets=plate_datasets,
 )
 
 PLANS = {plan.name: plan for plan in (LINE, COUNTER, DIAL, PLATE)}

@@ -9,12 +9,12 @@ from edge_ocr.matching.model import Model
 from edge_ocr.matching.plates import LETTERS, SYLLABLES
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.synthetic.fonts import Face, load_faces
-from edge_ocr.synthetic.marks import Alphabets
 from edge_ocr.synthetic.plate_art import Alphabet, set_in_line
 from edge_ocr.synthetic.stencils import HEIGHT, stencil_face
-from edge_ocr.training.plates import Lettering, train_plates
 from edge_ocr.training.train import Settings
 from edge_ocr.vision.ink import ink_box
+from tools.models.plate_glyphs import Lettering, train_plates
+from tools.synthetic.marks import Alphabets
 from tools.typefaces import FANCY_PLATES, KANNADA, LATIN, PLATES, installed
 
 SETTINGS = Settings(dimensions=112, prototypes=34, epochs=8)

@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Workshop:
+class BuildCache:
     data: Path
     """The folder that models/README.md describes."""
     folder: Path

@@ -10,8 +10,8 @@ from edge_ocr.matching.model import Model
 from edge_ocr.synthetic.fonts import Face
 from edge_ocr.training.examples import Examples
 from edge_ocr.training.glyphsets import pack_glyphs
-from edge_ocr.training.text.examples import ABOVE, BELOW, UNITS, span_examples
 from edge_ocr.training.train import Settings, fit, train
+from tools.models.text_examples import ABOVE, BELOW, UNITS, span_examples
 from tools.typefaces import (
     DEVANAGARI,
     HINDI,

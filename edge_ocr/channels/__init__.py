@@ -1,0 +1,1 @@
+"""A channel is one named reader at work on a device. This is what every kind shares."""

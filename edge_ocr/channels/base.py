@@ -1,0 +1,144 @@
+"""What every channel does: it reads each frame that needs it, and asks its tracker for the news."""
+
+import logging
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from edge_ocr.api import open_reader
+from edge_ocr.arrays import Grey
+from edge_ocr.channels.agreement import Agreement
+from edge_ocr.channels.changes import ChangeDetector
+from edge_ocr.channels.commands import Commands
+from edge_ocr.channels.entries import Entry
+from edge_ocr.channels.reference import KeptReference
+from edge_ocr.channels.taught import current_models, lessons_folder
+from edge_ocr.channels.tracker import Sighting, State, Tracker
+from edge_ocr.config.file import ReaderSettings
+from edge_ocr.publish.messages import Topics
+from edge_ocr.reading import Reading, Status
+from edge_ocr.sources.clock import Moment
+from edge_ocr.sources.frames import Frame
+from edge_ocr.storage.message import Message
+
+log = logging.getLogger(__name__)
+
+REJECTION_BURST = 3
+REJECTION_PERIOD = 10.0
+"""After a burst, one rejection is published in this many seconds."""
+
+
+class Channel:
+    """As it stands, it serves `digits` and `text`. Only the loop's thread may use it."""
+
+    sees_items = False
+    """Whether news is a new thing in view, and not one faint stroke of what stays there."""
+    follows_drift = False
+    """Whether its region moves with the camera, so that all of the frame matters."""
+    is_personal = True
+    """Whether its pictures may tell of a person, so that none is stored unasked."""
+    expiry: float | None = None
+    """Seconds for which its events may be acted on."""
+
+    def __init__(self, settings: ReaderSettings, state: State, state_dir: Path) -> None:
+        self.name, self.settings, self.state_key = settings.name, settings, state_key(settings)
+        self._state_dir, self._lessons = state_dir, lessons_folder(settings, state_dir)
+        self._latest: Reading | None
+        self._open_reader()
+        self.tracker = self._new_tracker(state)
+        self.last_good: float | None = None
+        self._allowance, self._counted_at = float(REJECTION_BURST), time.monotonic()
+        zone = None if self.follows_drift else settings.box
+        self._changes = ChangeDetector(zone, settings.confirm, self.sees_items)
+
+    def look(self, frame: Frame) -> list[Sighting]:
+        """What there is to say, now that this frame has been seen."""
+        try:
+            reading = replace(self._read(frame), source=frame.name)
+            news = self._news(reading, frame.moment)
+        except Exception as error:  # one odd frame must not stop the device, or the other readers
+            log.debug("the reader %s failed", self.name, exc_info=True)
+            reason = f"the reader failed: {error!r}"
+            reading = Reading(self.settings.profile, Status.ERROR, reason, source=frame.name)
+            news, self._latest = [Sighting(reading, frame.moment)], None
+        if reading.accepted and all(seen.reading.accepted for seen in news):
+            self.last_good = frame.moment.time
+            self._reference.offer(frame, reading)
+        return news
+
+    def may_complain(self) -> bool:
+        """Whether one more rejection may be published now."""
+        now = time.monotonic()
+        earned = (now - self._counted_at) / REJECTION_PERIOD
+        self._allowance, self._counted_at = min(self._allowance + earned, REJECTION_BURST), now
+        if self._allowance < 1:
+            return False
+        self._allowance -= 1
+        return True
+
+    def obey(self, commands: Commands, moment: Moment) -> Iterator[None]:
+        """Carry out what has been ordered. Each `yield` asks for the state to be stored."""
+        yield from ()
+
+    def notices(self, topics: Topics, moment: Moment, again: bool) -> list[Message]:
+        """Messages that are not stored, so they are told `again` now and then."""
+        return []
+
+    def note(self, entry: Entry, frame: Frame) -> dict[str, bytes]:
+        """Hear how some news was recorded for the page. Gives pictures to keep with it, by kind."""
+        return {}
+
+    def view(self) -> dict[str, Any]:
+        """What its everyday screen shows."""
+        return {}
+
+    def close(self) -> None:
+        """Let go of any pins."""
+
+    def _new_tracker(self, state: State) -> Tracker:
+        return Agreement(self.settings.confirm, state)
+
+    def _news(self, reading: Reading, moment: Moment) -> list[Sighting]:
+        return self.tracker.see(reading, moment)
+
+    def _read_anew(self, picture: Grey) -> Reading:
+        return self._reader.read(picture)
+
+    def _on_lesson(self) -> None:
+        self._open_reader()
+
+    def _open_reader(self) -> None:
+        self._taught_at = self._lessons_changed_at()
+        self._reader = open_reader(self.settings, current_models(self.settings, self._state_dir))
+        self._reference = KeptReference(self._reader, self.settings, self._state_dir)
+        self._latest = None
+
+    def _lessons_changed_at(self) -> int | None:
+        try:
+            return self._lessons.stat().st_mtime_ns
+        except OSError:
+            return None
+
+    def _read(self, frame: Frame) -> Reading:
+        if frame.picture is None:
+            return Reading(self.settings.profile, Status.ERROR, frame.error)
+        if self._lessons_changed_at() != self._taught_at:
+            self._on_lesson()
+        if not self._changes.is_settled(frame.picture) or self._latest is None:
+            self._latest = self._read_anew(frame.picture)
+            self._changes.note(frame.picture, self._latest)
+        return self._latest
+
+
+def state_key(settings: ReaderSettings) -> str:
+    """With its point moved, a meter's old value means nothing, so it gets a history of its own."""
+    point = f"/{settings.decimals or 0}" if settings.profile == "meter" else ""
+    return f"reader/{settings.name}/{settings.profile}{point}"
+
+
+def scale_of(settings: ReaderSettings) -> str:
+    """Readings of one reader can be compared only while this stays the same."""
+    times = f"*{settings.multiplier:g}" if settings.multiplier != 1 else ""
+    return state_key(settings).split("/", 2)[2] + times

@@ -1,0 +1,1 @@
+"""The configuration: its file, and the settings of each job."""

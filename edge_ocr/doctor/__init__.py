@@ -1,0 +1,1 @@
+"""Checks of everything that a device depends on."""

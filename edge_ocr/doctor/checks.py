@@ -1,0 +1,163 @@
+"""Check everything that a device depends on, and say how to mend what fails."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from edge_ocr.api import open_reader
+from edge_ocr.arrays import Grey
+from edge_ocr.config.file import Config, ReaderSettings
+from edge_ocr.doctor.machine import Finding, machine_findings
+from edge_ocr.errors import BrokerError, EdgeOcrError, ModelError, SourceError
+from edge_ocr.gate.roster import load_roster
+from edge_ocr.gpio import output_pin
+from edge_ocr.publish.link import Presence, connect
+from edge_ocr.publish.settings import MqttSettings
+from edge_ocr.readers.plate.formats import formats_of
+from edge_ocr.readers.reader import Reader
+from edge_ocr.reading import Box
+from edge_ocr.scripts import on_one_line
+from edge_ocr.sources.frames import upright
+from edge_ocr.sources.opening import SourceSettings, open_source
+from edge_ocr.sources.picamera import import_picamera2
+from edge_ocr.station.outputs import outputs_of
+from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
+
+
+def examine(config: Config) -> Iterator[Finding]:
+    """Changes nothing, and leaves a running device its place at the broker."""
+    picture = None
+    try:
+        if config.source.kind == "picamera":
+            import_picamera2()
+            yield Finding("picamera2", "ok", f"it imports with NumPy {np.__version__}")
+    except SourceError as error:
+        cause, _, cure = str(error).rpartition("): ")
+        yield Finding(
+            "picamera2", "FAILED", f"{cause})", f"{cure}; or choose another kind of [source]"
+        )
+    else:
+        finding, picture = _source(config.source)
+        yield finding
+        if config.source.kind == "picamera" and not config.source.whole_sensor:
+            detail = "the sensor may be cropped, to as little as 39% of its width"
+            cure = "if the view is too narrow, set whole_sensor = true and place the regions again"
+            yield Finding("view", "warning", detail, cure)
+    for settings in config.readers:
+        yield from _reader(settings, picture)
+    yield from _pins(config)
+    yield from machine_findings(config.device.state_dir)
+    yield check_broker(config.mqtt)
+
+
+def _pins(config: Config) -> Iterator[Finding]:
+    for output in outputs_of(config):
+        try:
+            output_pin(*output).close()
+        except EdgeOcrError as error:
+            cure = "stop the service, which holds the pin; check python3-lgpio and the group gpio"
+            yield Finding(output.purpose, "FAILED", str(error), cure)
+            continue
+        yield Finding(output.purpose, "ok", f"GPIO {output.number} is off")
+        if output.purpose == "relay":
+            detail = "software cannot switch it off while the system hangs or boots"
+            cure = "wire it so that an undriven pin is off, and let the gate act on a pulse's edge"
+            yield Finding("relay", "warning", detail, cure)
+
+
+def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
+    cure = "check the path under [source]"
+    if settings.is_live:
+        cure = "stop the service, which holds the camera; check its cable, and the group `video`"
+    try:
+        with closing(open_source(settings)) as source:
+            frame = upright(source.next_frame(), settings.rotate, settings.mirror)
+    except EdgeOcrError as error:
+        return Finding("camera", "FAILED", str(error), cure), None
+    if frame is None or frame.picture is None:
+        detail = "there are no frames" if frame is None else f"{frame.name}: {frame.error}"
+        return Finding("camera", "FAILED", detail, cure), None
+    height, width = frame.picture.shape
+    return Finding("camera", "ok", f"{frame.name} is {width} x {height}"), frame.picture
+
+
+def _reader(settings: ReaderSettings, picture: Grey | None) -> Iterator[Finding]:
+    name = settings.name
+    try:
+        reader = open_reader(settings)
+        listed = _allow_list(settings, settings.allow_list) if settings.allow_list else []
+    except EdgeOcrError as error:
+        is_model = isinstance(error, ModelError)
+        cure = "check that file and its path" + ", or install again" * is_model
+        yield Finding(f"{name}: {'models' if is_model else 'files'}", "FAILED", str(error), cure)
+        return
+    yield Finding(
+        f"{name}: models", "ok", f"{sum(len(m.prototypes) for m in reader.models)} prototypes"
+    )
+    yield from listed
+    if picture is not None:
+        yield from _view(name, reader, picture)
+
+
+def _allow_list(settings: ReaderSettings, path: Path) -> list[Finding]:
+    roster, subject = load_roster(path, formats_of(settings.patterns)), f"{settings.name}: list"
+    count = len({entry.plate for entry in roster.entries})
+    loaded = Finding(subject, "ok", f"{count} plate{'s' * (count != 1)} loaded from {path}")
+    if not count:
+        loaded = loaded._replace(verdict="warning", cure="add the vehicles that may pass")
+    cure = "correct that line, or give the reader patterns that fit it"
+    return [loaded, *(Finding(subject, "warning", warning, cure) for warning in roster.warnings)]
+
+
+def _view(name: str, reader: Reader, picture: Grey) -> Iterator[Finding]:
+    reading = reader.read(picture)
+    boxes = reader.options.regions or [glyph.box for glyph in reading.glyphs]
+    part = picture[Box.around(boxes).slices] if boxes else picture
+    if not part.size:
+        yield Finding(
+            f"{name}: reading", "FAILED", str(reading.reason), "move the box into the frame"
+        )
+        return
+    sharp, burnt = sharpness(part), burnt_share(part)
+    if obscurity(picture, suspicious=True) == DARK:
+        yield Finding(
+            f"{name}: light",
+            "warning",
+            "the frame is dark",
+            "set lamp, exposure or gain under [source]",
+        )
+    if sharp < SHARP:
+        cure = "wipe the lens, and turn it or set focus under [source] to the distance in metres"
+        yield Finding(f"{name}: focus", "warning", f"sharpness {sharp:.2f}, under {SHARP}", cure)
+    else:
+        yield Finding(f"{name}: focus", "ok", f"sharpness {sharp:.2f}")
+    verdict: Literal["ok", "warning"] = "warning" if burnt > BURNT_SHARE else "ok"
+    cure = "move the lamp aside, tilt the camera, or shorten the exposure"
+    yield Finding(f"{name}: glare", verdict, f"{burnt:.0%} is burnt out", cure * (verdict != "ok"))
+    if reading.accepted:
+        yield Finding(f"{name}: reading", "ok", on_one_line(reading.text))
+    else:
+        cure = "with the thing in view, look at what `edge-ocr read --annotate` draws"
+        yield Finding(f"{name}: reading", "warning", str(reading.reason), cure)
+
+
+def check_broker(settings: MqttSettings) -> Finding:
+    if not settings.enabled:
+        return Finding("broker", "ok", "none is used, so readings stay in the history")
+    try:
+        settings.check_files()
+        link = connect(settings, Presence(), lambda: None)
+    except EdgeOcrError as error:
+        cure = "check host, port, tls, username and password under [mqtt], and that the broker runs"
+        detail = f"{settings.address}: {error}" if isinstance(error, BrokerError) else str(error)
+        return Finding("broker", "FAILED", detail, cure)
+    link.close()
+    if not link.is_mqtt5:
+        detail = (
+            f"{settings.address} speaks only MQTT 3.1.1, where a refused reading looks delivered"
+        )
+        return Finding("broker", "warning", detail, "use a broker with MQTT 5, or check its ACL")
+    return Finding("broker", "ok", f"{settings.address}, MQTT 5")

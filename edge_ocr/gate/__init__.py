@@ -1,0 +1,1 @@
+"""A gate: the vehicles in view, the allow-list and the relay."""

@@ -1,0 +1,1 @@
+"""A mounted meter: its value over time, and its flow."""

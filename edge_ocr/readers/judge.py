@@ -1,0 +1,109 @@
+"""The judge decides which of a picture's candidates is wanted, and how likely it is read right.
+
+It is two logistic models over the same named measurements. `tools/models/judge.py` fits them.
+"""
+
+import math
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple, Protocol
+
+from edge_ocr.errors import ModelError
+from edge_ocr.matching.sealed import shipped
+
+VERSION = 1
+BIAS, RIVAL = "bias", "rival"
+"""The judge's own measurements: a constant 1, and the likeliest other text's share."""
+
+Evidence = Mapping[str, float]
+"""A candidate's measurements, by name. One that is left out is 0."""
+
+
+class Candidate(Protocol):
+    @property
+    def text(self) -> str: ...
+
+    @property
+    def evidence(self) -> Evidence: ...
+
+
+class Measurement(NamedTuple):
+    """What a profile says of each of its measurements."""
+
+    sign: int
+    """1 if more of it can only speak for a candidate, -1 if only against, and else 0."""
+    code: str = "unsure"
+    reason: str = ""
+    """The cause in words, for when this counts most against a reading. It may have none."""
+
+
+class Verdict(NamedTuple):
+    index: int  # type: ignore[assignment]
+    """Of the candidate that is likeliest to be the wanted one."""
+    confidence: float
+    """The chance that it is the wanted one, and is read right."""
+    against: tuple[str, ...]
+    """Its measurements, led by the one that costs it most beside a typical right reading."""
+
+    def cause(self, measurements: Mapping[str, Measurement]) -> Measurement:
+        known = (measurements[name] for name in self.against if name in measurements)
+        return next(measurement for measurement in known if measurement.reason)
+
+
+@dataclass(frozen=True)
+class Judge:
+    wanted: Mapping[str, float]
+    """The weights for the log odds that a candidate is the wanted thing."""
+    right: Mapping[str, float]
+    """The weights for the log odds that the chosen candidate is read right."""
+    typical: Mapping[str, float]
+    """Each measurement's median among right readings."""
+
+    def chance_wanted(self, evidence: Evidence) -> float:
+        return _chance(self.wanted, evidence)
+
+    def chance_right(self, evidence: Evidence) -> float:
+        return _chance(self.right, evidence)
+
+    def choose(self, candidates: Sequence[Candidate]) -> tuple[int, Evidence]:
+        """Which of them is wanted, and its evidence with `RIVAL` added."""
+        chances = [self.chance_wanted(candidate.evidence) for candidate in candidates]
+        best = max(range(len(chances)), key=chances.__getitem__)
+        text = candidates[best].text
+        rival = max(
+            (p for p, c in zip(chances, candidates, strict=True) if c.text != text), default=0
+        )
+        return best, {**candidates[best].evidence, RIVAL: rival / (rival + chances[best])}
+
+    def verdict(self, candidates: Sequence[Candidate]) -> Verdict:
+        """On one or more candidates."""
+        index, evidence = self.choose(candidates)
+        gains = {
+            n: self.right[n] * (evidence.get(n, 0) - usual) for n, usual in self.typical.items()
+        }
+        return Verdict(index, self.chance_right(evidence), (*sorted(gains, key=gains.__getitem__),))
+
+
+def log_odds(chance: float, limit: float = 1e-4) -> float:
+    """The form in which a chance is best given as a measurement."""
+    chance = min(max(chance, limit), 1 - limit)
+    return math.log(chance / (1 - chance))
+
+
+@cache
+def shipped_judge(name: str) -> Judge:
+    path = shipped(f"{name}.judge")
+    try:
+        tables = tomllib.loads(path.read_text("utf-8"))
+        if (version := tables.pop("version")) != VERSION:
+            raise ModelError(f"{path} has format version {version}; this release reads {VERSION}")
+        return Judge(**tables)
+    except (OSError, KeyError, TypeError, ValueError) as cause:
+        raise ModelError(f"{path} is not a judge's file: {cause}") from cause
+
+
+def _chance(weights: Mapping[str, float], evidence: Evidence) -> float:
+    total = weights[BIAS] + sum(weights.get(name, 0) * value for name, value in evidence.items())
+    return 1 / (1 + math.exp(min(-total, 700)))

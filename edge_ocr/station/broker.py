@@ -1,0 +1,69 @@
+"""Everything that a device says to the broker and hears from it, besides its readings."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from edge_ocr.channels.commands import Commands
+from edge_ocr.config.file import Config
+from edge_ocr.publish import ai_on_the_edge
+from edge_ocr.publish.home_assistant import Sensor, discovery, every_topic, flow_discovery
+from edge_ocr.publish.link import Presence
+from edge_ocr.publish.messages import Topics
+from edge_ocr.publish.publisher import Publisher
+from edge_ocr.storage.message import Message
+from edge_ocr.storage.outbox import Outbox
+
+ENTITIES_KEY = "entities"
+"""The discovery topics that the broker may be retaining for this device."""
+
+
+def start_publisher(
+    config: Config, topics: Topics, outbox: Outbox, commands: Commands
+) -> Publisher:
+    mqtt, status = config.mqtt, topics.of("status")
+    entities = list(_entities(config, topics)) if mqtt.home_assistant else []
+    current = sorted(entity.topic for entity in entities)
+    stale = sorted(_announced(config, topics, outbox) - set(current))
+    greetings = [Message(status, "online", True), *(Message(t, "", True) for t in stale), *entities]
+    farewells = [Message(status, "offline", retain=True)]
+    handlers: dict[str, Callable[[str], None]] = {}
+
+    def on_birth(payload: str) -> None:
+        for entity in entities if payload == "online" else ():
+            publisher.notify(entity)
+
+    if mqtt.commands:
+        handlers |= commands.handlers(topics, [r for r in config.readers if r.profile == "meter"])
+    if mqtt.home_assistant:
+        handlers[f"{mqtt.discovery_prefix}/status"] = on_birth
+    echoes = None
+    if main := mqtt.ai_on_the_edge:
+        greetings += ai_on_the_edge.greetings(main, config.source.interval)
+        farewells.append(ai_on_the_edge.farewell(main))
+        echoes = partial(ai_on_the_edge.echoes, main, per_minute=mqtt.ai_on_the_edge_per_minute)
+    greeted = partial(outbox.remember, {ENTITIES_KEY: current})
+    presence = Presence(topics.of(), greetings, farewells, handlers, greeted)
+    publisher = Publisher(mqtt, presence, outbox, echoes)
+    if mqtt.enabled:
+        outbox.remember({ENTITIES_KEY: sorted({*current, *stale})})
+        publisher.start()
+    return publisher
+
+
+def _entities(config: Config, topics: Topics) -> Iterator[Message]:
+    prefix = config.mqtt.discovery_prefix
+    for one in config.readers:
+        sensor = Sensor(one.name, one.profile, one.unit, one.device_class, one.two_way, one.expiry)
+        yield from discovery(prefix, topics, sensor)
+        if one.profile == "meter":
+            yield from flow_discovery(prefix, topics, sensor, one.can_leak and one.leak_hours > 0)
+
+
+def _announced(config: Config, topics: Topics, outbox: Outbox) -> set[str]:
+    """A version 1 database did not list them, but it names every reader that the device has had."""
+    if (listed := outbox.state(ENTITIES_KEY)) is not None:
+        return set(listed)
+    readers = (key.split("/")[1:3] for key in outbox.keys if key.startswith("reader/"))
+    prefix = config.mqtt.discovery_prefix
+    known = {topic for name, kind in readers for topic in every_topic(prefix, topics, name, kind)}
+    return known if config.mqtt.home_assistant else set()

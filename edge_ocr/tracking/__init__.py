@@ -1,1 +1,0 @@
-"""Readings over time become events."""

@@ -1,1 +1,0 @@
-"""What the models of printed text learn from."""

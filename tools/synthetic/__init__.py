@@ -1,0 +1,1 @@
+"""Draws the pictures that the shipped models learn from."""
