@@ -1,6 +1,7 @@
-"""A glyph that lies between two characters is matched again, tilted each way."""
+"""The glyph matcher's second look: its log odds, and how they update the line matcher's chances."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -13,6 +14,36 @@ CLOSE = 4.0
 LIKELY = 2.0
 """Log odds below which it is hardly a character, and not worth the time."""
 TILT = 10
+
+MAX_LOG_ODDS = 12.0
+"""The glyph matcher's best class counts up to this, and the others keep their distance from it."""
+
+
+class FusionWeights(NamedTuple):
+    weight: float
+    """Of the glyph matcher's log odds."""
+    min_prior: float
+    """The least share that the line matcher is taken to give any class."""
+
+
+SHIPPED = FusionWeights(weight=0.5, min_prior=0.0)
+"""Both matchers learned from the same shapes, so they are not independent."""
+TRAINED = FusionWeights(weight=1.0, min_prior=0.02)
+"""A model that a user trained or taught knows shapes that the line matcher has never met."""
+
+
+def fused(prior: Floats, log_odds: Floats, weights: FusionWeights) -> Floats:
+    """Bayes' rule, on (..., classes): the line matcher's chances are the prior.
+
+    `log_odds` are the glyph matcher's for the same classes, each against no character at all, so
+    a glyph that it does not know changes nothing. Each row keeps the total that it had: this says
+    which character a mark is, and not whether it is one.
+    """
+    total = prior.sum(axis=-1, keepdims=True, dtype=float)
+    capped = log_odds - (log_odds.max(axis=-1, keepdims=True) - MAX_LOG_ODDS).clip(0)
+    likelihood = np.exp(weights.weight * np.logaddexp(capped, 0))
+    posterior = (prior + weights.min_prior * total) * likelihood
+    return posterior * (total / posterior.sum(axis=-1, keepdims=True).clip(1e-300))
 
 
 def careful_log_odds(model: Model, glyphs: Sequence[Ink]) -> Floats:
