@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey
+from edge_ocr.arrays import Chroma, Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.meter.cells import counter_at
@@ -55,7 +55,7 @@ class MeterProfile:
             self._marker, changing = Marker(reference, marker), [*changing, marker]
         self._aligner = Aligner(reference, changing)
 
-    def read(self, picture: Grey) -> Reading:
+    def read(self, picture: Grey, chroma: Chroma | None = None) -> Reading:
         try:
             move = self._aligner.locate(picture) if self._aligner else np.eye(2, 3)
         except AlignmentLostError as lost:
