@@ -22,6 +22,7 @@ class MeterOptions(CommonOptions):
     MODELS: ClassVar[tuple[str, ...]] = ("meter-latin", "meter-kannada")
     MAX_DIGITS: ClassVar = 12
     NEEDS_WHOLE_FRAME: ClassVar = True
+    USES_COLOUR: ClassVar = True
 
     display: Display = "auto"
     corners: tuple[Point, Point, Point, Point] | None = None
