@@ -15,11 +15,13 @@ from edge_ocr.training.train import Settings
 from edge_ocr.vision.ink import ink_box
 from tools.models.plate_glyphs import Lettering, train_plates
 from tools.synthetic.marks import Alphabets
-from tools.typefaces import FANCY_PLATES, KANNADA, LATIN, PLATES, installed
+from tools.typefaces import FANCY_PLATES, HANDS, KANNADA, LATIN, PLATES, installed
 
 SETTINGS = Settings(dimensions=112, prototypes=34, epochs=8)
 SMALL = Settings(dimensions=96, prototypes=15, epochs=6)
 STENCILS = 150
+BRUSHES = ("fonts-klee", "fonts-tlwg-purisa-ttf", "fonts-tomsontalks", "fonts-yusei-magic")
+"""Handwriting whose capitals are like a sign painter's."""
 
 
 def build_latin(data: Path) -> Model:
@@ -38,7 +40,7 @@ def alphabets(data: Path) -> Alphabets:
     """For the finder and the line matcher. Plain, bold faces are the commonest on the road."""
     unfit, rng = ("Breip", "Dkg", "Z003", "Mono", "Inconsolata", "OCRA"), np.random.default_rng(1)
     latin = []
-    for face in installed(LATIN, PLATES, FANCY_PLATES):
+    for face in installed(LATIN, PLATES, FANCY_PLATES, {name: HANDS[name] for name in BRUSHES}):
         name = face.family + face.style
         is_rare = any(word in name for word in ("Italic", "Oblique", "Light", "Comic", "Humor"))
         is_usual = any(word in name for word in ("DIN", "Roadgeek", "Routed", "Sans", "Roboto"))

@@ -1,4 +1,4 @@
-"""A registration mark, and the way that one build_cache letters it."""
+"""A registration mark, and the way that one workshop letters it."""
 
 import string
 from collections.abc import Sequence
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Ink
-from edge_ocr.matching.plates import SPELLINGS, plate_sign, spellings_of
+from edge_ocr.matching.plates import LETTERS, SPELLINGS, plate_sign, spellings_of
+from edge_ocr.readers.plate.formats import STATES
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.synthetic.augment import one_of, smooth_noise
 from edge_ocr.synthetic.plate_art import TEXT, Alphabet
@@ -51,7 +52,16 @@ def any_mark(script: str, rng: Generator) -> list[Group]:
         sizes = one_of(((2, 5), (3, 4), (2, 3, 2), (1, 2, 4), (3, 3), (4, 3), (2, 2, 2, 3)), rng)
         return [one_of(kinds, rng)(size) for size in sizes]
     series, number = by_weight(rng, {2: 6, 1: 3, 3: 1}), by_weight(rng, {4: 14, 3: 1, 1: 0.5})
-    return [letters(2), numerals(2), letters(series), numerals(number)]
+    office = by_weight(rng, {2: 4, 1: 1})
+    return [letters(2), numerals(office), letters(series), numerals(number)]
+
+
+def issued_mark(rng: Generator) -> list[Group]:
+    """A mark that an Indian office could have issued, in Latin."""
+    office = f"{rng.integers(1, 60):02}" if rng.random() < 0.88 else str(rng.integers(1, 10))
+    series = [one_of(LETTERS, rng) for _ in range(by_weight(rng, {2: 6, 1: 3}))]
+    number = f"{rng.integers(1, 10_000):04}" if rng.random() < 0.96 else str(rng.integers(10, 999))
+    return [one_of(STATES.split(), rng), office, series, number]
 
 
 @dataclass(frozen=True)
@@ -68,7 +78,9 @@ class Lettering:
     """0 for a press, and up to 1 for a brush."""
 
     @classmethod
-    def any(cls, alphabets: Alphabets, script: str, rng: Generator) -> "Lettering":
+    def any(
+        cls, alphabets: Alphabets, script: str, rng: Generator, is_painted: bool = False
+    ) -> "Lettering":
         alphabet = dict(one_of(alphabets.latin, rng))
         if rng.random() < 0.15:
             numerals = one_of(alphabets.latin, rng)
@@ -91,12 +103,13 @@ class Lettering:
             TEXT * (log_uniform(rng, 0.05, 0.3) - 0.02),
             TEXT * rng.uniform(0.1, one_of((0.7, 0.7, 1.4), rng)) * (rng.random() < 0.7),
             alphabet["8"].shape[1] * width * one_of((0, 0.6, 0.9), rng),
-            rng.random() * (rng.random() < 0.15),
+            rng.uniform(0.1, 1) if is_painted else rng.random() * (rng.random() < 0.1),
         )
 
     def line(self, groups: Sequence[Group], rng: Generator, cramped: int = -1) -> Writing:
         """2 * TEXT high. The group at `cramped` is narrow or small, to leave room for the rest."""
-        between = by_weight(rng, {"": 6, ".": 2, "•": 0.7, "-": 1.3, "seal": 1.6})
+        dots = 1 + 6 * (self.unsteady > 0)
+        between = by_weight(rng, {"": 6, ".": 2 * dots, "•": dots, "-": 1.3, "seal": 1.6})
         x, placed, joints, signs = float(_SIDE), [], [], []
         for at, group in enumerate(groups):
             if at:
@@ -107,7 +120,7 @@ class Lettering:
                 x += room
             narrow, small, foot = 1.0, 1.0, one_of((1.5, 1.5, 1, 0.5), rng)
             if at == cramped:
-                narrow, small = log_uniform(rng, 0.3, 0.85), min(1, rng.uniform(0.55, 1.35))
+                narrow, small = log_uniform(rng, 0.27, 0.85), min(1, rng.uniform(0.55, 1.5))
             for label in group:
                 wobble = about_one(rng, 0.1 * self.unsteady), about_one(rng, 0.05 * self.unsteady)
                 wide, tall = self.width * narrow * wobble[0], small * wobble[1]
@@ -127,6 +140,17 @@ class Lettering:
         return Writing(ink, signs, np.array(boxes, float))
 
 
+def brushed(line: Writing, rng: Generator) -> Writing:
+    """As a sign painter's flat brush leaves it: thick one way, and swelling with the pressure."""
+    nib, reach = np.zeros((7, 7), np.uint8), rng.integers((1, -1), (3, 2))
+    cv2.line(nib, (3 - reach).tolist(), (3 + reach).tolist(), 1)
+    thinned = cv2.erode(line.ink, np.ones((2, 2), np.uint8)) if line.ink.mean() > 45 else line.ink
+    soft = cv2.GaussianBlur(cv2.dilate(thinned, nib), (0, 0), 1.1).astype(np.float32)
+    pressure = smooth_noise(soft.shape, 12, rng) * np.float32(rng.uniform(5, 22))
+    ink = (128 + 3 * (soft - rng.uniform(120, 165) + pressure)).clip(0, 255) * (soft > 8)
+    return Writing(ink.astype(np.uint8), line.signs, line.boxes)
+
+
 def stencilled(line: Writing, rng: Generator) -> Writing:
     """With the bridges that hold a stencil's islands in place."""
     ink, bridge = line.ink.copy(), int(rng.integers(1, 4))
@@ -138,7 +162,7 @@ def stencilled(line: Writing, rng: Generator) -> Writing:
     return Writing(ink, line.signs, line.boxes)
 
 
-def shield(ink: Ink, x: int, y: int, half: int, rng: Generator) -> None:
+def coat_of_arms(ink: Ink, x: int, y: int, half: int, rng: Generator) -> None:
     """Draw a coat of arms, `half` pixels to each side of `x`."""
     outline = np.array([(-1, -1.2), (1, -1.2), (1, 0.5), (0, 1.4), (-1, 0.5)]) * half + (x, y)
     cv2.fillConvexPoly(ink, outline.astype(np.int32), rng.uniform(110, 240), cv2.LINE_AA)
@@ -172,13 +196,13 @@ def _joint(ink: Ink, kind: str, x: int, room: float, rng: Generator) -> None:
     half = max(3, round(room * rng.uniform(0.28, 0.42)))
     if kind in (".", "•"):
         y = TEXT if kind == "•" else 3 * TEXT // 2 - 3
-        cv2.circle(ink, (x, y), int(rng.integers(2, 4)), 255, -1, cv2.LINE_AA)
+        cv2.circle(ink, (x, y), int(rng.integers(2, 5)), 255, -1, cv2.LINE_AA)
     is_dashed = kind == "-" or (kind == "seal" and rng.random() < 0.3)
     if is_dashed:
         y = TEXT + int(rng.integers(-2, 3)) + 2 * (kind == "seal")
         ink[y - 2 : y + int(rng.integers(1, 4)), x - half : x + half] = 255
     if kind == "seal" and not is_dashed and rng.random() < 0.35:
-        shield(ink, x, TEXT + int(rng.integers(-4, 2)), half, rng)
+        coat_of_arms(ink, x, TEXT + int(rng.integers(-4, 2)), half, rng)
     elif kind == "seal":
         heights = one_of(((-9,), (-9, 9), (-9, 9), (0,)), rng)
         for y in (-10,) if is_dashed else heights:

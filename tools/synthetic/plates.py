@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -13,7 +13,15 @@ from edge_ocr.synthetic.augment import one_of, smooth_noise
 from edge_ocr.synthetic.plate_art import TEXT
 from edge_ocr.vision.resample import resized
 from tools.synthetic.chance import by_weight, log_uniform
-from tools.synthetic.marks import Alphabets, Group, Lettering, any_mark, shield, stencilled
+from tools.synthetic.marks import (
+    Alphabets,
+    Group,
+    Lettering,
+    any_mark,
+    brushed,
+    coat_of_arms,
+    stencilled,
+)
 from tools.synthetic.writing import Writing, faded, stamp
 
 _Placed = tuple[Writing, float, float, float]
@@ -42,27 +50,41 @@ class Plate:
     picture: Grey
     """Dark on light."""
     lines: Sequence[PlateLine]
+    cover: Grey | None = None
+    """Where it is opaque, if it is no rectangle."""
 
 
-def any_plate(alphabets: Alphabets, rng: Generator, two_rows: float = 3.5) -> Plate:
-    """Plates of one row count 7 against `two_rows`."""
-    script = by_weight(rng, {"latin": 82, "kannada": 12, "spelled": 6})
-    groups, lettering = any_mark(script, rng), Lettering.any(alphabets, script, rng)
-    layouts = {_in_one_row: 7.0, _in_two_rows: two_rows, _stacked: 0.3 * (len(groups) == 4)}
-    placed = by_weight(rng, layouts)(groups, lettering, rng)
-    if rng.random() < 0.07:
-        placed = [(stencilled(line, rng), *rest) for line, *rest in placed]  # type: ignore[misc]
-    is_badged, rim = rng.random() < 0.55, int(rng.integers(0, 12)) * (rng.random() < 0.75)
+def any_plate(
+    alphabets: Alphabets, rng: Generator, two_rows: float = 3.5, mark: list[Group] | None = None
+) -> Plate:
+    """Plates of one row count 7 against `two_rows`. A `mark` that is given must be in Latin."""
+    script = "latin" if mark else by_weight(rng, {"latin": 82, "kannada": 12, "spelled": 6})
+    kind = by_weight(rng, {"pressed": 7, "painted": 2.2, "rickshaw": 0.9 * (script == "latin")})
+    groups, is_pressed = mark or any_mark(script, rng), kind == "pressed"
+    lettering = Lettering.any(alphabets, script, rng, kind == "painted")
+    layouts = {
+        _in_one_row: 7.0 if is_pressed else 2.0,
+        _in_two_rows: two_rows,
+        _stacked: 0.3 * (len(groups) == 4),
+    }
+    layout = _on_a_rickshaw if kind == "rickshaw" and len(groups) == 4 else by_weight(rng, layouts)
+    placed = layout(groups, lettering, rng)
+    if is_worked := rng.random() < {"pressed": 0.04, "painted": 0.45, "rickshaw": 0.75}[kind]:
+        tool = brushed if kind == "painted" else stencilled
+        placed = [(tool(line, rng), x, y, size) for line, x, y, size in placed]
+    is_badged = is_pressed and rng.random() < 0.6
+    rim = int(rng.integers(0, 12 if is_pressed else 4)) * (rng.random() < 0.75)
     roomy = one_of((0.12, 0.12, 0.4), rng)
     above, below = rim + TEXT * (0.06 + rng.exponential(roomy) * rng.uniform(0.6, 1.4, 2))
-    right = rim + TEXT * (0.08 + rng.exponential(0.45))
+    right = rim + TEXT * (0.08 + rng.exponential(0.45 if is_pressed else 0.2))
     left = rim + TEXT * rng.uniform(0.6, 1.1) if is_badged else right * rng.uniform(0.8, 1.25)
     ink, lines = _laid_out(placed, (left, above, right, below))
-    ink = _weighted(ink, rng)
+    ink = ink if is_worked and not is_pressed else _weighted(ink, rng)
     if is_badged:
         _badge(ink, round(rim + (left - rim) * 0.45), rim, alphabets, rng)
     _fittings(ink, lines, rim, alphabets, rng)
-    return Plate(_painted(ink, rim, rng), lines)
+    plate = Plate(_painted(ink, rim, rng), lines)
+    return _shaped(plate, rng) if kind == "painted" and rng.random() < 0.6 else plate
 
 
 def any_words(alphabets: Alphabets, rng: Generator) -> Writing:
@@ -79,16 +101,47 @@ def _in_one_row(groups: list[Group], lettering: Lettering, rng: Generator) -> li
 
 
 def _in_two_rows(groups: list[Group], lettering: Lettering, rng: Generator) -> list[_Placed]:
-    cut = len(groups) - 1 if len(groups) < 4 or rng.random() < 0.2 else 2
+    cut = len(groups) - 1 if len(groups) < 4 or rng.random() < 0.2 + lettering.unsteady / 2 else 2
     upper, lower = [*groups[:cut]], [*groups[cut:]]
     if len(lower) > 1 and len(lower[0]) > 1 and rng.random() < 0.2:
         upper, lower = [*upper, lower[0][:1]], [lower[0][1:], *lower[1:]]
-    is_cramped = len(lower) > 1 and rng.random() < 0.65
+    is_cramped = len(lower) > 1 and rng.random() < 0.35
     top, bottom = lettering.line(upper, rng), lettering.line(lower, rng, 0 if is_cramped else -1)
+    if lettering.unsteady and rng.random() < 0.6:  # a painter fills the plate's width with each row
+        fit = np.clip(bottom.ink.shape[1] / top.ink.shape[1], 0.65, 1.3)
+        top = replace(lettering, width=lettering.width * fit, cell=0).line(upper, rng)
     size = min(1, rng.uniform(0.65, 1.6))
     x = (bottom.ink.shape[1] - size * top.ink.shape[1]) / 2 + rng.normal(0, 4)
     apart = TEXT * log_uniform(rng, 0.1, 1.1)
     return [(top, x, TEXT / 2 - apart - 1.5 * TEXT * size, size), (bottom, 0, 0, 1)]
+
+
+def _on_a_rickshaw(groups: list[Group], lettering: Lettering, rng: Generator) -> list[_Placed]:
+    """Two tight rows of heavy characters, with the series squeezed in before the number."""
+    tight = replace(lettering, gap=rng.uniform(2, 5), space=rng.uniform(0, 4), cell=0)
+    rows = tight.line(groups[:2], rng), tight.line(groups[2:], rng, 0)
+    pen = np.ones(rng.integers(1, (5, 3)), np.uint8)
+    top, bottom = (replace(row, ink=cv2.dilate(row.ink, pen)) for row in rows)
+    size = rng.uniform(0.8, 1)
+    x = (bottom.ink.shape[1] - size * top.ink.shape[1]) * rng.uniform(0.3, 0.9)
+    return [(top, x, TEXT * (0.5 - rng.uniform(0.12, 0.4) - 1.5 * size), size), (bottom, 0, 0, 1)]
+
+
+def _shaped(plate: Plate, rng: Generator) -> Plate:
+    """Cut as a shield, which narrows downwards to a round or pointed foot."""
+    taper, foot = round(TEXT * rng.uniform(0, 0.45)), round(TEXT * rng.uniform(0.1, 0.7))
+    paper, (height, width) = float(np.quantile(plate.picture, 0.7)), plate.picture.shape
+    picture = plate.picture.copy()
+    picture[-5:], picture[:, :3], picture[:, -3:] = paper, paper, paper
+    picture = np.pad(picture, ((0, foot), (taper, taper)), constant_values=paper)
+    right, toe = width + 2 * taper, rng.uniform(0.1, 0.5) * width
+    left_side = [(0, 0), (taper, height - 5), (taper + toe, height + foot)]
+    outline = np.array([*left_side, *((right - x, y) for x, y in left_side[::-1])], np.int32)
+    cover = cv2.fillPoly(np.zeros_like(picture), [outline], 255, cv2.LINE_AA)
+    if rng.random() < 0.3:
+        cv2.polylines(picture, [outline], True, rng.uniform(10, 90), 4, cv2.LINE_AA)
+    lines = [replace(line, boxes=line.boxes + 2 * (taper, 0)) for line in plate.lines]
+    return Plate(picture, lines, cover)
 
 
 def _stacked(groups: list[Group], lettering: Lettering, rng: Generator) -> list[_Placed]:
@@ -146,7 +199,7 @@ def _badge(ink: Ink, x: int, rim: int, alphabets: Alphabets, rng: Generator) -> 
     size, rim_of_sign = int(rng.integers(3, 7)), one_of((-1, -1, 1), rng)
     cv2.circle(sign, (x, y - 9), size, rng.uniform(40, 200), rim_of_sign, cv2.LINE_AA)
     if rng.random() < 0.25:
-        shield(sign, x, y - 7, min(half, 8), rng)
+        coat_of_arms(sign, x, y - 7, min(half, 8), rng)
     if rng.random() < 0.4:
         band = np.s_[:, : x + half]
         ink[band] = cv2.subtract(np.full_like(sign[band], max(shade, 110)), faded(sign[band], 0.8))
@@ -169,7 +222,7 @@ def _fittings(
     if width - rim - end > TEXT and rng.random() < 0.3:
         place = round((end + width - rim) / 2), round(rng.uniform(top, bottom))
         cv2.circle(ink, place, int(rng.integers(4, 12)), rng.uniform(50, 200), -1, cv2.LINE_AA)
-        shield(ink, *place, int(rng.integers(4, 12)), rng)
+        coat_of_arms(ink, *place, int(rng.integers(4, 12)), rng)
     for start, room in ((rim, top - rim), (bottom + 2, height - rim - bottom)):
         if room > 9 and rng.random() < 0.4:
             scale = min(room - 4, 12) / TEXT
@@ -177,6 +230,9 @@ def _fittings(
             stamp(ink, name, (width - name.shape[1]) // 2, round(start + 1))
     if rng.random() < 0.04:  # underlined
         cv2.line(ink, (rim + 9, round(bottom + 3)), (round(end), round(bottom + 3)), 255, 2)
+    if len(lines) == 2 and rng.random() < 0.1:  # a rule between the rows
+        y = round((lines[0].boxes[:, 3].max() + lines[1].boxes[:, 1].min()) / 2)
+        cv2.line(ink, (rim, y), (width - rim, y), rng.uniform(120, 255), 2)
     if len(lines) > 1 and rng.random() < 0.4:  # bolted wherever the bracket has a hole
         for x in rng.uniform(0.1, 0.9, 2) * width:
             place = round(x), round(rng.uniform(0.15, 0.65) * height)

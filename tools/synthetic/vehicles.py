@@ -25,7 +25,7 @@ HIDDEN = 0.3
 
 def any_body(size: tuple[int, int], dataset: Dataset, rng: Generator) -> Grey:
     """Paint, a grille, a bumper's edges or any clutter."""
-    kind = by_weight(rng, {"photo": 3, "pattern": 4, "paint": 3, "slots": 1.5})
+    kind = by_weight(rng, {"photo": 3, "pattern": 4, "paint": 3, "slots": 1.5, "louvres": 1})
     if kind == "photo":
         return dataset.photo(size, rng)
     if kind == "pattern":
@@ -33,7 +33,27 @@ def any_body(size: tuple[int, int], dataset: Dataset, rng: Generator) -> Grey:
     sheen = smooth_noise((size[0], 4), rng.uniform(6, 40), rng) * np.float32(rng.uniform(5, 50))
     shades = (sheen + one_of((25, 40, 110, 200), rng)).clip(0, 255).astype(np.uint8)
     paint = cv2.resize(shades, size[::-1])
+    if kind == "louvres":
+        return _louvred(paint, rng)
     return _slotted(paint, rng) if kind == "slots" else paint
+
+
+def _louvred(paint: Grey, rng: Generator) -> Grey:
+    """A lorry's front: banks of level slats, and a band of warning stripes or chain links."""
+    (height, width), shade = paint.shape, one_of((10, 30, 230), rng)
+    pitch, bank = int(rng.integers(4, 10)), int(rng.integers(14, 60))
+    y, x = np.ogrid[:height, :width]
+    paint[(y % pitch < pitch * rng.uniform(0.3, 0.6)) & (x % bank > 4) & (y < 0.6 * height)] = shade
+    top, tall = round(0.65 * height), int(rng.integers(5, 18))
+    step, lean = round(tall * rng.uniform(1, 2.5)), one_of((-1, 0, 1), rng)
+    band = (y >= top) & (y < top + tall)
+    paint[:] = np.where(band, 30 + 190 * ((x + lean * y) % step < step / 2), paint)
+    if rng.random() < 0.4:
+        paint[top : top + tall] = 255 - shade
+        for at in range(0, width, step):
+            link = (at, top + tall // 2), (step // 3, tall // 3)
+            cv2.ellipse(paint, *link, 0, 0, 360, shade, 2, cv2.LINE_AA)
+    return paint
 
 
 def _slotted(paint: Grey, rng: Generator) -> Grey:
@@ -62,7 +82,8 @@ def mounted(dataset: Dataset, rng: Generator) -> Plate:
         picture = cv2.addWeighted(picture, 0.15, picture, 0, 0.8 * float(np.median(plate.picture)))
     elif rng.random() < 0.2:
         _sticker(picture, one_of((beside - 32, beside + width + 32), rng), dataset, rng)
-    picture[above:-above, beside:-beside] = plate.picture
+    is_plate = True if plate.cover is None else plate.cover > 127
+    np.copyto(picture[above:-above, beside:-beside], plate.picture, where=is_plate)
     lines = [replace(line, boxes=line.boxes + 2 * (beside, above)) for line in plate.lines]
     plate = Plate(picture, lines)
     return obstructed(plate, dataset, rng) if rng.random() < 0.08 else plate
