@@ -37,18 +37,24 @@ class MeterOptions(CommonOptions):
     """The picture in which the regions were measured."""
     marker: Box | None = None
     """The part of the reference that tells a cycling display's wanted screen."""
+    markers: tuple[Box, ...] | None = None
+    """Several such parts, which must all look as they do in the reference."""
+
+    @property
+    def marker_boxes(self) -> list[Box]:
+        return [box for box in (self.marker, *(self.markers or ())) if box is not None]
 
     @property
     def regions(self) -> list[Box]:
         """Every part of the picture that was pointed out."""
-        boxes = [self.box, self.marker, *(self.wheels or ()), *(self.dials or ())]
+        boxes = [self.box, *self.marker_boxes, *(self.wheels or ()), *(self.dials or ())]
         if self.corners is not None:
             boxes.append(Box.around(Box(x, y, 0, 0) for x, y in self.corners))
         return [box for box in boxes if box is not None]
 
     def check(self) -> None:
         check_choice("display", self.display, get_args(Display))
-        check_boxes((self.marker, *(self.wheels or ()), *(self.dials or ())))
+        check_boxes((*self.marker_boxes, *(self.wheels or ()), *(self.dials or ())))
         if sum(region is not None for region in (self.box, self.corners, self.wheels)) > 1:
             raise ConfigError("give only one of box, corners and wheels")
         if self.wheels is not None:
@@ -56,7 +62,7 @@ class MeterOptions(CommonOptions):
         self._check_places()
         if self.corners is not None and not _encloses_something(self.corners):
             raise ConfigError("corners must be the four corners of the counter, well apart")
-        if self.marker is not None and self.reference is None:
+        if self.marker_boxes and self.reference is None:
             raise ConfigError("a marker needs a reference picture in which it is showing")
 
     def _check_places(self) -> None:
