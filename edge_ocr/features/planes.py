@@ -20,11 +20,12 @@ def density_planes(picture: Grey) -> Floats:
     height, width = (side // POOL for side in picture.shape)
     edges = _edges(_stretched(picture[: height * POOL, : width * POOL]))
     pooled = [cv2.resize(edge, (width, height), interpolation=cv2.INTER_AREA) for edge in edges]
-    planes = cv2.merge(pooled).astype(np.float32)
-    total = planes.reshape(-1, len(pooled)) @ np.ones(len(pooled), np.float32)
-    usual = cv2.blur(total.reshape(height, width), (NEIGHBOURHOOD, NEIGHBOURHOOD))
-    planes *= (1 / (usual + np.float32(QUIET + 0.15 * total.mean())))[:, :, None]
-    return np.sqrt(planes, out=planes)
+    total = np.add.reduce(pooled, dtype=np.uint16).astype(np.float32)
+    usual = cv2.blur(total, (NEIGHBOURHOOD, NEIGHBOURHOOD))
+    gains = 1 / (usual + np.float32(QUIET + 0.15 * cv2.mean(total)[0]))
+    planes = gains.repeat(len(pooled), axis=1)
+    planes *= cv2.merge(pooled).reshape(planes.shape)
+    return cv2.sqrt(planes, planes).reshape(height, width, -1)
 
 
 def _stretched(picture: Grey) -> Grey:

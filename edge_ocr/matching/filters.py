@@ -1,13 +1,13 @@
 """Small learned filters, which stand between the density planes and what is made of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Floats
+from edge_ocr.arrays import Floats, Ints
 
 WINDOW_VALUES = 65_000
 """Gathered for one product. So few stay in the processor's cache, and on the process's heap."""
@@ -41,29 +41,34 @@ class Filters:
     weights: Sequence[Floats]
     """For each layer: (rows * columns * inputs, outputs)."""
     biases: Sequence[Floats]
+    _matrices: Sequence[Floats] = field(init=False)
+    """Each layer's weights, with its biases as one more row, so that one product applies both."""
 
-    def __call__(self, planes: Floats) -> Floats:
-        """(H, W, inputs) to (H', W', outputs)."""
+    def __post_init__(self) -> None:
+        matrices = [np.vstack(pair) for pair in zip(self.weights, self.biases, strict=True)]
+        object.__setattr__(self, "_matrices", matrices)
+        object.__setattr__(self, "weights", [matrix[:-1] for matrix in matrices])  # held only once
+
+    def __call__(self, planes: Floats, blank: Ints | None = None) -> Floats:
+        """(H, W, inputs) to (H', W', outputs).
+
+        `blank` is (W,) bool: columns that are kept at zero, to part pictures that lie side by side.
+        """
         wanted = {layer.plus for layer in self.layers}
         kept: dict[int | None, Floats] = {}
-        for at, layer in enumerate(self.layers):
-            planes = _filtered(planes, layer, self.weights[at])
-            rows = planes.reshape(len(planes), -1)
-            # Far quicker than adding them in short runs.
-            rows += cv2.repeat(self.biases[at][None], 1, planes.shape[1])
-            if layer.rectified:
-                cv2.threshold(rows, 0, 0, cv2.THRESH_TOZERO, rows)
+        for at, (layer, matrix) in enumerate(zip(self.layers, self._matrices, strict=True)):
+            planes = _filtered(planes, layer, matrix)
             if layer.plus is not None:
-                earlier = kept.pop(layer.plus)
-                planes = _enlarged(planes, earlier.shape) + earlier
+                planes = _sum(planes, kept.pop(layer.plus))
+            if blank is not None:
+                blank = blank[:: layer.stride[1]]
+                planes[:, blank] = 0
             if at in wanted:
                 kept[at] = planes
         return planes
 
 
-def _filtered(planes: Floats, layer: Layer, weights: Floats) -> Floats:
-    if layer.size == (1, 1):
-        return (planes.reshape(-1, len(weights)) @ weights).reshape(*planes.shape[:2], -1)
+def _filtered(planes: Floats, layer: Layer, matrix: Floats) -> Floats:
     rows, columns = (
         (side + 2 * padding - layer.spread * (size - 1) - 1) // stride + 1
         for side, padding, size, stride in zip(
@@ -71,13 +76,20 @@ def _filtered(planes: Floats, layer: Layer, weights: Floats) -> Floats:
         )
     )
     result = np.empty((rows, columns, layer.outputs), np.float32)
-    band = max(1, WINDOW_VALUES // (columns * len(weights)))
+    band = min(max(1, WINDOW_VALUES // (columns * len(matrix))), rows)
+    inputs = np.empty((band * columns, len(matrix)), np.float32)
+    inputs[:, -1] = 1
+    gathered = inputs[:, :-1].reshape(band, columns, *layer.size, -1)
     for start in range(0, rows, band * BANDS_PADDED):
         part = result[start : start + band * BANDS_PADDED]
         windows = _windows(planes, layer, start, part.shape[:2])
         for top in range(0, len(part), band):
-            gathered = np.ascontiguousarray(windows[top : top + band]).reshape(-1, len(weights))
-            np.matmul(gathered, weights, out=part[top : top + band].reshape(-1, layer.outputs))
+            outputs = part[top : top + band].reshape(-1, layer.outputs)
+            gathered[: len(outputs) // columns] = windows[top : top + band]
+            np.matmul(inputs[: len(outputs)], matrix, out=outputs)
+        if layer.rectified:
+            values = part.reshape(len(part), -1)
+            cv2.threshold(values, 0, 0, cv2.THRESH_TOZERO, values)
     return result
 
 
@@ -95,7 +107,7 @@ def _windows(planes: Floats, layer: Layer, start: int, counts: tuple[int, ...]) 
     return np.ndarray((*counts, *layer.size, depth), np.float32, padded, 0, (*moves, *taps, value))
 
 
-def _enlarged(planes: Floats, shape: tuple[int, ...]) -> Floats:
-    if planes.shape == shape:
-        return planes
-    return planes.repeat(2, axis=0).repeat(2, axis=1)[: shape[0], : shape[1]]
+def _sum(planes: Floats, earlier: Floats) -> Floats:
+    if planes.shape != earlier.shape:
+        planes = planes.repeat(2, axis=1).repeat(2, axis=0)[: len(earlier), : earlier.shape[1]]
+    return planes + earlier

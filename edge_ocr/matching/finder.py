@@ -27,7 +27,7 @@ NARROWEST = 48
 CUT_OUT = 64
 """A small, wide picture often shows one line, large. So it is first searched this high."""
 TALLEST = 90
-"""Taller rows are left to a second pass over the picture at a quarter of its size."""
+"""Taller rows show only as large parts, and are left to a second pass at a quarter of the size."""
 
 NEAR = 2.6
 """In heights. Parts of a line that are nearer than this are one row."""
@@ -64,10 +64,10 @@ def find_rows(picture: Grey, model: FilterModel, coarsest: float = 2, fill: floa
 def _rows_at(picture: Grey, factor: float, model: FilterModel) -> list[Row]:
     searched = _scaled(picture, factor)
     rows = _rows_in(searched, model)
-    if min(searched.shape) > 1.4 * TALLEST:
+    large = [row for row in rows if row.height > TALLEST / 2]
+    if (large or not rows) and min(searched.shape) > 1.4 * TALLEST:
         coarse = (row.scaled(4) for row in _rows_in(reduced(searched, 4), model))
         tall = [row for row in coarse if row.height > TALLEST and row.chance > SURE]
-        large = (row for row in rows if row.height > TALLEST / 2)
         parts = [row for row in large if any(big.holds(row) for big in tall)]
         rows = tall + [row for row in rows if row not in parts]
     return [row.scaled(factor) for row in rows]

@@ -1,7 +1,7 @@
 """The line matcher: at each step along a strip, the nearest prototype names what is there."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
@@ -9,7 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey, Ink
-from edge_ocr.features.planes import density_planes
+from edge_ocr.features.planes import POOL, density_planes
 from edge_ocr.matching.filterfile import FilterModel
 from edge_ocr.matching.search import Index, quantise
 from edge_ocr.matching.signs import GAP, POINT, PUNCTUATION, STEP, STRIP_HEIGHT
@@ -20,6 +20,8 @@ SAME_PLACE = 0.7 * STEP
 """Steps that put a character's middle this near each other see the same one."""
 SPLIT = 0.1
 """Two readings are multiplied, with this much of their sum, so that neither can veto."""
+BATCH_LENGTH = 1600
+"""Pixels of strips that are filtered together, which bounds the memory that they take."""
 
 NO_INK: Ink = np.zeros((1, 1), np.uint8)
 
@@ -119,27 +121,61 @@ class LineMatcher:
     def __init__(self, model: FilterModel) -> None:
         self._model = model
         self._index = Index(model.prototypes, model.description.counts)
+        self._gap = STEP * max(layer.padding[1] for layer in model.filters.layers) // POOL
 
     def marks(self, strip: Grey) -> list[Mark]:
         """Left to right. `strip` is STRIP_HEIGHT high."""
-        chances, boxes = self.steps(strip)
-        boxes[:, 0] += STEP * np.arange(len(boxes)) + 1
-        boxes[:, 1] += STRIP_HEIGHT / 2
-        return _marks(self._model.description.labels, chances, boxes)
+        return self.marks_of([strip])[0]
+
+    def marks_of(self, strips: Sequence[Grey]) -> list[list[Mark]]:
+        """As `marks` for each, in less time: they pass through the filters side by side."""
+        labels = self._model.description.labels
+        return [_marks(labels, *steps) for batch in _batches(strips) for steps in self._each(batch)]
 
     def steps(self, strip: Grey) -> tuple[Floats, Floats]:
         """(steps, signs) chances, and (steps, 4): the middle and size of what each step sees."""
-        description, results = (
-            self._model.description,
-            self._model.filters(density_planes(strip))[0],
-        )
+        return self._matched(self._model.filters(density_planes(strip))[0])
+
+    def _each(self, strips: Sequence[Grey]) -> Iterator[tuple[Floats, Floats]]:
+        """The steps of each strip. Blank columns, as wide as any filter reaches, part them."""
+        if len(strips) == 1:
+            yield self.steps(strips[0])
+            return
+        planes, stride = [*map(density_planes, strips)], STEP // POOL
+        counts = [math.ceil(own.shape[1] / stride) for own in planes]
+        starts = [0, *accumulate(stride * count + self._gap for count in counts)]
+        joined = np.zeros((len(planes[0]), starts[-1] - self._gap, planes[0].shape[2]), np.float32)
+        blank = np.ones(joined.shape[1], bool)
+        for start, own in zip(starts, planes, strict=False):
+            columns = slice(start, start + own.shape[1])
+            joined[:, columns], blank[columns] = own, False
+        chances, boxes = self._matched(self._model.filters(joined, blank)[0])
+        for start, count in zip(starts, counts, strict=False):
+            steps = slice(start // stride, start // stride + count)
+            yield chances[steps], boxes[steps]
+
+    def _matched(self, results: Floats) -> tuple[Floats, Floats]:
+        description = self._model.description
         distances = self._index.class_distances(quantise(results[:, : description.dimensions]))
         margins = (distances - distances.min(axis=1, keepdims=True)) / description.temperature
         chances = np.exp(-np.minimum(margins, 40))
         return chances / chances.sum(axis=1, keepdims=True), results[:, description.dimensions :]
 
 
+def _batches(strips: Sequence[Grey]) -> Iterator[list[Grey]]:
+    batch: list[Grey] = []
+    for strip in strips:
+        if batch and sum(one.shape[1] for one in (*batch, strip)) > BATCH_LENGTH:
+            yield batch
+            batch = []
+        batch.append(strip)
+    if batch:
+        yield batch
+
+
 def _marks(signs: Sequence[str], chances: Floats, boxes: Floats) -> list[Mark]:
+    boxes[:, 0] += STEP * np.arange(len(boxes)) + 1
+    boxes[:, 1] += STRIP_HEIGHT / 2
     seen = boxes.tolist()
     if not (groups := _groups(signs, chances, seen)):
         return []

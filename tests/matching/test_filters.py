@@ -108,6 +108,18 @@ def test_the_line_matcher_names_numerals_punctuation_letters_and_what_is_upside_
     assert signs_in(strip_of("4735")[::-1, ::-1].copy()) == [TURNED] * 4
 
 
+@pytest.mark.parametrize("name", ["line", "plate"])
+def test_strips_that_are_read_together_give_what_each_gives_alone(name):
+    matcher = LineMatcher(shipped_filters(name))
+    strips = [strip_of(text) for text in ("4735", "KA01", "9", "560001" * 12, "28")]
+    strips[1] = strips[1][:, 14:-17]  # with characters at its very ends
+    for strip, marks in zip(strips, matcher.marks_of(strips), strict=True):
+        alone = matcher.marks(strip)
+        assert [mark.sign for mark in marks] == [mark.sign for mark in alone]
+        assert np.allclose([mark.box for mark in marks], [mark.box for mark in alone], atol=0.01)
+    assert matcher.marks_of([]) == []
+
+
 @settings(max_examples=25)
 @given(st.floats(-88, 88), st.floats(0.4, 3), st.booleans())
 def test_the_finder_gives_a_rows_place_size_angle_and_polarity(degrees, scale, light):
