@@ -1,7 +1,6 @@
 """`edge-ocr init`"""
 
 import argparse
-import json
 import os
 import re
 import secrets
@@ -16,7 +15,10 @@ import tomlkit
 
 from edge_ocr.config.ai_on_the_edge import Import, import_ini
 from edge_ocr.config.file import parse_config
+from edge_ocr.config.passwords import new_password
 from edge_ocr.errors import ConfigError
+from edge_ocr.publish.messages import to_json
+from edge_ocr.publish.settings import check_topic_level
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "turn the set-up page on for the network, with a new password, and use no broker yet"
     parser.add_argument("--web", action="store_true", help=text)
     parser.add_argument("--state-dir", type=Path, metavar="DIR", help="(default: state)")
+    parser.add_argument("--id", help="the device's name (default: its host name and a random end)")
 
 
 def run(arguments: argparse.Namespace) -> int:
     file, is_printed = arguments.file, str(arguments.file) == "-"
-    device = re.sub(r"[^\w-]", "-", socket.gethostname().partition(".")[0]) or "edge-ocr"
+    device = _unique_id() if arguments.id is None else arguments.id
+    check_topic_level("--id", device)
     password_file = file.with_name("mqtt-password" if is_printed else f"{file.stem}.password")
     if arguments.ini:
         imported = import_ini(arguments.ini, device, password_file.name)
@@ -44,8 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
             ) from cause
     else:
         template = files("edge_ocr.config").joinpath("template.toml").read_text("utf-8")
-        imported, text = Import(), Template(template).substitute(id=json.dumps(device))
-    page_password, page_file = _new_password(), file.with_name("web-password")
+        imported, text = Import(), Template(template).substitute(id=to_json(device))
+    page_password, page_file = new_password(), file.with_name("web-password")
     if arguments.web and is_printed:
         raise ConfigError("--web writes a password beside the file, so it needs a file's name")
     text = _adjusted(text, arguments, page_file.name)
@@ -74,10 +78,10 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _new_password() -> str:
-    """About 60 bits, with no letter that can be mistaken for another."""
-    letters = "abcdefghjkmnpqrstuvwxyz23456789"
-    return "-".join("".join(secrets.choice(letters) for _ in range(4)) for _ in range(3))
+def _unique_id() -> str:
+    """A host name is not enough, as every new Pi has the same one."""
+    host = re.sub(r"[^\w-]", "-", socket.gethostname().partition(".")[0]) or "edge-ocr"
+    return f"{host}-{secrets.token_hex(4)}"
 
 
 def _adjusted(text: str, arguments: argparse.Namespace, password_file: str) -> str:

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
@@ -43,6 +44,8 @@ class Presence:
     """By topic. They run on the network's thread, and never get a retained message."""
     on_greeted: Callable[[], object] = lambda: None
     """For when the broker has answered every greeting."""
+    watchers: Mapping[str, Callable[[MQTTMessage], None]] = field(default_factory=dict)
+    """By topic filter. They get every message. `retain` marks one from before the connection."""
 
 
 class Answer(NamedTuple):
@@ -96,6 +99,16 @@ class Link:
                 client.subscribe(topic, options=SubscribeOptions(1, retainAsPublished=True))
             else:
                 client.subscribe(topic, 1)
+        for topic, watcher in presence.watchers.items():
+            client.message_callback_add(topic, partial(_hand_over, watcher))
+            client.subscribe(topic, 0)  # at QoS 1, a broker drops what overflows its queue
+
+    def catch_up(self, seconds: float) -> bool:
+        """Wait for one round trip, and so for all that the broker has sent before it."""
+        answered = threading.Event()
+        self._client.on_unsubscribe = lambda *_: answered.set()
+        self._client.unsubscribe(self._presence.client_id)
+        return answered.wait(seconds)
 
     def send(self, message: Message) -> int:
         """Publish at QoS 1, as soon as the broker has room. Gives the number of its answer."""
@@ -169,6 +182,10 @@ class Link:
             log.debug("the retained message on %s is ignored", message.topic)
         elif handler := self._presence.handlers.get(message.topic):
             handler(message.payload.decode(errors="replace"))
+
+
+def _hand_over(watcher: Callable[[MQTTMessage], None], _: Any, __: Any, message: Any) -> None:
+    watcher(message)
 
 
 def connect(settings: MqttSettings, presence: Presence, on_news: Callable[[], object]) -> Link:

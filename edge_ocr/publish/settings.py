@@ -19,6 +19,8 @@ class MqttSettings:
     host: str = "127.0.0.1"
     port: int = 1883
     prefix: str = "edge-ocr"
+    client_id: str | None = None
+    """For a broker that prescribes one. By default no two machines have the same."""
     username: str | None = None
     password_file: Path | None = None
     password_env: str | None = None

@@ -9,28 +9,50 @@ from edge_ocr.publish import ai_on_the_edge
 from edge_ocr.publish.home_assistant import Sensor, discovery, every_topic, flow_discovery
 from edge_ocr.publish.link import Presence
 from edge_ocr.publish.messages import Topics
+from edge_ocr.publish.paho import MQTTMessage
 from edge_ocr.publish.publisher import Publisher
+from edge_ocr.station.identity import Identity
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
 
 ENTITIES_KEY = "entities"
 """The discovery topics that the broker may be retaining for this device."""
 
+ADDRESS_KEY = "address"
+"""The start of this device's topics when it last connected, and its instance then."""
+
 
 def start_publisher(
-    config: Config, topics: Topics, outbox: Outbox, commands: Commands
+    config: Config,
+    topics: Topics,
+    outbox: Outbox,
+    commands: Commands,
+    identity: Identity | None = None,
 ) -> Publisher:
-    mqtt, status = config.mqtt, topics.of("status")
+    mqtt, status, identity = config.mqtt, topics.of("status"), identity or Identity(config)
     entities = list(_entities(config, topics)) if mqtt.home_assistant else []
     current = sorted(entity.topic for entity in entities)
-    stale = sorted(_announced(config, topics, outbox) - set(current))
-    greetings = [Message(status, "online", True), *(Message(t, "", True) for t in stale), *entities]
+    stale, left = sorted(_announced(config, topics, outbox) - set(current)), []
+    address, instance = outbox.state(ADDRESS_KEY) or (topics.of(), identity.instance)
+    if address != topics.of() and instance == identity.instance:
+        left = [f"{address}/health", f"{address}/status"]
+    elif address != topics.of():
+        stale = []  # this is a copy, and they are the original's
+    online = Message(status, "online", retain=True)
+    greetings = [online, *(Message(topic, "", retain=True) for topic in stale + left), *entities]
     farewells = [Message(status, "offline", retain=True)]
     handlers: dict[str, Callable[[str], None]] = {}
 
     def on_birth(payload: str) -> None:
         for entity in entities if payload == "online" else ():
             publisher.notify(entity)
+
+    def on_status(message: MQTTMessage) -> None:
+        """Another device with this id has left, and may have withdrawn what the two shared."""
+        if not message.retain and message.payload != b"online":
+            identity.end_clash()
+            for greeting in (online, *entities):
+                publisher.notify(greeting)
 
     if mqtt.commands:
         handlers |= commands.handlers(topics, [r for r in config.readers if r.profile == "meter"])
@@ -41,8 +63,11 @@ def start_publisher(
         greetings += ai_on_the_edge.greetings(main, config.source.interval)
         farewells.append(ai_on_the_edge.farewell(main))
         echoes = partial(ai_on_the_edge.echoes, main, per_minute=mqtt.ai_on_the_edge_per_minute)
-    greeted = partial(outbox.remember, {ENTITIES_KEY: current})
-    presence = Presence(topics.of(), greetings, farewells, handlers, greeted)
+    announced = {ENTITIES_KEY: current, ADDRESS_KEY: [topics.of(), identity.instance]}
+    greeted = partial(outbox.remember, announced)
+    watchers = {status: on_status, topics.of("health"): identity.hear_health}
+    client_id = mqtt.client_id or topics.of(identity.instance)
+    presence = Presence(client_id, greetings, farewells, handlers, greeted, watchers)
     publisher = Publisher(mqtt, presence, outbox, echoes)
     if mqtt.enabled:
         outbox.remember({ENTITIES_KEY: sorted({*current, *stale})})

@@ -2,9 +2,9 @@
 
 import os
 import time
-from pathlib import Path
 
 from edge_ocr.errors import OutOfMemoryError
+from edge_ocr.heap import memory_mib
 
 LIMIT_VARIABLE = "EDGE_OCR_MEMORY_MIB"
 
@@ -39,15 +39,23 @@ class Vitals:
 
 def resident_mib() -> float | None:
     """None where the system does not say."""
-    try:
-        pages = int(Path("/proc/self/statm").read_text().split()[1])
-    except OSError:
-        return None
-    return round(pages * os.sysconf("SC_PAGE_SIZE") / 2**20, 1)
+    return _sum_mib("VmRSS")
+
+
+def held_mib() -> float | None:
+    """Without the pages of mapped files, such as libraries, which the kernel can drop."""
+    return _sum_mib("RssAnon", "RssShmem", "VmSwap")
 
 
 def check_memory() -> None:
     """Raspberry Pi OS boots with MemoryMax switched off, so the loop keeps to it itself."""
     limit = os.environ.get(LIMIT_VARIABLE, "")
-    if limit.isdecimal() and (resident := resident_mib() or 0) > int(limit):
-        raise OutOfMemoryError(f"it holds {resident:.0f} MiB, over {LIMIT_VARIABLE} = {limit}")
+    if limit.isdecimal() and (held := held_mib() or 0) > int(limit):
+        raise OutOfMemoryError(f"it holds {held:.0f} MiB, over {LIMIT_VARIABLE} = {limit}")
+
+
+def _sum_mib(*figures: str) -> float | None:
+    try:
+        return round(sum(map(memory_mib, figures)), 1)
+    except (OSError, IndexError):
+        return None

@@ -1,0 +1,1 @@
+"""A device's configuration and state in one file, and back again."""
