@@ -13,12 +13,15 @@ from edge_ocr.training.evaluate import image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
 from tools.bench import (
+    counter_sets,
     gate_trials,
     meter_trials,
+    plate_sets,
     real_trials,
     scale_trials,
     text_trials,
     web_trials,
+    writing_sets,
 )
 from tools.bench.rig import DEMO, in_a_frame, milliseconds, use_one_thread
 
@@ -67,12 +70,12 @@ def _scores(outcomes: list[Outcome]) -> str:
 
 TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("glyphs", glyphs),
-    ("writing", partial(real_trials.table, real_trials.WRITING)),
+    ("writing", partial(real_trials.table, writing_sets.WRITING)),
     ("addresses", real_trials.addresses),
-    ("meters", partial(real_trials.table, real_trials.METERS)),
+    ("meters", partial(real_trials.table, counter_sets.METERS)),
     ("no-reading", partial(folder, "no-reading", {"profile": "text"})),
     ("plates-kannada", partial(folder, "plates-kannada", {"profile": "plate"})),
-    ("plates-real", partial(real_trials.table, real_trials.PLATES)),
+    ("plates-real", partial(real_trials.table, plate_sets.PLATES)),
     ("pairs", gate_trials.pairs),
     ("videos", gate_trials.videos),
     ("gate-times", gate_trials.times),

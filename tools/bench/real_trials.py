@@ -7,15 +7,14 @@ the second then shows how well a change holds on pictures that nobody has seen.
 import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.plate.formats import shapes_of
 from edge_ocr.readers.reader import Reader
-from edge_ocr.reading import Box, Reading
-from edge_ocr.sources.images import load_image
+from edge_ocr.reading import Reading
+from edge_ocr.sources.images import load_image, load_with_chroma
 from edge_ocr.training.evaluate import is_right
 from edge_ocr.training.labels import Labelled, labelled_images
 from tools.bench.rig import print_table, run_device
@@ -37,59 +36,8 @@ class _Result(NamedTuple):
     seconds: float
 
 
-def _always(**options: Any) -> Callable[[Labelled], Options]:
+def always(**options: Any) -> Callable[[Labelled], Options]:
     return lambda _: Options(**options)
-
-
-def _lines(group: str, **options: Any) -> Trial:
-    return Trial(group, "real-lines", _always(**options), lambda image: image.group == group)
-
-
-def _plates(folder: str, group: str, **options: Any) -> Trial:
-    wanted = _always(profile="plate", **options)
-    return Trial(group, folder, wanted, lambda image: image.group == group)
-
-
-def _counted(image: Labelled) -> Options:
-    digits, decimals = (int(image.columns[key]) for key in ("digits", "decimals"))
-    return Options(profile="meter", digits=digits, decimals=decimals)
-
-
-def _boxed(image: Labelled) -> Options:
-    return replace(_counted(image), box=Box(*(int(image.columns[key]) for key in "xywh")))
-
-
-def _has_a_box(image: Labelled) -> bool:
-    return bool(image.columns.get("x"))
-
-
-WRITING = (
-    *map(_lines, ("form", "receipt", "cheque", "kannada-grid", "kannada-book", "kannada-word")),
-    _lines("devanagari", script="devanagari"),
-    *(Trial(n, n, _always(profile="pin")) for n in ("real-addresses", "pin-kannada", "pin-latin")),
-    Trial("printed-kannada", "printed-kannada", _always()),
-    *(Trial(f"no-reading, {p}", "no-reading", _always(profile=p)) for p in ("digits", "pin")),
-)
-METERS = (
-    Trial("whole photo", "real-meters", _counted, _has_a_box),
-    Trial("with its box", "real-meters", _boxed, _has_a_box),
-    Trial("lcd-in", "real-meters", _counted, lambda image: image.group.startswith("lcd-in")),
-    Trial("real-dials", "real-dials", _always(profile="meter", display="dial", digits=1)),
-    Trial("meter-lcd", "meter-lcd", _always(profile="meter", decimals=2)),
-    Trial("meter-lcd, no decimals", "meter-lcd", _always(profile="meter")),
-    Trial("meter-digits", "meter-digits", _always(profile="meter", digits=1)),
-    Trial("meter-sequence", "meter-sequence", _always(profile="meter", digits=6)),
-    Trial("no-reading", "no-reading", _always(profile="meter")),
-)
-_ANY_MARK = tuple("?" * length for length in range(5, 9))
-PLATES = (
-    _plates("plates", "gate"),
-    _plates("plates", "small"),
-    _plates("real-plates", "auto"),
-    _plates("real-plates", "crop"),
-    _plates("real-plates", "eu", patterns=_ANY_MARK),
-    *(Trial(name, name, _always(profile="plate")) for name in ("plates-kannada", "no-reading")),
-)
 
 
 def table(trials: Sequence[Trial], data: Path) -> None:
@@ -123,10 +71,10 @@ def judged(reading: Reading, image: Labelled, options: Options) -> bool:
 
 def _results(trial: Trial, data: Path) -> Iterator[_Result]:
     for image in filter(trial.wanted, labelled_images(data / trial.folder)):
-        options, picture = trial.options(image), load_image(image.path)
-        reader, started = Reader(options), time.perf_counter()
-        reading = reader.read(picture)
-        seconds = time.perf_counter() - started
+        options, picture = trial.options(image), load_with_chroma(image.path)
+        reader, started = Reader(options), time.process_time()
+        reading = reader.read(*picture)
+        seconds = time.process_time() - started
         yield _Result(half_of(image), judged(reading, image, options), reading.accepted, seconds)
 
 

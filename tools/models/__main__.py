@@ -26,12 +26,14 @@ def _in_one_step(build: Callable[[Path], Model]) -> Builder:
 def _with_filters(name: str, build_cache: BuildCache, path: Path) -> None:
     if find_spec("torch") is None:
         raise MissingExtraError("PyTorch", "models")
-    from tools.models import finder, matcher, plans
+    from tools.models import finder, matcher
+    from tools.models.plans import counter, line, plate
 
     if name in finder.PLANS:
         finder.build(finder.PLANS[name], build_cache, path)
     else:
-        matcher.build(plans.PLANS[name], build_cache, path)
+        plans = {one.name: one for one in (line.LINE, counter.COUNTER, counter.DIAL, plate.PLATE)}
+        matcher.build(plans[name], build_cache, path)
 
 
 BUILDERS: dict[str, Builder] = {
@@ -57,8 +59,14 @@ def main() -> None:
     add("--only", nargs="+", choices=list(files), metavar="NAME", help=", ".join(files))
     add("--work", type=Path, default=ROOT / "build/models", help="where finished steps are kept")
     add("--out", type=Path, default=ROOT / "models", help="where the models go")
+    add("--from-shipped", action="store_true", help="train on from the filters in models/")
+    add("--steps", type=int, help="how many steps to train filters for")
+    add("--shards", type=int, help="how many shards of pictures to draw for them")
+    add("--rate", type=float, help="the learning rate: 0.004, or 0.001 with --from-shipped")
     arguments = parser.parse_args()
-    build_cache = BuildCache(arguments.data, arguments.work)
+    rate = arguments.rate or (0.001 if arguments.from_shipped else 0.004)
+    training = arguments.from_shipped, arguments.steps, arguments.shards, rate
+    build_cache = BuildCache(arguments.data, arguments.work, *training)
     arguments.out.mkdir(parents=True, exist_ok=True)
     for file in (files[name] for name in arguments.only or files):
         try:

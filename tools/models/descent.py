@@ -16,6 +16,7 @@ from edge_ocr.features.planes import density_planes
 from edge_ocr.matching.filters import Filters, Layer
 
 CHECKPOINT_STEPS = 1000
+SAMPLED_STEPS = 20
 WARM_UP = 150
 COOLING = 0.6
 """The last share of a run, over which its rate falls to nothing."""
@@ -59,6 +60,37 @@ class Stack(nn.Module):
         return [one.permute(0, 2, 3, 1) + self.bias for one in planes]
 
     @torch.no_grad()
+    def start_from(self, filters: Filters, gains: Floats, loss_at: Callable[[int], Tensor]) -> None:
+        """The reverse of `filters`. A few steps' pictures give the normalisation its statistics."""
+        seen: dict[nn.Module, list[Tensor]] = {norm: [] for norm in self.norms[:-1]}
+        for own, norm, matrix, bias in zip(
+            self.weights, self.norms, filters.weights, filters.biases, strict=True
+        ):
+            is_last = not isinstance(norm, nn.BatchNorm2d)
+            scale = 1 / gains if is_last else np.linalg.norm(matrix, axis=0).clip(1e-6)
+            own.copy_(torch.tensor((matrix * scale if is_last else matrix / scale).T))
+            if isinstance(norm, nn.BatchNorm2d):
+                norm.weight.copy_(torch.tensor(scale))
+                norm.bias.copy_(torch.tensor(bias))
+            else:
+                self.bias.copy_(torch.tensor(bias * scale))
+
+        def note(norm: nn.Module, given: tuple[Tensor, ...]) -> None:
+            seen[norm].append(
+                torch.stack([(given[0].float() ** n).mean((0, 2, 3)) for n in (1, 2)])
+            )
+
+        hooks = [norm.register_forward_pre_hook(note) for norm in seen]
+        self.eval()
+        for step in range(SAMPLED_STEPS):
+            loss_at(step)
+        for hook, (norm, moments) in zip(hooks, seen.items(), strict=True):
+            hook.remove()
+            mean, square = torch.stack(moments).mean(0)
+            norm.bias += norm.weight * mean
+            norm.weight *= (square - mean**2 + norm.eps).sqrt()
+
+    @torch.no_grad()
     def filters(self, gains: Floats) -> Filters:
         """With the normalisation folded in, and the last layer's results times `gains`."""
         weights, biases = [], []
@@ -100,7 +132,7 @@ def planes_of(pictures: Sequence[Grey] | Grey) -> Tensor:
 class Run:
     steps: int
     checkpoint: Path
-    rate: float = 0.004
+    rate: float
 
 
 def descend(

@@ -15,7 +15,7 @@ from torch.nn import functional
 from edge_ocr.arrays import Floats
 from edge_ocr.features.density import DIRECTIONS
 from edge_ocr.matching import finder
-from edge_ocr.matching.filterfile import Description, FilterModel, save_filters
+from edge_ocr.matching.filterfile import Description, FilterModel, save_filters, shipped_filters
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.finder import CELL, COVERED, HEIGHT, KIND, KINDS, LIGHT, TOWARDS, TURN
 from tools.models.descent import Run, Stack, descend, planes_of
@@ -109,8 +109,9 @@ def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
         )
 
     torch.manual_seed(0)
+    shards, steps = build_cache.shards or plan.shards, build_cache.steps or plan.steps
     stack = Stack(LAYERS)
-    if plan.after:
+    if plan.after and not build_cache.from_shipped:
         build_cache.made(f"{plan.after.name}.filters", partial(build, plan.after, build_cache))
         stack.load_state_dict(torch.load(build_cache.folder / f"{plan.after.name}.pt")[1][0])
 
@@ -118,14 +119,18 @@ def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
         turn, at = divmod(step, SHARD)
         batches = [
             own[np.random.default_rng(turn).permutation(len(own)).reshape(SHARD, -1)[at]]
-            for own in (shard(kind, turn % plan.shards) for kind in range(len(plan.shapes)))
+            for own in (shard(kind, turn % shards) for kind in range(len(plan.shapes)))
         ]
         results = stack([planes_of(batch["picture"]) for batch in batches])
         truth = np.concatenate([batch["cells"].reshape(-1, 8) for batch in batches])
         said = torch.cat([result.flatten(0, 2) for result in results])
         return _loss(said, torch.from_numpy(truth).float())
 
-    descend(stack, [], loss_at, Run(plan.steps, build_cache.folder / f"{plan.name}.pt"))
+    if build_cache.from_shipped:
+        stack.start_from(shipped_filters(plan.name).filters, np.ones(LAYERS[-1].outputs), loss_at)
+    descend(
+        stack, [], loss_at, Run(steps, build_cache.folder / f"{plan.name}.pt", build_cache.rate)
+    )
     description = Description(LAYERS, DIRECTIONS, KINDS, plan.sources)
     filters = stack.filters(np.ones(LAYERS[-1].outputs))
     save_filters(FilterModel(description, filters, np.zeros((0, 0), np.int8)), path)

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 
 from edge_ocr.arrays import Floats
 from edge_ocr.features.density import DIRECTIONS
-from edge_ocr.matching.filterfile import Description, FilterModel, save_filters
+from edge_ocr.matching.filterfile import Description, FilterModel, save_filters, shipped_filters
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.search import quantise
 from edge_ocr.matching.signs import STEP, STRIP_HEIGHT
@@ -64,9 +64,12 @@ def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
     def loss_at(step: int) -> Tensor:
         turn, at = divmod(step, SHARD // BATCH)
         chosen = np.random.default_rng(turn).permutation(SHARD)[at * BATCH : (at + 1) * BATCH]
-        return matcher.loss(shard(turn % plan.shards)[chosen])
+        return matcher.loss(shard(turn % (build_cache.shards or plan.shards))[chosen])
 
-    run = Run(plan.steps, build_cache.folder / f"{plan.name}.pt")
+    if build_cache.from_shipped:
+        matcher.start_from(shipped_filters(plan.name), loss_at)
+    steps = build_cache.steps or plan.steps
+    run = Run(steps, build_cache.folder / f"{plan.name}.pt", build_cache.rate)
     descend(matcher.stack, [matcher.prototypes], loss_at, run)
     held_out = build_cache.array(
         f"{plan.name}/held-out.npy", lambda: _drawn(plan, both().held_out, SHARD // 5, 999)
@@ -118,6 +121,19 @@ class Matcher:
         self.stack = Stack(plan.layers)
         self.stack.weights[-1].data *= 0.1
         self.prototypes = nn.Parameter(0.15 * torch.randn(sum(self._counts), self._dimensions))
+
+    def start_from(self, model: FilterModel, loss_at: Callable[[int], Tensor]) -> None:
+        """A sign that `model` lacks, or has fewer prototypes for, keeps its random ones."""
+        known, gain = model.description, model.description.temperature**0.5
+        theirs = np.split(model.prototypes / gain, np.cumsum(known.counts)[:-1])
+        for sign, own in zip(
+            self._plan.signs, self.prototypes.data.split(self._counts), strict=True
+        ):
+            if sign in known.labels:
+                old = theirs[known.labels.index(sign)][: len(own)]
+                own[: len(old)] = torch.from_numpy(old)
+        gains = np.repeat([gain, BOX_UNIT], [self._dimensions, 4])
+        self.stack.start_from(model.filters, gains, loss_at)
 
     def loss(self, examples: np.ndarray) -> Tensor:
         signs, owners, boxes = _answers(examples)

@@ -18,6 +18,12 @@ class BuildCache:
     """The folder that models/README.md describes."""
     folder: Path
     """For what the steps make."""
+    from_shipped: bool = False
+    """Whether filters go on from those in models/, and do not start at random."""
+    steps: int | None = None
+    shards: int | None = None
+    rate: float = 0.004
+    """The learning rate. `steps` and `shards` replace those of each model's plan."""
 
     def made(self, name: str, make: Callable[[Path], object]) -> Path:
         """The file of this name. If there is none yet, `make` writes it to the path it is given."""

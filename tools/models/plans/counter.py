@@ -1,4 +1,4 @@
-"""What each matcher with filters is like, and what it learns from."""
+"""The matchers for counters and for dials."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,6 @@ from numpy.random import Generator
 from edge_ocr.arrays import Floats
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.places import TENTHS
-from edge_ocr.matching.plates import PLATE_SIGNS
 from edge_ocr.matching.signs import (
     BLOT,
     COUNTER_SIGNS,
@@ -17,18 +16,15 @@ from edge_ocr.matching.signs import (
     FOREIGN,
     GAP,
     LETTER,
-    SIGNS,
     TURNED,
 )
 from tools.models.matcher import Plan
-from tools.models.materials import PLATE_SOURCES, SOURCES, plate_datasets
 from tools.models.meter import CROPS
 from tools.synthetic import dials
 from tools.synthetic.counter_strips import counter_strips
 from tools.synthetic.dataset import Dataset
-from tools.synthetic.plate_strips import plate_strips
 from tools.synthetic.stock import Stock
-from tools.synthetic.strips import DrawnStrip, any_strips
+from tools.synthetic.strips import DrawnStrip
 
 _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
 
@@ -52,26 +48,6 @@ def _dials(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
             )
         yield dials.any_dial(dataset.parts, clutter, rng)
 
-
-LINE = Plan(
-    "line",
-    SIGNS,
-    lambda sign: _MANY.get(sign, 6),
-    (
-        Layer(24),
-        Layer(64, stride=(2, 2)),
-        Layer(64, plus=1),
-        Layer(96, stride=(2, 1)),
-        Layer(160, (4, 3)),
-        Layer(160, (1, 3), spread=2, plus=4),
-        Layer(160, (1, 3), spread=4, plus=5),
-        Layer(64, (1, 1), rectified=False),
-    ),
-    any_strips,
-    SOURCES,
-    shards=18,
-    steps=21_000,
-)
 
 COUNTER = Plan(
     "counter",
@@ -112,26 +88,3 @@ DIAL = Plan(
     steps=6_000,
     shared=_round_a_wheel(0, len(DIAL_SIGNS), 0.8) | _round_a_wheel(TENTHS, len(DIAL_SIGNS), 0.8),
 )
-
-PLATE = Plan(
-    "plate",
-    PLATE_SIGNS,
-    lambda sign: _MANY.get(sign, 8 if sign == BLOT else 4 if sign.isascii() else 2),
-    (
-        Layer(24),
-        Layer(48, stride=(2, 2)),
-        Layer(48, plus=1),
-        Layer(80, stride=(2, 1)),
-        Layer(128, (4, 3)),
-        Layer(128, (1, 3), plus=4),
-        Layer(128, (1, 3), spread=3, plus=5),
-        Layer(60, (1, 1), rectified=False),
-    ),
-    plate_strips,
-    PLATE_SOURCES,
-    shards=18,
-    steps=22_000,
-    datasets=plate_datasets,
-)
-
-PLANS = {plan.name: plan for plan in (LINE, COUNTER, DIAL, PLATE)}

@@ -1,0 +1,1 @@
+"""What each matcher with filters is like, and what it learns from."""

@@ -1,0 +1,35 @@
+"""The line matcher for writing."""
+
+from edge_ocr.matching.filters import Layer
+from edge_ocr.matching.signs import (
+    GAP,
+    LETTER,
+    SIGNS,
+    TURNED,
+)
+from tools.models.matcher import Plan
+from tools.models.materials import SOURCES
+from tools.synthetic.strips import any_strips
+
+_MANY = {GAP: 16, LETTER: 24, TURNED: 16}
+
+
+LINE = Plan(
+    "line",
+    SIGNS,
+    lambda sign: _MANY.get(sign, 6),
+    (
+        Layer(24),
+        Layer(64, stride=(2, 2)),
+        Layer(64, plus=1),
+        Layer(96, stride=(2, 1)),
+        Layer(160, (4, 3)),
+        Layer(160, (1, 3), spread=2, plus=4),
+        Layer(160, (1, 3), spread=4, plus=5),
+        Layer(64, (1, 1), rectified=False),
+    ),
+    any_strips,
+    SOURCES,
+    shards=18,
+    steps=21_000,
+)
