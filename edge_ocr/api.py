@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.files import printable
 from edge_ocr.matching.model import Model
@@ -18,7 +18,12 @@ from edge_ocr.readers import reader as pictures
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Reading, Status
 from edge_ocr.schema import converted
-from edge_ocr.sources.images import as_grey, load_image, opened_image
+from edge_ocr.sources.images import (
+    array_with_chroma,
+    load_image,
+    load_with_chroma,
+    opened_with_chroma,
+)
 
 Image = str | os.PathLike[str] | bytes | bytearray | memoryview | NDArray[Any]
 
@@ -60,17 +65,21 @@ def open_reader(options: Options, models: Sequence[Model] = ()) -> pictures.Read
 def read_with(reader: pictures.Reader, image: Image) -> Reading:
     source = printable(Path(image)) if isinstance(image, str | os.PathLike) else None
     try:
-        picture = picture_of(image)
+        picture, chroma = _decoded(image, reader.options.own.USES_COLOUR)
     except ImageError as error:
         return Reading(reader.options.profile, Status.ERROR, str(error), source=source)
-    return replace(reader.read(picture), source=source)
+    return replace(reader.read(picture, chroma), source=source)
 
 
 def picture_of(image: Image) -> Grey:
+    return _decoded(image, in_colour=False)[0]
+
+
+def _decoded(image: Image, in_colour: bool) -> tuple[Grey, Chroma | None]:
     if isinstance(image, np.ndarray):
-        return as_grey(image)
+        return array_with_chroma(image, in_colour)
     if isinstance(image, bytes | bytearray | memoryview):
-        return opened_image(io.BytesIO(image))
+        return opened_with_chroma(io.BytesIO(image), in_colour)
     if isinstance(image, str | os.PathLike):
-        return load_image(Path(image))
+        return load_with_chroma(Path(image), in_colour)
     raise TypeError(f"an image is a path, bytes or a NumPy array, not {type(image).__name__}")

@@ -9,12 +9,21 @@ from numpy.typing import NDArray
 from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.reading import Box
 
+CHROMA_SIDE = 1024
+"""The most pixels on a side of a picture's chroma."""
 
-def chroma_of(bgr: NDArray[Any]) -> Chroma:
-    """Of a (height, width, 3) uint8 picture in OpenCV's order."""
+
+def chroma_of(bgr: NDArray[Any], factor: int = 2) -> Chroma | None:
+    """Of a (height, width, 3) uint8 picture in OpenCV's order. None if it has no colour."""
     height, width = bgr.shape[:2]
-    half = cv2.resize(bgr, ((width + 1) // 2, (height + 1) // 2), interpolation=cv2.INTER_AREA)
-    return np.ascontiguousarray(cv2.cvtColor(half, cv2.COLOR_BGR2YCrCb)[..., 1:])
+    factor = max(factor, -(-max(height, width) // CHROMA_SIDE))
+    size = -(-width // factor), -(-height // factor)
+    small = cv2.cvtColor(cv2.resize(bgr, size, interpolation=cv2.INTER_AREA), cv2.COLOR_BGR2YCrCb)
+    return unless_grey(cv2.merge(cv2.split(small)[1:]))
+
+
+def unless_grey(chroma: Chroma) -> Chroma | None:
+    return chroma if int(chroma.max()) - int(chroma.min()) > 2 else None
 
 
 def chroma_within(chroma: Chroma, shape: tuple[int, ...], box: Box) -> Chroma:

@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from edge_ocr.api import open_reader
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.channels.agreement import Agreement
 from edge_ocr.channels.changes import ChangeDetector
 from edge_ocr.channels.commands import Commands
@@ -30,6 +30,13 @@ REJECTION_PERIOD = 10.0
 """After a burst, one rejection is published in this many seconds."""
 
 
+class Problem(NamedTuple):
+    """Why a reader cannot do its job now."""
+
+    code: str
+    reason: str
+
+
 class Channel:
     """As it stands, it serves `digits` and `text`. Only the loop's thread may use it."""
 
@@ -46,6 +53,7 @@ class Channel:
         self.name, self.settings, self.state_key = settings.name, settings, state_key(settings)
         self._state_dir, self._lessons = state_dir, lessons_folder(settings, state_dir)
         self._latest: Reading | None
+        self._chroma: Chroma | None = None
         self._open_reader()
         self.tracker = self._new_tracker(state)
         self.last_good: float | None = None
@@ -67,6 +75,19 @@ class Channel:
             self.last_good = frame.moment.time
             self._reference.offer(frame, reading)
         return news
+
+    def tick(self, moment: Moment, trouble: str | None) -> list[Sighting]:
+        """Called about once a second between frames. `trouble` is why the camera gives none."""
+        return []
+
+    def wants_frame(self) -> bool:
+        """Whether the next frame should be taken at once, whatever the interval is."""
+        return False
+
+    def problem(self) -> Problem | None:
+        if self._latest is None or self._latest.status is not Status.ERROR:
+            return None
+        return Problem("error", self._latest.reason or "")
 
     def may_complain(self) -> bool:
         """Whether one more rejection may be published now."""
@@ -104,7 +125,7 @@ class Channel:
         return self.tracker.see(reading, moment)
 
     def _read_anew(self, picture: Grey) -> Reading:
-        return self._reader.read(picture)
+        return self._reader.read(picture, self._chroma)
 
     def _on_lesson(self) -> None:
         self._open_reader()
@@ -127,6 +148,7 @@ class Channel:
         if self._lessons_changed_at() != self._taught_at:
             self._on_lesson()
         if not self._changes.is_settled(frame.picture) or self._latest is None:
+            self._chroma = frame.chroma
             self._latest = self._read_anew(frame.picture)
             self._changes.note(frame.picture, self._latest)
         return self._latest

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import cv2
 
 from edge_ocr.arrays import Grey
+from edge_ocr.colour import in_colour
 from edge_ocr.publish.messages import rfc3339
 from edge_ocr.reading import Box, Reading
 from edge_ocr.sources.frames import Frame
@@ -63,7 +64,7 @@ def crop_of(reading: Reading, frame: Frame | None) -> bytes | None:
         return as_jpeg(cv2.hconcat([glyph.picture for glyph in reading.glyphs]), CROP_SIDE)
     if frame.picture is None or not reading.glyphs:
         return None
-    return as_jpeg(frame.picture[crop_box(reading, frame.picture.shape).slices], CROP_SIDE)
+    return photo_of(frame, CROP_SIDE, crop_box(reading, frame.picture.shape))
 
 
 def crop_box(reading: Reading, shape: tuple[int, ...]) -> Box:
@@ -72,6 +73,16 @@ def crop_box(reading: Reading, shape: tuple[int, ...]) -> Box:
     return Box(x - margin, y - margin, width + 2 * margin, height + 2 * margin).within(shape)
 
 
+def photo_of(frame: Frame, longest: int, box: Box | None = None) -> bytes | None:
+    """A JPEG of the frame, or of `box` in it, for people: in colour if the frame has any."""
+    if frame.picture is None:
+        return None
+    return _jpeg(in_colour(frame.picture, frame.chroma, box, longest))
+
+
 def as_jpeg(picture: Grey, longest: int) -> bytes:
-    quality = [cv2.IMWRITE_JPEG_QUALITY, 80]
-    return cv2.imencode(".jpg", shrunk(picture, longest), quality)[1].tobytes()
+    return _jpeg(shrunk(picture, longest))
+
+
+def _jpeg(pixels: Grey) -> bytes:
+    return cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, 80])[1].tobytes()

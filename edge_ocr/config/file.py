@@ -133,6 +133,8 @@ def parse_config(tables: Mapping[str, Any], base: Path) -> Config:
     readers = _readers(tables.get("reader"), base)
     if source.longest_exposure is None and all(r.profile == "meter" for r in readers):
         source = replace(source, longest_exposure=METER_EXPOSURE)
+    if source.colour is None:
+        source = replace(source, colour="web" in tables or any(r.own.USES_COLOUR for r in readers))
     return Config(
         replace(device, state_dir=base / device.state_dir),
         source,

@@ -10,7 +10,7 @@ from edge_ocr.errors import ImageError, SourceError
 from edge_ocr.files import printable
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
-from edge_ocr.sources.images import images_in, load_image
+from edge_ocr.sources.images import images_in, load_with_chroma
 from edge_ocr.sources.kinds import Skipped
 
 log = logging.getLogger(__name__)
@@ -22,7 +22,9 @@ Bookmark = Sequence[tuple[str, int]]
 class FolderSource:
     """With the bookmark of an earlier run, it gives only the files that run did not read."""
 
-    def __init__(self, folder: Path, bookmark: Bookmark = (), is_quiet: bool = False) -> None:
+    def __init__(
+        self, folder: Path, bookmark: Bookmark = (), is_quiet: bool = False, in_colour: bool = False
+    ) -> None:
         skipped = Skipped()
         try:
             files = [(path, _changed(path)) for path in images_in(folder, skipped)]
@@ -30,7 +32,7 @@ class FolderSource:
             raise SourceError(f"cannot list the folder {folder}: {cause.strerror}") from cause
         if skipped and not is_quiet:
             log.warning("%s: %s", folder, skipped)
-        self._bookmark = bookmark
+        self._bookmark, self._in_colour = bookmark, in_colour
         self._newest = max((changed for _, changed in files), default=0)
         self._unread = [
             path
@@ -45,10 +47,9 @@ class FolderSource:
         bookmark = [mark for mark in self._bookmark if mark[0] > path.name]
         bookmark.append((path.name, self._newest))
         try:
-            picture = load_image(path)
-            return Frame(
-                picture, Moment(path.stat().st_mtime), printable(path.name), bookmark=bookmark
-            )
+            picture, chroma = load_with_chroma(path, self._in_colour)
+            moment = Moment(path.stat().st_mtime)
+            return Frame(picture, moment, printable(path.name), None, bookmark, chroma)
         except (ImageError, OSError) as error:
             return Frame(None, Moment(time.time()), printable(path.name), str(error), bookmark)
 
@@ -67,12 +68,13 @@ def _changed(path: Path) -> int:
 class FolderLoop:
     """A folder shown round and round, as if by a camera."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._round = folder, FolderSource(folder)
+    def __init__(self, folder: Path, in_colour: bool = False) -> None:
+        self._folder, self._in_colour = folder, in_colour
+        self._round = FolderSource(folder, in_colour=in_colour)
 
     def next_frame(self) -> Frame:
         if (frame := self._round.next_frame()) is None:
-            self._round = FolderSource(self._folder, is_quiet=True)
+            self._round = FolderSource(self._folder, is_quiet=True, in_colour=self._in_colour)
             if (frame := self._round.next_frame()) is None:
                 raise SourceError(f"the folder {self._folder} holds no images")
         return replace(frame, moment=Moment.now(), bookmark=None)

@@ -22,6 +22,8 @@ class Frame:
     """For a source that can resume: what to give it, to go on after this frame."""
     chroma: Chroma | None = None
     """None from a mono camera, and where nothing on the device uses colour."""
+    age: float = 0.0
+    """Seconds by which a stream had fallen behind when this frame was decoded."""
 
 
 class Source(Protocol):

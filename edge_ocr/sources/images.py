@@ -1,4 +1,4 @@
-"""Image files and arrays become upright 8-bit grey pictures."""
+"""Image files and arrays become upright 8-bit grey pictures, with their chroma on request."""
 
 import io
 import warnings
@@ -9,7 +9,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
+from edge_ocr.colour import CHROMA_SIDE, chroma_of
 from edge_ocr.errors import ImageError, ImageTooLargeError, MissingExtraError
 from edge_ocr.sources.budget import reduction_within
 from edge_ocr.sources.kinds import HEAD, READABLE, Skipped, format_of
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 MAX_PIXELS = 80_000_000
+MAX_COLOUR_PIXELS = 13_000_000
+"""A larger picture is read without its colour, unless it is a JPEG, which decodes reduced."""
 MOST_TEXT = 2**21
 """Bytes that a PNG's comments may unpack to."""
 
@@ -35,11 +38,45 @@ def images_in(folder: Path, skipped: Skipped | None = None) -> list[Path]:
 
 def load_image(path: Path) -> Grey:
     """Raises ImageError with the cause if the file cannot be decoded whole."""
+    return load_with_chroma(path, in_colour=False)[0]
+
+
+def load_with_chroma(path: Path, in_colour: bool = True) -> tuple[Grey, Chroma | None]:
     try:
         with path.open("rb") as file:
-            return opened_image(file if file.seekable() else io.BytesIO(file.read()))
+            return opened_with_chroma(
+                file if file.seekable() else io.BytesIO(file.read()), in_colour
+            )
     except OSError as cause:
         raise ImageError(f"cannot open the file: {cause.strerror}") from cause
+
+
+def opened_with_chroma(file: io.BufferedIOBase, in_colour: bool) -> tuple[Grey, Chroma | None]:
+    picture = opened_image(file)
+    return picture, chroma_in(file, picture.shape) if in_colour else None
+
+
+def chroma_in(file: io.BufferedIOBase, shape: tuple[int, ...]) -> Chroma | None:
+    """Of a file that has decoded to a grey picture of this shape."""
+    file.seek(0)
+    kind = format_of(file.read(HEAD))
+    if kind != "JPEG" and shape[0] * shape[1] > MAX_COLOUR_PIXELS:
+        return None
+    factor = next((n for n in (2, 4) if max(shape) <= n * CHROMA_SIDE), 8)
+    flags = getattr(cv2, f"IMREAD_REDUCED_COLOR_{factor}")
+    if (pixels := decoded_plainly(file, flags) if min(shape) >= factor else None) is not None:
+        return chroma_of(pixels, 1)
+    from PIL import Image, ImageOps
+
+    try:
+        image: Image.Image = Image.open(file, formats=[_decoder_for(str(kind))])  # type: ignore[arg-type]
+        if image.mode not in ("RGB", "RGBA", "P", "CMYK"):
+            return None
+        image.thumbnail((-(-max(shape) // factor),) * 2, reducing_gap=1)
+        image = (ImageOps.exif_transpose(image) or image).convert("RGB")
+    except Exception:  # as in `decoded_within`; the grey picture is enough
+        return None
+    return chroma_of(np.asarray(image)[..., ::-1].copy(), 1)
 
 
 def opened_image(file: io.BufferedIOBase) -> Grey:
@@ -98,6 +135,12 @@ def as_grey(array: NDArray[Any]) -> Grey:
         return cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY)
     grey, alpha = cv2.cvtColor(pixels, cv2.COLOR_BGRA2GRAY), pixels[..., 3].copy()
     return _on_backdrop(grey, alpha) if alpha.any() else grey  # all zero: padding, not alpha
+
+
+def array_with_chroma(array: NDArray[Any], in_colour: bool) -> tuple[Grey, Chroma | None]:
+    picture = as_grey(array)
+    has_colour = in_colour and array.ndim == 3 and array.shape[2] > 1
+    return picture, chroma_of(_eight_bit(array[..., :3])) if has_colour else None
 
 
 def _decoder_for(kind: str) -> str:

@@ -38,6 +38,8 @@ class SourceSettings:
     rotate: float = 0.0
     """Degrees clockwise."""
     mirror: bool = False
+    colour: bool | None = None
+    """Whether frames keep their chroma. Left out, they do where a meter or the page uses it."""
     lamp: int | None = None
     """A GPIO pin's BCM number."""
     lamp_lead: float = 0.5
@@ -85,10 +87,12 @@ def open_source(
 
 
 def _unlit(settings: SourceSettings, bookmark: Any, state_dir: Path | None) -> Source:
-    size = settings.width, settings.height
+    size, in_colour = (settings.width, settings.height), bool(settings.colour)
     if settings.kind == "folder":
         folder = Path(str(settings.path))
-        return FolderLoop(folder) if settings.repeat else FolderSource(folder, bookmark or ())
+        if settings.repeat:
+            return FolderLoop(folder, in_colour)
+        return FolderSource(folder, bookmark or (), in_colour=in_colour)
     if settings.kind == "picamera":
         controls = {
             "LensPosition": isinstance(settings.focus, float | int) and 1 / settings.focus,
@@ -101,9 +105,10 @@ def _unlit(settings: SourceSettings, bookmark: Any, state_dir: Path | None) -> S
             settings.lamp is not None,
             settings.focuses_once,
             state_dir and state_dir / LENS_FILE,
+            in_colour,
         )
         chosen = {name: value for name, value in controls.items() if value}
         return PiCamera(int(settings.path), size, settings.timeout, chosen, habits)
     if settings.is_live:
-        return LiveVideo(settings.path, size, settings.timeout)
-    return VideoFile(Path(str(settings.path)), settings.interval)
+        return LiveVideo(settings.path, size, settings.timeout, settings.exposure, in_colour)
+    return VideoFile(Path(str(settings.path)), settings.interval, in_colour)

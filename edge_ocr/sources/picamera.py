@@ -9,7 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from edge_ocr.arrays import Grey
+import numpy as np
+
+from edge_ocr.arrays import Chroma, Grey
+from edge_ocr.colour import chroma_of, unless_grey
 from edge_ocr.errors import SourceError
 from edge_ocr.files import write_atomically
 from edge_ocr.sources.clock import Moment
@@ -19,6 +22,7 @@ from edge_ocr.sources.levels import at_full_range, stretched
 
 log = logging.getLogger(__name__)
 
+_PACKED = ("YUYV", "YVYU", "UYVY", "VYUY")
 _MANUAL_FOCUS = 0  # libcamera's AfModeEnum.Manual
 _VIDEO_FRAME = 33_333
 """Microseconds. A video configuration holds each frame, and so each exposure, to this."""
@@ -36,6 +40,7 @@ class Habits(NamedTuple):
     focuses_once: bool = False
     lens_file: Path | None = None
     """Keeps the focus that was found, over restarts."""
+    in_colour: bool = False
 
 
 class PiCamera:
@@ -79,7 +84,8 @@ class PiCamera:
             raise SourceError(f"the camera gave no frame in {self._timeout:g} s") from cause
         except (RuntimeError, OSError) as cause:
             raise SourceError(f"the camera failed: {cause}") from cause
-        return Frame(self._grey(pixels), Moment.now(), "picamera")
+        chroma = self._chroma(pixels) if self._habits.in_colour else None
+        return Frame(self._grey(pixels), Moment.now(), "picamera", chroma=chroma)
 
     def close(self) -> None:
         # A capture that timed out stays queued, and closing would wait behind it for ever.
@@ -140,11 +146,22 @@ class PiCamera:
     def _grey(self, pixels: Any) -> Grey:
         """For a USB camera libcamera chooses a format and a size of its own. Rows may be padded."""
         kind, (width, height) = self._stream["format"], self._stream["size"]
-        if kind in ("YUYV", "YVYU", "UYVY", "VYUY"):  # always in video's range
+        if kind in _PACKED:  # always in video's range
             return stretched(pixels[:height, :width, int(kind[0] != "Y")].copy())
         if pixels.ndim == 3:
             return at_full_range(as_grey(pixels[..., 2::-1] if kind != "RGB888" else pixels))
         return pixels[:height, :width].copy()
+
+    def _chroma(self, pixels: Any) -> Chroma | None:
+        kind, (width, height) = self._stream["format"], self._stream["size"]
+        if kind == "YUV420":  # under the grey rows lie Cb and then Cr, at half the size and stride
+            blue, red = pixels[height:].reshape(2, height // 2, -1)[..., : width // 2]
+        elif kind in _PACKED:
+            rows = pixels[:height:2, :width, int(kind[0] == "Y")]
+            blue, red = (rows[:, int(kind.index(plane) > 1) :: 2] for plane in "UV")
+        else:
+            return chroma_of(pixels[..., :3] if kind == "RGB888" else pixels[..., 2::-1].copy())
+        return unless_grey(np.dstack([red, blue]))
 
 
 def _widest(modes: list[dict[str, Any]], width: int) -> dict[str, Any] | None:

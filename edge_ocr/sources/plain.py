@@ -21,7 +21,7 @@ _PLAIN_CHUNKS = (b"IHDR", b"pHYs", b"IDAT", b"IEND")
 _FRAME_MARKERS = (0xC0, 0xC1, 0xC2)
 
 
-def decoded_plainly(file: io.BufferedIOBase) -> Grey | None:
+def decoded_plainly(file: io.BufferedIOBase, flags: int = cv2.IMREAD_GRAYSCALE) -> Grey | None:
     """None, with the file back at its start, unless it is whole, 8-bit and opaque."""
     if not file.seekable():
         return None
@@ -32,7 +32,7 @@ def decoded_plainly(file: io.BufferedIOBase) -> Grey | None:
         pixels = _png_pixels(content) if content.startswith(_PNG) else _jpeg_pixels(content)
         if not 0 < pixels <= MAX_PIXELS:
             return None
-        return cv2.imdecode(np.frombuffer(content, np.uint8), cv2.IMREAD_GRAYSCALE)
+        return cv2.imdecode(np.frombuffer(content, np.uint8), flags)
     except (struct.error, cv2.error):
         return None
 

@@ -7,24 +7,25 @@ from pathlib import Path
 
 import cv2
 
+from edge_ocr.arrays import Grey
 from edge_ocr.errors import SourceError
 from edge_ocr.files import printable
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
-from edge_ocr.sources.images import as_grey
+from edge_ocr.sources.images import array_with_chroma
 from edge_ocr.sources.levels import at_full_range
 
 
 class VideoFile:
     """Gives a frame for every `interval` seconds of the video, without waiting."""
 
-    def __init__(self, path: Path, interval: float) -> None:
+    def __init__(self, path: Path, interval: float, in_colour: bool = False) -> None:
         if not path.is_file():
             raise SourceError(f"there is no video file {path}")
         self._capture = cv2.VideoCapture(str(path.resolve()))
         if not self._capture.isOpened():
             raise SourceError(f"{path} is not a video that OpenCV can read")
-        self._name = printable(path.name)
+        self._name, self._in_colour = printable(path.name), in_colour
         self._rate = self._capture.get(cv2.CAP_PROP_FPS) or 25.0
         self._stride = max(1, round(interval * self._rate))
         self._index = -1
@@ -39,11 +40,8 @@ class VideoFile:
                 self._index % self._stride == 0
                 and (pixels := self._capture.retrieve()[1]) is not None
             ):
-                return Frame(
-                    at_full_range(as_grey(pixels)),
-                    Moment(self._start + self._index / self._rate),
-                    self._name,
-                )
+                moment = Moment(self._start + self._index / self._rate)
+                return _frame(pixels, moment, self._name, self._in_colour)
         return None
 
     def close(self) -> None:
@@ -53,8 +51,15 @@ class VideoFile:
 class LiveVideo:
     """A thread keeps the driver's buffer empty, so that a frame is never older than its request."""
 
-    def __init__(self, address: int | str, size: tuple[int, int], timeout: float) -> None:
-        self._name = without_secrets(address)
+    def __init__(
+        self,
+        address: int | str,
+        size: tuple[int, int],
+        timeout: float,
+        exposure: float | None = None,
+        in_colour: bool = False,
+    ) -> None:
+        self._name, self._in_colour = without_secrets(address), in_colour
         self._timeout = timeout
         self._wanted, self._closed = threading.Event(), threading.Event()
         self._results: queue.SimpleQueue[Frame | str] = queue.SimpleQueue()
@@ -103,8 +108,13 @@ class LiveVideo:
     def _give(self, capture: cv2.VideoCapture) -> bool:
         if (pixels := capture.retrieve()[1]) is not None:
             self._wanted.clear()
-            self._results.put(Frame(at_full_range(as_grey(pixels)), Moment.now(), self._name))
+            self._results.put(_frame(pixels, Moment.now(), self._name, self._in_colour))
         return pixels is not None
+
+
+def _frame(pixels: Grey, moment: Moment, name: str, in_colour: bool) -> Frame:
+    picture, chroma = array_with_chroma(pixels, in_colour)
+    return Frame(at_full_range(picture), moment, name, chroma=chroma)
 
 
 def is_live(address: int | str) -> bool:

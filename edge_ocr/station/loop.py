@@ -8,12 +8,15 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from edge_ocr.channels.base import Channel, state_key
+from edge_ocr import __version__
+from edge_ocr.channels.base import Channel, Problem, state_key
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Act
+from edge_ocr.channels.tracker import Sighting
 from edge_ocr.config.file import Config, ReaderSettings
 from edge_ocr.errors import ConfigError
 from edge_ocr.publish.messages import rfc3339, to_json
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.timeline import Timeline
 from edge_ocr.station.broker import start_publisher
@@ -36,6 +39,12 @@ CLOCK_KEY = "clock"
 
 COMMAND_DELAY = 0.1
 """Seconds that a command may wait for a sleeping loop."""
+
+HURRIED_PAUSE = 0.2
+"""Seconds between frames while a channel waits for something to come into view."""
+
+TICK = 1.0
+"""Seconds between the calls that let a channel act without a frame."""
 
 C = TypeVar("C", bound=Channel)
 
@@ -60,13 +69,12 @@ class Station:
         cleanup.callback(self._open_channels, ())
         self._open_channels(config.readers)
         self._bookmark: dict[str, Any] = {}
+        self._tick_due, self._told_problems = 0.0, dict[str, str]()
         self._timeline, self._is_time_to_repeat = Timeline(outbox.state(CLOCK_KEY)), False
         self._publisher = start_publisher(config, self.recorder.topics, outbox, self._commands)
         cleanup.callback(self._finish)
-        bookmark, is_patient = outbox.state(self._bookmark_key), console is not None
-        self.capture = Capture(
-            config.source, bookmark, self._wait, config.device.state_dir, is_patient
-        )
+        bookmark, chores = outbox.state(self._bookmark_key), self._do_chores if console else None
+        self.capture = Capture(config.source, bookmark, self._wait, config.device.state_dir, chores)
         cleanup.callback(self.capture.close)
         if console:
             self._show(console)
@@ -78,7 +86,7 @@ class Station:
         while not self._stop.is_set():
             started = time.monotonic()
             self._commands.capture.clear()
-            if (frame := self.capture.next_frame(ahead=is_behind)) is None:
+            if (frame := self.capture.next_frame(is_behind, self._has_a_gate)) is None:
                 break
             taken = time.monotonic()
             self._see(frame)
@@ -86,6 +94,8 @@ class Station:
             if (frames := frames + 1) == 1:
                 self._report_health()
             now, pause = time.monotonic(), self._config.source.pause
+            if any(channel.wants_frame() for channel in self._channels):
+                pause = min(pause, HURRIED_PAUSE)
             is_behind = now - taken > max(pause, 0.002)
             self._wait(started + pause - now)
         readings = self.outbox.last_seq - seq_at_start
@@ -137,16 +147,17 @@ class Station:
     def _bookmark_key(self) -> str:
         return f"folder/{self._config.source.path}"
 
+    @property
+    def _has_a_gate(self) -> bool:
+        return any(reader.profile == "plate" for reader in self._config.readers)
+
     def _see(self, frame: Frame) -> None:
-        started, again = time.monotonic(), self._is_time_to_repeat
+        started = time.monotonic()
         frame = replace(frame, moment=self._timeline.dated(frame.moment))
         for channel in self._channels:
             for _ in channel.obey(self._commands, frame.moment):
                 self._commit()
-            told = [self.recorder.reading(channel, news, frame) for news in channel.look(frame)]
-            told += channel.notices(self.recorder.topics, frame.moment, again)
-            for message in filter(None, told):
-                self._publisher.notify(message)
+            self._tell(channel, channel.look(frame), frame)
         if frame.bookmark is not None:
             self._bookmark = {self._bookmark_key: frame.bookmark}
         self._commit()
@@ -154,6 +165,21 @@ class Station:
         self._vitals.count_frame(time.monotonic() - started)
         if self._console and frame.picture is not None:
             self._console.frame, self._console.seen_at = frame, started
+
+    def _tick(self) -> None:
+        """Only for a live source: recorded frames have a time of their own."""
+        self._tick_due = time.monotonic() + TICK
+        no_frame = Frame(None, self._timeline.dated(Moment.now()), "")
+        for channel in self._channels:
+            self._tell(channel, channel.tick(no_frame.moment, self.capture.trouble), no_frame)
+        self._commit()
+        self._is_time_to_repeat = False
+
+    def _tell(self, channel: Channel, news: Sequence[Sighting], frame: Frame) -> None:
+        told = [self.recorder.reading(channel, sighting, frame) for sighting in news]
+        told += channel.notices(self.recorder.topics, frame.moment, self._is_time_to_repeat)
+        for message in filter(None, told):
+            self._publisher.notify(message)
 
     def _commit(self) -> None:
         states = {channel.state_key: channel.tracker.state for channel in self._channels}
@@ -179,38 +205,53 @@ class Station:
             "connected": self._publisher.is_connected,
             "why_waiting": self._publisher.refusal or self._publisher.trouble,
             "camera": self.capture.trouble,
+            "problems": self._problems(),
         }
 
     def _delivery(self) -> dict[str, Any]:
         problem = self.outbox.problem or self._publisher.refusal
         return {"outbox": self.outbox.depth, "dropped": self.outbox.dropped, "problem": problem}
 
+    def _problems(self) -> dict[str, dict[str, str] | None]:
+        camera = Problem("no_camera", self.capture.trouble) if self.capture.trouble else None
+        found = {channel.name: camera or channel.problem() for channel in self._channels}
+        return {name: problem._asdict() if problem else None for name, problem in found.items()}
+
     def _wait(self, seconds: float) -> bool:
         """Sleep, but keep up the chores. True if it is time to stop."""
-        until, console = time.monotonic() + seconds, self._console
-        is_on_call = self._config.mqtt.commands or console
-        nap = min(self._watchdog.period, COMMAND_DELAY if is_on_call else seconds)
+        until, is_on_call = time.monotonic() + seconds, self._config.mqtt.commands or self._console
+        nap = min(self._watchdog.period, COMMAND_DELAY if is_on_call else TICK)
         while True:
-            self._watchdog.feed()
-            if console:
-                self._show(console)
-                console.serve(self, lambda: self._show(console))
+            self._do_chores()
             now = time.monotonic()
-            if now >= self._health_due:
-                self._report_health()
             is_done = now >= until or self._commands.capture.is_set()
             if is_done or self._stop.wait(min(until - now, self._health_due - now, nap)):
                 self._commands.capture.clear()
                 return self._stop.is_set()
 
+    def _do_chores(self) -> None:
+        self._watchdog.feed()
+        if self._config.source.is_live and time.monotonic() >= self._tick_due:
+            self._tick()
+        if console := self._console:
+            self._show(console)
+            console.serve(self, lambda: self._show(console))
+        if time.monotonic() >= self._health_due or self._problem_codes() != self._told_problems:
+            self._report_health()
+
+    def _problem_codes(self) -> dict[str, str]:
+        codes = {name: problem["code"] for name, problem in self._problems().items() if problem}
+        return codes | ({"": "delivery"} if self._delivery()["problem"] else {})
+
     def _report_health(self) -> None:
         self._health_due = time.monotonic() + self._config.mqtt.health_interval
-        self._is_time_to_repeat = True
+        self._is_time_to_repeat, self._told_problems = True, self._problem_codes()
         self.recorder.tidy()
         last_good = {one.name: one.last_good and rfc3339(one.last_good) for one in self._channels}
         health = {"time": rfc3339(time.time()), **self._vitals.report(), **self._delivery()}
-        payload = to_json(health | {"last_good_reading": last_good})
-        self._publisher.notify(Message(self.recorder.topics.of("health"), payload))
+        health |= {"last_good_reading": last_good, "version": __version__}
+        payload = to_json(health | {"problems": self._problems()})
+        self._publisher.notify(Message(self.recorder.topics.of("health"), payload, True))
         check_memory()
 
     def _finish(self) -> None:

@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from edge_ocr import __version__
 from edge_ocr.channels.base import scale_of
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.publish.messages import rfc3339
@@ -32,6 +33,10 @@ _FIGURES = {
 
 def lookup(console: Console) -> Lookup:
     return Lookup(console.station.outbox)
+
+
+def problems(console: Console) -> dict[str, dict[str, str] | None]:
+    return console.status.get("problems", {})
 
 
 def record_json(record: Record) -> Json:
@@ -101,6 +106,13 @@ def metrics(console: Console) -> str:
         "last_reading_timestamp_seconds", "gauge", (({"reader": r}, _seconds(e)) for r, e in latest)
     )
     family("meter_value", "gauge", (({"reader": r}, e["value"]) for r, e in latest if "value" in e))
+    troubled = problems(console).items()
+    family("reader_ok", "gauge", (({"reader": r}, not one) for r, one in troubled))
+    family(
+        "reader_problem", "gauge", (({"reader": r, "code": p["code"]}, 1) for r, p in troubled if p)
+    )
+    family("delivery_problem", "gauge", [({}, bool(console.status.get("problem")))])
+    family("build_info", "gauge", [({"version": __version__}, 1)])
     return "\n".join(lines) + "\n"
 
 

@@ -49,9 +49,10 @@ def _add_signing_in(app: App) -> None:
 def _add_reports(app: App, console: Console) -> None:
     def health() -> Json:
         limit, frame = console.config.source.interval + SILENCE, console.frame
-        is_well = frame is not None and time.monotonic() - console.seen_at < limit
+        problems = {name: one["code"] for name, one in reports.problems(console).items() if one}
+        is_well = frame is not None and time.monotonic() - console.seen_at < limit and not problems
         response.status = 200 if is_well else 503
-        return {"ok": is_well}
+        return {"ok": is_well, **({"problems": problems} if problems else {})}
 
     def export() -> Iterator[bytes]:
         table = reports.entries_csv(console, query("reader"), period())

@@ -10,7 +10,7 @@ from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import ImageError, ImageTooLargeError
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.sources.frames import turned
-from edge_ocr.sources.images import decoded_within
+from edge_ocr.sources.images import chroma_in, decoded_within
 from edge_ocr.sources.opening import SourceSettings
 
 BUDGET = 88 * 2**20
@@ -27,9 +27,11 @@ def read_upload(
         raise
     except ImageError as error:
         return Reading(settings.profile, Status.ERROR, str(error))
+    chroma = chroma_in(file, picture.shape) if settings.own.USES_COLOUR and factor == 1 else None
+    chroma = None if chroma is None else turned(chroma, source.rotate, source.mirror)
     picture = turned(picture, source.rotate, source.mirror)
     reader = reader_for(_reduced(settings, factor), state_dir, aligned=False)
-    return _enlarged(reader.read(picture), factor)
+    return _enlarged(reader.read(picture, chroma), factor)
 
 
 def _reduced(settings: ReaderSettings, factor: int) -> ReaderSettings:
