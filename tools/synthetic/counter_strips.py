@@ -1,6 +1,7 @@
 """A counter's strip as the finder would cut it, with the truth about each place."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -8,20 +9,33 @@ from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.signs import BLOT, DASH, LETTER, POINT, STRIP_HEIGHT, TURNED
+from edge_ocr.readers.meter.rows import without_highlights
 from edge_ocr.synthetic.augment import one_of
 from edge_ocr.vision.resample import resized
-from tools.synthetic.chance import about_one, log_uniform
+from tools.synthetic.chance import about_one, by_weight, log_uniform
+from tools.synthetic.counter_displays import display
+from tools.synthetic.counter_drums import drums, real_wheels, serial_number
 from tools.synthetic.exposure import at_resolution, lit
 from tools.synthetic.glass import through_glass
-from tools.synthetic.registers import Register, any_register
+from tools.synthetic.registers import Parts, Register
 from tools.synthetic.stock import Stock
 from tools.synthetic.strips import FINE, LENGTH, SIZE, DrawnStrip, crop_near, view_of
+from tools.synthetic.texts import numerals
 from tools.synthetic.writing import MIDDLE, UNIT, moved_boxes
 
 HIDDEN = 0.13
 """With this share of its box covered, a numeral might be another."""
-LIKENESS = 0.6
+LIKENESS = 0.52
 """The least correlation between a numeral as it was drawn and as it was taken."""
+
+
+def any_register(parts: Parts, rng: Generator) -> Register:
+    return by_weight(rng, {drums: 4.2, real_wheels: 1.4, display: 4.4})(parts, rng)
+
+
+def any_serial_number(stock: Stock, rng: Generator) -> Register:
+    text = numerals(int(rng.integers(6, 12)), rng)
+    return serial_number(stock.dataset.write(text, "latin", False, rng), rng)
 
 
 def counter_strips(stock: Stock, rng: Generator) -> Iterator[DrawnStrip]:
@@ -32,13 +46,15 @@ def counter_strips(stock: Stock, rng: Generator) -> Iterator[DrawnStrip]:
         if rng.random() < 0.25:
             stock.renew(rng, 1)
             yield _no_counter(stock, rng)
+        if rng.random() < 0.08:
+            yield from filter(None, [_strip(any_serial_number(stock, rng), stock, rng)])
 
 
 def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | None:
     """None if a numeral was lost to blur or noise: that would teach it to see what is not there."""
     is_display = register.signs[-1].endswith("]")
     wider = log_uniform(rng, 1, 2.6) if is_display and rng.random() < 0.35 else about_one(rng, 0.1)
-    slant = rng.normal(0, 0.07 * wider**1.5)
+    slant = rng.normal(0, 0.09 * wider**1.5)
     view = view_of(register.left, register.right, rng, wider, slant)
     turned = rng.random() < 0.08
     if turned:
@@ -47,6 +63,8 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | Non
     if rng.random() < 0.5:
         seen = _reflecting(seen, opening, register, stock, rng)
     front, words = _front(register, view, stock, rng)
+    if rng.random() < 0.25:  # a dim counter in a bright front
+        seen *= np.float32(log_uniform(rng, 0.2, 0.7))
     light = 255 * (front + (seen - front) * (opening / np.float32(255)))
     boxes = moved_boxes(register.boxes, view)
     signs = [TURNED] * len(boxes) if turned else list(register.signs)
@@ -58,7 +76,15 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | Non
         ]
     strip = _taken(light, [*signs, *[LETTER] * len(words)], np.vstack([boxes, words]), rng)
     shown = strip.boxes[[at for at, sign in enumerate(signs) if sign not in (POINT, BLOT)]]
-    return strip if _all_show(resized(light, 1 / FINE, 1 / FINE), strip.picture, shown) else None
+    if not _all_show(resized(light, 1 / FINE, 1 / FINE), strip.picture, shown):
+        return None
+    return _without_highlights(strip, shown) if len(shown) and rng.random() < 0.7 else strip
+
+
+def _without_highlights(strip: DrawnStrip, boxes: Floats) -> DrawnStrip:
+    """As the reader clips a strip, by the light among its numerals."""
+    left, right = max(0, int(boxes[:, 0].min())), max(0, int(boxes[:, 2].max()))
+    return replace(strip, picture=without_highlights(strip.picture, left, right))
 
 
 def _all_show(clean: Floats, picture: Grey, boxes: Floats) -> bool:
@@ -155,6 +181,8 @@ def _no_counter(stock: Stock, rng: Generator) -> DrawnStrip:
 def _taken(light: Floats, signs: list[str], boxes: Floats, rng: Generator) -> DrawnStrip:
     light = lit(through_glass(light, UNIT, rng), rng) * np.float32(rng.uniform(0.45, 1.05))
     scale = log_uniform(rng, 0.2, 0.5) if rng.random() < 0.4 else rng.uniform(0.5, 1)
+    if rng.random() < 0.2:  # a shaking hand, or a cheap lens
+        light = cv2.GaussianBlur(light, (0, 0), rng.uniform(0.5, 2.2), None, rng.uniform(0.5, 2.2))
     picture = at_resolution(light, scale, (LENGTH, STRIP_HEIGHT), rng)
     if rng.random() < 0.25:
         crop_near(picture, boxes / FINE, rng)

@@ -14,9 +14,10 @@ from edge_ocr.vision.resample import resized
 from tools.synthetic import dials
 from tools.synthetic.boxes import framed
 from tools.synthetic.chance import about_one
+from tools.synthetic.counter_strips import any_register, any_serial_number
 from tools.synthetic.glass import through_glass
 from tools.synthetic.printing import Font
-from tools.synthetic.registers import Register, any_register
+from tools.synthetic.registers import Register
 from tools.synthetic.sheet import Point, Sheet
 from tools.synthetic.stock import Stock
 from tools.synthetic.texts import numerals
@@ -25,9 +26,11 @@ from tools.synthetic.writing import MIDDLE, UNIT
 _CAPITALS = string.ascii_uppercase
 
 
-def meter_face(sheet: Sheet, stock: Stock, rng: Generator) -> Floats:
-    """A register at (0, 0), with serial numbers, a barcode and dials. Gives the light."""
-    register = any_register(stock.dataset.parts, rng)
+def meter_face(
+    sheet: Sheet, stock: Stock, rng: Generator, register: Register | None = None
+) -> Floats:
+    """`register` at (0, 0), with serial numbers, a barcode and dials. Gives the light."""
+    register = register or any_register(stock.dataset.parts, rng)
     tall = np.count_nonzero(register.opening.any(axis=1))
     length, half = (register.right - register.left) / UNIT, tall / UNIT / 2
     _nameplate(sheet, stock, length, half, rng)
@@ -38,7 +41,23 @@ def meter_face(sheet: Sheet, stock: Stock, rng: Generator) -> Floats:
     elif rng.random() < 0.6:
         face = _with_dials(face, sheet, stock, (length / 2, half), rng)
     seen = _over(_photo(sheet, stock, rng) * rng.random(), face, _casing(sheet, length, rng))
+    if rng.random() < 0.4:
+        size = rng.uniform(0.6, 1.3)
+        at = rng.uniform(-2, 2), one_of((-1, -1, 1), rng) * (half + size * rng.uniform(1.2, 3))
+        seen = _with_serial_number(seen, sheet, any_serial_number(stock, rng), at, size)
+    if rng.random() < 0.35:  # it lies deep in the meter, in shadow
+        register = replace(register, light=register.light * log_uniform(rng, 0.2, 0.7))
     return through_glass(with_register(seen, sheet, register), sheet.unit, rng)
+
+
+def _with_serial_number(
+    light: Floats, sheet: Sheet, panel: Register, at: Point, size: float
+) -> Floats:
+    pictures = cv2.convertScaleAbs(panel.light, alpha=255), panel.opening
+    picture, opening = (sheet.seen(p, (panel.left, MIDDLE), at, size / UNIT) for p in pictures)
+    is_light = bool(panel.light.mean() > np.median(panel.light))
+    sheet.note(at, size * (panel.right - panel.left) / UNIT, size, light=is_light)
+    return _over(light, picture, opening)
 
 
 def with_register(light: Floats, sheet: Sheet, register: Register, wider: float = 1) -> Floats:

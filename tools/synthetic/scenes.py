@@ -15,11 +15,11 @@ from edge_ocr.vision.row import Row
 from tools.synthetic import machines, post, texts
 from tools.synthetic.boxes import framed
 from tools.synthetic.chance import by_weight, log_uniform
+from tools.synthetic.counter_strips import any_register
 from tools.synthetic.dataset import BY_HAND, SCRIPT_SHARES
 from tools.synthetic.exposure import exposed, lit, on_paper
 from tools.synthetic.glass import through_glass
 from tools.synthetic.paper import any_paper
-from tools.synthetic.registers import any_register
 from tools.synthetic.sheet import Sheet
 from tools.synthetic.stock import Stock
 from tools.synthetic.writing import UNIT, faded

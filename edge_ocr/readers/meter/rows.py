@@ -162,6 +162,10 @@ def _brought_out(cut: Cut) -> Grey:
     """The strip, without the light of a front that is far brighter than a dim display in it."""
     strip, half = cut.strip(), ROW_HEIGHT * cut.row.length / cut.row.height / 3
     left, right = (max(0, round(side - cut.start)) for side in (-half, half + 1))
+    return without_highlights(strip, left, right)
+
+
+def without_highlights(strip: Grey, left: int, right: int) -> Grey:
     middle = strip[STRIP_HEIGHT // 4 : -STRIP_HEIGHT // 4, left:right]
     darkest, lightest = int(middle.min(initial=255)), int(middle.max(initial=0))
     return (
