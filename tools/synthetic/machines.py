@@ -13,7 +13,7 @@ from edge_ocr.synthetic.augment import one_of
 from edge_ocr.vision.resample import resized
 from tools.synthetic import dials
 from tools.synthetic.boxes import framed
-from tools.synthetic.chance import about_one
+from tools.synthetic.chance import about_one, log_uniform
 from tools.synthetic.counter_strips import any_register, any_serial_number
 from tools.synthetic.glass import through_glass
 from tools.synthetic.printing import Font
