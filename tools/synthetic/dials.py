@@ -1,6 +1,7 @@
 """A pointer dial, as on a water meter or an old electricity meter."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -16,6 +17,7 @@ from tools.synthetic.exposure import at_resolution, lit
 from tools.synthetic.glass import through_glass
 from tools.synthetic.pointers import paint_on, pointer
 from tools.synthetic.registers import Parts
+from tools.synthetic.stock import Stock
 from tools.synthetic.strips import DrawnStrip
 from tools.synthetic.writing import stamp
 
@@ -31,9 +33,9 @@ class Dial:
     paper: float
 
 
-def dial(parts: Parts, turn: float, clockwise: bool, rng: Generator) -> Dial:
-    """`turn` is how far round the pointer stands from the top, clockwise, from 0 to 1."""
-    ink, paper = _scale(parts, clockwise, rng), rng.uniform(0.55, 1)
+def dial(ink: Grey, turn: float, rng: Generator) -> Dial:
+    """On the scale `ink`. `turn` is how far round the pointer is from the top, from 0 to 1."""
+    paper = rng.uniform(0.55, 1)
     light = paper * (1 - ink * np.float32(rng.uniform(0.2, 0.95) / 255))
     hub = SIDE / 2 + rng.normal(0, 2, 2)  # the pointer stands above the scale, and is seen askew
     # Where there is colour, the reader makes a red pointer black.
@@ -53,17 +55,24 @@ def dial(parts: Parts, turn: float, clockwise: bool, rng: Generator) -> Dial:
     return Dial(1 - light, 1 - paper) if rng.random() < 0.04 else Dial(light, paper)
 
 
-def any_dial(parts: Parts, clutter: Grey, rng: Generator) -> DrawnStrip:
-    """In a box that was drawn round it a little wrong, or badly. `clutter` is SIDE square."""
-    tenth, clockwise = int(rng.integers(100)), rng.random() < 0.72
-    light = dial(parts, (tenth + rng.uniform(-0.5, 0.5)) / 100, clockwise, rng).light * 255
-    sign = DIAL_SIGNS[tenth + 100 * (not clockwise)]
-    if (luck := rng.random()) < 0.08:
-        light, sign = clutter.astype(np.float32), GAP
-    elif luck < 0.1:
-        light, sign = 230 - _scale(parts, clockwise, rng) * np.float32(0.7), GAP
-    elif luck < 0.14:
-        light, sign = hidden(light, tenth / 100, rng), GAP
+def dial_strips(stock: Stock, rng: Generator) -> Iterator[DrawnStrip]:
+    """Without end. Some show no dial, or none that can be read."""
+    while True:
+        clockwise = rng.random() < 0.72
+        ink = scale(stock.dataset.parts, clockwise, rng)
+        for tenth in rng.integers(100, size=4).tolist():
+            light = dial(ink, (tenth + rng.uniform(-0.5, 0.5)) / 100, rng).light * 255
+            for _ in range(2):
+                yield _boxed(light, DIAL_SIGNS[tenth + 100 * (not clockwise)], rng)
+        line = stock.print(rng).ink[25:80]
+        words = cv2.resize(np.vstack([line, line[:, ::-1]])[:, 50:250], ink.shape)
+        others = [230 - words // 2, stock.dataset.photo(ink.shape, rng), 230 - 0.7 * ink]
+        others += [hidden(light, tenth / 100, rng)]
+        yield _boxed(one_of(others, rng).astype(np.float32), GAP, rng)
+
+
+def _boxed(light: Floats, sign: str, rng: Generator) -> DrawnStrip:
+    """In a box that was drawn round it a little wrong, or badly."""
     is_bad = rng.random() < 0.2
     size = log_uniform(rng, 0.6, 1.9) if is_bad else rng.uniform(0.72, 1.15)
     middle = DIAL_SIDE / 2 + rng.normal(0, 5 if is_bad else 1.6, 2)
@@ -80,7 +89,7 @@ def photographed(light: Floats, size: float, middle: Floats, rng: Generator) -> 
     view[:, 2] += 2 * middle - view @ (SIDE / 2, SIDE / 2, 1)
     light = cv2.warpAffine(light, view, (2 * DIAL_SIDE,) * 2, borderMode=cv2.BORDER_REFLECT)
     light = lit(through_glass(light, 30, rng) * np.float32(rng.uniform(0.4, 1.15)), rng)
-    return at_resolution(light, log_uniform(rng, 0.26, 0.8), (DIAL_SIDE, DIAL_SIDE), rng)
+    return at_resolution(light, log_uniform(rng, 0.3, 0.85), (DIAL_SIDE, DIAL_SIDE), rng)
 
 
 def hidden(light: Floats, turn: float, rng: Generator) -> Floats:
@@ -104,7 +113,7 @@ def _bubble(light: Floats, at: tuple[float, float], most: float, rng: Generator)
     cv2.circle(light, glint, int(rng.integers(1, 5)), 1.1, -1)
 
 
-def _scale(parts: Parts, clockwise: bool, rng: Generator) -> Grey:
+def scale(parts: Parts, clockwise: bool, rng: Generator) -> Grey:
     ink, face = np.zeros((SIDE, SIDE), np.uint8), one_of(parts.latin, rng)
     pen, size = int(rng.integers(1, 4)), round(RADIUS * rng.uniform(0.22, 0.44))
     middle, ticks = (SIDE // 2, SIDE // 2), one_of((10, 10, 10, 20, 20, 50, 0), rng)

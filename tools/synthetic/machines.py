@@ -96,7 +96,8 @@ def _with_dials(face: Floats, sheet: Sheet, stock: Stock, under: Point, rng: Gen
     """In a row or an arc below the register."""
     size, count, bend = rng.uniform(1.8, 3.6), int(rng.integers(1, 5)), rng.uniform(0, 0.4)
     for place in np.arange(count) - rng.uniform(0, count - 1):
-        drawn = dials.dial(stock.dataset.parts, rng.random(), rng.random() < 0.7, rng)
+        scale = dials.scale(stock.dataset.parts, rng.random() < 0.7, rng)
+        drawn = dials.dial(scale, rng.random(), rng)
         drop = bend * (count**2 / 2 - min(place**2, count**2 / 2)) * size / 2
         x, y = under[0] + place * size * 1.1, under[1] + 1.5 + size / 2 + drop
         shades = cv2.convertScaleAbs(drawn.light, alpha=min(255, float(face.max()) / drawn.paper))
