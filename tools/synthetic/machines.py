@@ -45,9 +45,27 @@ def meter_face(
         size = rng.uniform(0.6, 1.3)
         at = rng.uniform(-2, 2), one_of((-1, -1, 1), rng) * (half + size * rng.uniform(1.2, 3))
         seen = _with_serial_number(seen, sheet, any_serial_number(stock, rng), at, size)
-    if rng.random() < 0.35:  # it lies deep in the meter, in shadow
+    if register.signs[-1].endswith("]") and rng.random() < 0.5:
+        seen = _with_panel(seen, sheet, stock, register, rng)
+    elif rng.random() < 0.45:  # it lies deep in the meter, in shadow
         register = replace(register, light=register.light * log_uniform(rng, 0.2, 0.7))
     return through_glass(with_register(seen, sheet, register), sheet.unit, rng)
+
+
+def _with_panel(
+    light: Floats, sheet: Sheet, stock: Stock, display: Register, rng: Generator
+) -> Floats:
+    """A display's large glass, with a line of signs. By night it is all that is lit."""
+    end = (display.right - display.left) / UNIT + rng.uniform(0.3, 2)
+    start, top, bottom = -rng.uniform(0.5, 4), -rng.uniform(0.7, 1.5), rng.uniform(0.7, 1.7)
+    sheet.ink[:] = 0
+    for x in rng.uniform(start, end - 1, rng.integers(4) * (bottom > 1.2)):
+        legend = one_of(stock.dataset.parts.legends, rng)
+        sheet.put(legend, (0, len(legend)), (x, bottom - 0.1), rng.uniform(0.25, 0.5) / UNIT)
+    ground = np.median(display.light[display.opening > 0])
+    panel = cv2.convertScaleAbs(255 - sheet.ink * np.float32(0.7), alpha=float(ground))
+    light = light * np.float32(log_uniform(rng, 0.08, 1) if rng.random() < 0.4 else 1)
+    return _over(light, panel, sheet.covering(start, top, end, bottom))
 
 
 def _with_serial_number(

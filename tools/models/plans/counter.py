@@ -1,10 +1,6 @@
 """The matchers for counters and for dials."""
 
-from collections.abc import Iterator
-
-import cv2
 import numpy as np
-from numpy.random import Generator
 
 from edge_ocr.arrays import Floats
 from edge_ocr.matching.filters import Layer
@@ -22,9 +18,7 @@ from tools.models.matcher import Plan
 from tools.models.meter import CROPS
 from tools.synthetic import dials
 from tools.synthetic.counter_strips import counter_strips
-from tools.synthetic.dataset import Dataset
 from tools.synthetic.stock import Stock
-from tools.synthetic.strips import DrawnStrip
 
 _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
 
@@ -35,18 +29,6 @@ def _round_a_wheel(first: int, signs: int, spread: float) -> dict[int, Floats]:
     near = np.exp(-0.5 * (apart / spread) ** 2) * (np.abs(apart) < 4 * spread)
     padding = first, signs - first - TENTHS
     return {first + at: np.pad(np.roll(near / near.sum(), at), padding) for at in range(TENTHS)}
-
-
-def _dials(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
-    size, stock = (dials.SIDE, dials.SIDE), Stock(dataset, rng)
-    while True:
-        clutter = dataset.photo(size, rng)
-        if rng.random() < 0.5:  # a meter's print
-            line = stock.print(rng).ink
-            clutter = (
-                230 - cv2.resize(np.vstack([line[25:80], line[25:80, ::-1]])[:, 50:250], size) // 2
-            )
-        yield dials.any_dial(dataset.parts, clutter, rng)
 
 
 COUNTER = Plan(
@@ -77,14 +59,16 @@ DIAL = Plan(
     (
         Layer(16),
         Layer(32, stride=(2, 2)),
-        Layer(48, stride=(2, 2)),
-        Layer(64, (4, 4), (2, 2)),
-        Layer(96, (2, 2)),
+        Layer(32, plus=1),
+        Layer(64, stride=(2, 2)),
+        Layer(64, plus=3),
+        Layer(96, (4, 4), (2, 2)),
+        Layer(128, (2, 2)),
         Layer(36, (1, 1), rectified=False),
     ),
-    _dials,
+    lambda dataset, rng: dials.dial_strips(Stock(dataset, rng), rng),
     ("dials drawn from Debian fonts",),
-    shards=4,
-    steps=6_000,
+    shards=7,
+    steps=7_000,
     shared=_round_a_wheel(0, len(DIAL_SIGNS), 0.8) | _round_a_wheel(TENTHS, len(DIAL_SIGNS), 0.8),
 )
