@@ -56,3 +56,7 @@ class MissingExtraError(EdgeOcrError):
         super().__init__(
             f"this needs {package}: run `pip install '.[{extra}]'` in the edge-ocr checkout"
         )
+
+
+class TooLateError(SourceError):
+    """What a person asked for could not be begun in time, and will never be done."""

@@ -16,8 +16,24 @@ from edge_ocr.vision.resample import shrunk
 
 CROP_SIDE = 420
 
-_KEPT = ("id", "native", "script", "unit", "label", "direction", "district", "circle")
-_KEPT += ("by", "guess", "until", "time_estimated")  # type: ignore[assignment]
+_KEPT = (
+    "id",
+    "native",
+    "script",
+    "unit",
+    "label",
+    "direction",
+    "district",
+    "circle",
+    "by",
+    "guess",
+    "corrects",
+    "until",
+    "time_estimated",
+    "opened",
+    "reason_code",
+    "visit",
+)
 """The fields of a payload that the history keeps, besides its columns."""
 
 

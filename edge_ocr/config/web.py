@@ -16,6 +16,8 @@ class WebSettings:
     password_env: str | None = None
     guard_password_file: Path | None = None
     kiosk_password_file: Path | None = None
+    viewer_password_file: Path | None = None
+    """For whoever may look at the meter's screen, and change nothing."""
     names: tuple[str, ...] = ()
     """Further host names by which the page may be asked for."""
     keep_crops: int = 0
@@ -35,8 +37,9 @@ class WebSettings:
             cure = "give password_file or password_env"
             if not is_loopback(self.host):
                 raise ConfigError(f"to listen on {self.host!r}, {cure}")
-            if self.kiosk_password_file:
-                raise ConfigError(f"a kiosk's customer could open the set-up, unless you {cure}")
+            if self.kiosk_password_file or self.viewer_password_file:
+                who = "a kiosk's customer" if self.kiosk_password_file else "a viewer"
+                raise ConfigError(f"{who} could open the set-up, unless you {cure}")
 
     def password(self) -> str | None:
         return checked_password(read_secret(self.password_file, self.password_env))
@@ -44,11 +47,12 @@ class WebSettings:
     def passwords(self) -> dict[str, str]:
         """Of each role that has one."""
         files = {"guard": self.guard_password_file, "kiosk": self.kiosk_password_file}
+        files["viewer"] = self.viewer_password_file
         given = {role: checked_password(read_secret(file, None)) for role, file in files.items()}
         found = {role: own for role, own in {"owner": self.password(), **given}.items() if own}
         if len(set(found.values())) < len(found):
             raise ConfigError(
-                "the owner, the guard and the kiosk each need a password of their own"
+                "the owner, the guard, the kiosk and the viewer each need a password of their own"
             )
         return found
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Entry
 from edge_ocr.config.file import Config
-from edge_ocr.errors import SourceError
+from edge_ocr.errors import SourceError, TooLateError
 from edge_ocr.sources.frames import Frame
 
 if TYPE_CHECKING:
@@ -75,13 +75,16 @@ class Console:
         from concurrent.futures import Future  # a device with no page has no need of it
 
         outcome: Future[T] = Future()
-        self._jobs.put((job, outcome))
+        if patience > 0:
+            self._jobs.put((job, outcome))
         try:
             return outcome.result(patience)
         except TimeoutError as cause:
             if not outcome.cancel():
                 return outcome.result()
-            raise SourceError("the loop is not answering, so nothing was done") from cause
+            raise TooLateError(
+                "the device did not get to it in time, so nothing was done"
+            ) from cause
 
     def serve(self, station: "Station", then: Callable[[], None]) -> None:
         """Do what has been asked. `then` comes after each job, before it is answered."""

@@ -1,4 +1,4 @@
-"""Who is asking: the owner, a guard or a kiosk. Each has a password of its own."""
+"""Who is asking: the owner, a guard, a kiosk or a viewer. Each has a password of its own."""
 
 import contextlib
 import hmac
@@ -14,12 +14,14 @@ from bottle import HTTPError, request, response
 from edge_ocr.config.web import WebSettings
 from edge_ocr.files import write_atomically
 
-OWNER, GUARD, KIOSK = "owner", "guard", "kiosk"
+OWNER, GUARD, KIOSK, VIEWER = "owner", "guard", "kiosk", "viewer"
 LOCAL = "local"
 """Anybody on the device itself, where the owner has no password."""
 
 COOKIE = "edge_ocr_role"
 COOKIE_DAYS = 400
+SIGNED_OUT = "out"
+"""Stays in the cookie, because a browser never forgets a password that it has sent as Basic."""
 KEY_FILE = "sign-in-key"
 
 
@@ -66,7 +68,7 @@ class Access:
             role = ticket.partition(".")[0]
             if role in self.passwords and _are_equal(ticket, self._ticket(role)):
                 return role
-        user, password = request.auth or ("", None)
+        user, password = (ticket != SIGNED_OUT and request.auth) or ("", None)
         given = self._role_of(password, user) if password is not None and self.passwords else None
         return given or (None if OWNER in self.passwords else LOCAL)
 
@@ -81,11 +83,10 @@ class Access:
 
     def remember(self, role: str) -> None:
         """For as long as a browser will, or until that role's password changes."""
-        lasting = {"max_age": COOKIE_DAYS * 86_400, "httponly": True, "samesite": "strict"}
-        response.set_cookie(COOKIE, self._ticket(role), path="/", **lasting)
+        _set_cookie(self._ticket(role))
 
     def sign_out(self) -> None:
-        response.delete_cookie(COOKIE, path="/")
+        _set_cookie(SIGNED_OUT)
 
     def _role_of(self, password: str, user: str) -> str | None:
         asker = request.environ.get("REMOTE_ADDR", ""), user
@@ -117,6 +118,17 @@ class Access:
         with contextlib.suppress(OSError):
             write_atomically(self._key_file, key, 0o600)
         return key
+
+
+def is_from_a_page() -> bool:
+    """Whether a browser asks. It gets the sign-in form, where a program is asked for Basic."""
+    is_shown = "text/html" in request.headers.get("Accept", "")
+    return is_shown or "X-Screen" in request.headers or COOKIE in request.cookies
+
+
+def _set_cookie(ticket: str) -> None:
+    lasting = {"max_age": COOKIE_DAYS * 86_400, "httponly": True, "samesite": "strict"}
+    response.set_cookie(COOKIE, ticket, path="/", **lasting)
 
 
 def _are_equal(one: str, other: str) -> bool:

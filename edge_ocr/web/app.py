@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from collections.abc import Callable, Collection
 from datetime import datetime
 from pathlib import Path
@@ -13,11 +14,13 @@ from edge_ocr.config.web import WebSettings
 from edge_ocr.errors import DataError, EdgeOcrError, ImageTooLargeError, RefusedError, SourceError
 from edge_ocr.publish.messages import to_json
 from edge_ocr.storage.lookup import EVER, Period
-from edge_ocr.web.access import LOCAL, OWNER, Access
+from edge_ocr.web.access import LOCAL, OWNER, Access, is_from_a_page
 from edge_ocr.web.guards import HEADERS, OriginCheck
 
 STATIC = Path(__file__).parent / "static"
 MAX_JSON = 10_000
+ARRIVED = "X-Arrived"
+"""A header that the server sets: when it had the whole request, on the monotonic clock."""
 
 OWNERS = (OWNER, LOCAL)
 ANYBODY = None
@@ -32,7 +35,7 @@ class App:
     def __init__(self, settings: WebSettings, access: Access) -> None:
         self.bottle, self.access = Bottle(), access
         self.bottle.add_hook("before_request", OriginCheck(settings))
-        self.bottle.add_hook("after_request", lambda: response.headers.update(HEADERS))
+        self.bottle.add_hook("after_request", _add_headers)
         self.bottle.default_error_handler = _as_json
 
     def get(self, route: str, answer: Callable[..., Any], roles: Roles = OWNERS) -> None:
@@ -53,9 +56,22 @@ class App:
                 response.status = 403 if role else 401
             elif role != LOCAL:
                 self.access.remember(role)  # type: ignore[arg-type]
-            return typed((STATIC / f"{name}.html").read_bytes(), "text/html; charset=utf-8")
+            return _page(name)
 
         self.get(f"/{name}", page, ANYBODY)
+
+    def set_up_page(self) -> None:
+        """A browser that is not the owner's gets the sign-in form in its place."""
+
+        def page() -> bytes:
+            name = "index"
+            if not self.access.admits(role := self.access.role(), OWNERS):
+                if not is_from_a_page():
+                    raise _refusal(role)
+                name, response.status = "sign-in", 403 if role else 401
+            return _page(name)
+
+        self.get("/", page, ANYBODY)
 
     def _guarded(self, answer: Callable[..., Any], roles: Roles) -> Callable[..., Any]:
         def guarded(**parts: Any) -> Any:
@@ -75,6 +91,15 @@ class App:
 def role() -> str:
     """Of whoever is being answered."""
     return request.environ["edge_ocr.role"]
+
+
+def seconds_waited() -> float:
+    """Since a person asked. A screen says when that was, by the uptime that its answers carry."""
+    now, given = time.monotonic(), (request.headers.get(key) for key in (ARRIVED, "X-Asked-At"))
+    try:
+        return now - min([now, *(float(moment) for moment in given if moment)])
+    except ValueError as cause:
+        raise DataError("X-Asked-At must be a number of seconds") from cause
 
 
 def query(name: str) -> str | None:
@@ -97,6 +122,14 @@ def jpeg(content: bytes | None) -> bytes:
     return typed(content, "image/jpeg")
 
 
+def _page(name: str) -> bytes:
+    return typed((STATIC / f"{name}.html").read_bytes(), "text/html; charset=utf-8")
+
+
+def _add_headers() -> None:
+    response.headers.update(HEADERS | {"X-Uptime": f"{time.monotonic():.2f}"})
+
+
 def _moment(text: str | None, otherwise: float) -> float:
     try:
         if not text:
@@ -115,9 +148,8 @@ def _refusal(role: str | None) -> HTTPError:
         return HTTPError(403, message, RefusedError("no_password", message))
     if role is not None:
         return HTTPError(403, f"the {role}'s password is not for this; sign out at its screen")
-    # A screen has a form of its own, in place of the browser's.
     challenge = {"WWW-Authenticate": 'Basic realm="edge-ocr", charset="UTF-8"'}
-    headers = {} if "X-Screen" in request.headers else challenge
+    headers = {} if is_from_a_page() else challenge
     return HTTPError(401, "the password is needed, with any user name", **headers)
 
 

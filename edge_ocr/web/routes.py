@@ -77,7 +77,7 @@ def _add_set_up(app: App, console: Console, bench: Workbench) -> None:
     def hints() -> Json:
         return previews.hints(bench.frame()[1], console.config.reader(query("reader")))
 
-    app.get("/", lambda: static_file("index.html", STATIC))
+    app.set_up_page()
     app.get("/api/state", lambda: reports.state_json(console, app.access.passwords))
     app.get("/api/frame.jpg", lambda: jpeg(as_jpeg(bench.frame()[1], FRAME_SIDE)))
     app.get("/api/hints", hints)

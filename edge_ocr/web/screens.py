@@ -4,17 +4,19 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from bottle import HTTPError
+
 from edge_ocr.channels.entries import Act
 from edge_ocr.config.file import ReaderSettings
-from edge_ocr.errors import RefusedError
+from edge_ocr.errors import RefusedError, TooLateError
 from edge_ocr.station.console import Console
 from edge_ocr.station.kinds import kind_of
 from edge_ocr.web.access import KIOSK
-from edge_ocr.web.app import Json, query, role
+from edge_ocr.web.app import Json, query, role, seconds_waited
 
 SILENCE = 20
 """Seconds past its interval without a frame, after which a screen no longer shows what it saw."""
-ACT_PATIENCE = 12
+ACT_PATIENCE = 5
 """Seconds. A gate that could not be opened by then must not open later, by surprise."""
 
 
@@ -49,4 +51,8 @@ class Screen:
     def act(self, do: Callable[[Any], Act]) -> Json:
         name, kind = self.reader.name, kind_of(self._profile)
         who = KIOSK if self._profile == "pin" else role()
-        return self.console.ask(lambda station: station.act(name, kind, who, do), ACT_PATIENCE)
+        patience = ACT_PATIENCE - seconds_waited()
+        try:
+            return self.console.ask(lambda station: station.act(name, kind, who, do), patience)
+        except TooLateError as error:
+            raise HTTPError(503, str(error), RefusedError("too_late", str(error))) from error

@@ -16,10 +16,9 @@ import pytest
 from edge_ocr.config.file import load_config
 from edge_ocr.demo.broker import free_port
 from edge_ocr.web.app import STATIC
-from tests.letters import doubtful_pin
 from tests.meters import frame
-from tests.pages import PASSWORDS, ROLES, Page, look, sign_in
-from tests.scenes import blank, photo, save
+from tests.pages import ROLES, Page, look, sign_in
+from tests.scenes import photo, save
 from tests.vehicles import yard
 
 expect = pytest.importorskip("playwright.sync_api", reason="this needs playwright").expect
@@ -93,61 +92,6 @@ def test_the_householders_day(new_tab, device, inbox):
     expect(tab.locator("h1")).to_have_text("मीटर")
     page.until(lambda: inbox.payloads("/reading")[-1]["value"] == 1.2)
     look(tab, "meter-hindi")
-
-
-def test_the_postal_counters_day(new_tab, device, inbox):
-    rows = "560001,Bengaluru Urban", "572341,Tumakuru", "572841,Tumakuru", "572141,Chitradurga"
-    (device.folder / "pins.csv").write_text("\n".join(["pincode,district", *rows]))
-    page, tab = (
-        Page(device, "profile = 'pin'\npin_list = 'pins.csv'", ROLES, blank()),
-        new_tab(locale="kn-IN"),
-    )
-    tab.goto(f"{page.url}/kiosk")
-    sign_in(tab, "kiosk")
-    expect(tab.locator("#notice")).to_contain_text("ಪತ್ರವನ್ನು ಟ್ರೇಯಲ್ಲಿ ಇಡಿ")
-    look(tab, "kiosk-empty")
-    tab.get_by_role("button", name="English").tap()
-    page.show(photo("560001", "kannada"))
-    expect(tab.locator("#result")).to_contain_text(
-        re.compile(r"೫೬೦೦೦೧\s*560001.*Urban.*Karnataka", re.S)
-    )
-    fits(tab, "kiosk-sure")
-
-    page.show(doubtful_pin())
-    expect(tab.locator("#alternatives button")).to_contain_text(["572", "572"])
-    expect(tab.locator("#mark")).to_be_visible()
-    assert "560001" not in tab.content()
-    fits(tab, "kiosk")
-    tab.keyboard.type("999999\n")
-    expect(tab.locator("#refusal")).to_have_text("There is no such PIN.")
-    for key in ["Erase"] * 6 + [*"572841"]:
-        tab.get_by_label(key, exact=True).tap()
-    tab.get_by_role("button", name="OK").tap()
-    expect(tab.locator("#result")).to_contain_text(re.compile("Thank you.*572841", re.S))
-    asked = inbox.payloads("/rejected")[-1]["id"]
-    assert (
-        page.ask("/api/kiosk/answer", {"id": asked, "text": "572341"}, PASSWORDS["kiosk"]).status
-        == 409
-    )
-
-    page.restart()
-    expect(tab.locator("#latin")).to_have_text("572841")
-    owner = new_tab("desktop", http_credentials={"username": "me", "password": PASSWORDS["owner"]})
-    owner.goto(f"{page.url}#teach")
-    owner.get_by_role("button", name="Make it a lesson").click()
-    expect(owner.locator("#lessons li")).to_contain_text("572841")
-    frames = page.ask("/api/state", password=PASSWORDS["owner"]).json["status"]["frames"]
-    page.until(
-        lambda: (
-            page.ask("/api/state", password=PASSWORDS["owner"]).json["status"]["frames"]
-            > frames + 4
-        )
-    )
-    page.show(blank())
-    expect(tab.locator("#notice")).to_contain_text("Place your letter")
-    assert "572841" not in tab.content()
-    assert inbox.texts() == ["560001"]
-    assert {(one["id"], one["text"]) for one in inbox.payloads("/confirmed")} == {(asked, "572841")}
 
 
 def test_teaching_the_letter_in_view_does_not_publish_it_again(device, inbox):

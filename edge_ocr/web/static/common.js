@@ -7,9 +7,10 @@ export const readerName = () => $("#reader").value;
 export const forReader = (path) => `${path}?reader=${encodeURIComponent(readerName())}`;
 
 export async function ask(path, body) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" } };
+  const headers = { "X-Screen": "1", "Content-Type": "application/json" };
   const url = `${location.origin}/api/${path}`;
-  const answer = await fetch(url, body && { ...post, body: JSON.stringify(body) });
+  const answer = await fetch(url, { headers, ...(body && { method: "POST", body: JSON.stringify(body) }) });
+  if (answer.status === 401) location.reload(); // which brings the sign-in form
   const content = await answer.json();
   if (!answer.ok) throw new Error(content.error);
   return content;

@@ -10,13 +10,18 @@ const CODES = { 401: "wrong_password", 403: "other_role", 429: "throttled" };
 const reader = new URLSearchParams(location.search).get("reader") ?? "";
 export const address = (path, query) => `/api/${path}?${new URLSearchParams({ reader, ...query })}`;
 
+// The device's uptime when this page was opened. With it, an act says when it was asked for.
+let openedAt;
+
 // Its errors have a message in the screen's language, where there is one.
 export async function ask(path, query, body) {
   const headers = { "X-Screen": "1", "Content-Type": "application/json" };
+  if (body && openedAt) headers["X-Asked-At"] = openedAt + performance.now() / 1000;
   const how = body ? { method: "POST", body: JSON.stringify(body) } : { signal: AbortSignal.timeout(PATIENCE) };
   const answer = await fetch(location.origin + address(path, query), { headers, ...how }).catch(() => {
     throw new Error(say("no_answer"));
   });
+  if (answer.headers.has("X-Uptime")) openedAt = answer.headers.get("X-Uptime") - performance.now() / 1000;
   const content = await answer.json();
   if (answer.ok) return content;
   const code = content.code ?? CODES[answer.status];
@@ -90,6 +95,7 @@ function signInForm() {
     password.value = "";
     note.textContent = await signedIn.then(() => "", (error) => error.message);
     mustSignIn &&= Boolean(note.textContent);
+    if (!note.textContent) form.dispatchEvent(new Event("signed-in"));
   };
   return form;
 }
@@ -99,7 +105,19 @@ function showWho(name, { readers = [], reader, role }) {
     $("#readers").replaceChildren(...readers.map((one) => new Option(one, one, false, one === reader)));
   }
   $("#readers").hidden = readers.length < 2 || name === "kiosk";
-  $("#sign-out").hidden = role === "local" || name === "kiosk";
+  $("#sign-out").hidden = role === "local" || (name === "kiosk" && role !== "owner");
+}
+
+// Stands in for the set-up page until the owner has signed in.
+export async function askForOwner() {
+  addHeader("set_up", () => {});
+  await speak();
+  const form = $("#sign-in");
+  form.hidden = false;
+  form.addEventListener("signed-in", () => location.reload());
+  const refusal = await ask("state").catch((error) => error);
+  $("#sign-out").hidden = refusal.status !== 403;
+  write("#trouble", refusal.status === 403 ? say("other_role") : "");
 }
 
 // `show` gets each state of the device, and `blank` is for when there is none to trust.

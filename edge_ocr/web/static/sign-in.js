@@ -1,0 +1,3 @@
+import { askForOwner } from "./screen.js";
+
+askForOwner();
