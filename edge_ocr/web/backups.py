@@ -2,9 +2,7 @@
 
 import atexit
 import os
-import shutil
 import signal
-import subprocess
 import sys
 import tempfile
 import threading
@@ -13,12 +11,13 @@ from pathlib import Path
 from typing import IO
 from urllib.parse import quote
 
-from bottle import request, response
+from bottle import response
 
-from edge_ocr.errors import DataError, RefusedError, StateError
+from edge_ocr.errors import RefusedError, StateError
 from edge_ocr.station.console import Console
 from edge_ocr.web.access import OWNER
 from edge_ocr.web.app import App, Json, query, role, typed
+from edge_ocr.web.parts import received
 
 RESTART_DELAY = 0.5
 """Seconds in which the answer is sent."""
@@ -41,7 +40,7 @@ def add_backups(app: App, path: Path, console: Console) -> None:
     def restore() -> Json:
         _need_password("restore a backup")
         with lock:
-            if not _received(upload):
+            if not received(upload):
                 return {"received": upload.stat().st_size}
             try:
                 answer = _prepare(upload, path, state_dir)
@@ -63,6 +62,8 @@ def _need_password(what: str) -> None:
 
 def _backup(path: Path, state_dir: Path, secrets: bool) -> IO[bytes]:
     """In a process of its own, as `write_backup` requires. /tmp may be in memory."""
+    import subprocess
+
     command = [sys.executable, "-m", "edge_ocr", "backup", str(path), "-", *["--secrets"] * secrets]
     file = tempfile.TemporaryFile(dir=state_dir)  # noqa: SIM115 (the server closes it)
     environment = os.environ | {"TMPDIR": str(state_dir)}
@@ -72,19 +73,6 @@ def _backup(path: Path, state_dir: Path, secrets: bool) -> IO[bytes]:
         raise StateError(done.stderr.strip().rpartition("\n")[2].removeprefix("edge-ocr: "))
     file.seek(0)
     return file
-
-
-def _received(upload: Path) -> bool:
-    """A backup that is too large for one request comes in parts. True when it is all there."""
-    offset, size = query("offset") or "0", query("size") or "0"
-    if not size.isdecimal() or offset not in ("0", upload.exists() and str(upload.stat().st_size)):
-        raise DataError("a part of the backup is missing; send it again from the start")
-    is_form = request.content_type.startswith("multipart/")
-    field = next(iter(request.files.values()), None) if is_form else None
-    with upload.open("wb" if offset == "0" else "ab") as file:
-        upload.chmod(0o600)
-        shutil.copyfileobj(field.file if field else request.body, file)
-        return file.tell() >= int(size)
 
 
 def _prepare(upload: Path, path: Path, state_dir: Path) -> Json:

@@ -24,6 +24,7 @@ from edge_ocr.teaching.lessons import lesson_files, load_lesson
 from edge_ocr.web import previews
 from edge_ocr.web.access import OWNER, Access
 from edge_ocr.web.app import Json, role
+from edge_ocr.web.pin_lists import store_pin_list
 from edge_ocr.web.reports import lookup, record_json
 
 if TYPE_CHECKING:
@@ -108,8 +109,14 @@ class Workbench:
     def save(self, asked: Json) -> Json:
         (draft := self._draft(**asked)).save(self._console)
         if draft.config.web:
+            before = self._access.passwords.get(OWNER)
             self._access.reconfigure(draft.config.web)
+            if self._access.passwords.get(OWNER) != before:  # which signs every other browser out
+                self._access.remember(OWNER)
         return {"saved": True}
+
+    def store_pin_list(self) -> Json:
+        return store_pin_list(self._path, self._state_dir)
 
     def focus(self, _: Json) -> Json:
         self._console.ask(lambda station: station.capture.refocus())
