@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import msgspec
 
@@ -32,7 +32,7 @@ class _Problem:
 class Health:
     """The fields that decide. Version 0.1.0 sent only `time`, `problem` and `outbox`."""
 
-    time: datetime | None = None
+    time: Annotated[datetime, msgspec.Meta(tz=True)] | None = None
     version: str | None = None
     outbox: int | None = None
     problem: str | None = None
