@@ -10,12 +10,14 @@ def _plates(folder: str, group: str, **options: Any) -> Trial:
     return Trial(group, folder, wanted, lambda image: image.group == group)
 
 
-_ANY_MARK = tuple("?" * length for length in range(5, 9))
+ANY_MARK = tuple("?" * length for length in range(5, 9))
 PLATES = (
     _plates("plates", "gate"),
     _plates("plates", "small"),
+    _plates("field-plates", "lorry"),
+    _plates("field-plates", "bike"),
     _plates("real-plates", "auto"),
     _plates("real-plates", "crop"),
-    _plates("real-plates", "eu", patterns=_ANY_MARK),
+    _plates("real-plates", "eu", patterns=ANY_MARK),
     *(Trial(name, name, always(profile="plate")) for name in ("plates-kannada", "no-reading")),
 )
