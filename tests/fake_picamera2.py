@@ -15,6 +15,7 @@ MODES = [
     {"size": (2304, 1296), "bit_depth": 10, "crop_limits": (0, 0, *SENSOR)},
     {"size": SENSOR, "bit_depth": 10, "crop_limits": (0, 0, *SENSOR)},
 ]
+LAST_STEP, MOST_GAIN = 66_666, 8
 PI_CONTROLS = ("ExposureTime", "AnalogueGain", "FrameDurationLimits")
 LENS_CONTROLS = ("AfMode", "LensPosition")
 
@@ -28,10 +29,12 @@ class Picamera2:
     usb_format = None
     crops = False
     """Whether a scene is what the whole sensor sees, and not already what the mode does."""
+    cb = cr = 128
     dioptres = 1.0
     """Of the subject. The lens rests at 1."""
     exposure_needed = 10_000
-    """Microseconds. Automatic exposure closes a third of the gap in each frame."""
+    """Microseconds. Automatic exposure closes a third of the gap in each frame. As in
+    libcamera's agc_channel.cpp, its time stops at the tuning file's last step, and gain does the rest."""
 
     def __init__(self, camera_num=0):
         if any(not camera.closed for camera in self.opened):
@@ -40,6 +43,7 @@ class Picamera2:
         self.sensor_modes = [{"format": self.usb_format}] if self.usb_format else MODES
         self.closed = self.started = self.job_pending = False
         self.lens, self.exposure, self.focus_cycles = 1.0, 10_000, 0
+        self.fixed_time = 0
         self.opened.append(self)
 
     def create_video_configuration(
@@ -70,6 +74,7 @@ class Picamera2:
     def set_controls(self, controls):
         if unknown := controls.keys() - self.camera_controls.keys():
             raise RuntimeError(f"Control {unknown} is not advertised by libcamera")
+        self.fixed_time = controls.get("ExposureTime", self.fixed_time)
         if controls.get("AfMode") == 0:
             self.lens = controls["LensPosition"]
 
@@ -83,7 +88,11 @@ class Picamera2:
 
     def capture_metadata(self, wait=None):
         self._expose()
-        return {"ExposureTime": self.exposure, "AnalogueGain": 1.0, "LensPosition": self.lens}
+        return {
+            "ExposureTime": self.time,
+            "AnalogueGain": self.exposure / self.time,
+            "LensPosition": self.lens,
+        }
 
     def capture_array(self, name="main", wait=None):
         assert self.started
@@ -104,7 +113,10 @@ class Picamera2:
 
     def _expose(self):
         longest = self.configuration["controls"].get("FrameDurationLimits", (0, 33333))[1]
-        self.exposure += (min(self.exposure_needed, longest) - self.exposure) / 3
+        limit = min(self.fixed_time or LAST_STEP, longest)
+        wanted = min(max(self.exposure_needed, limit if self.fixed_time else 0), MOST_GAIN * limit)
+        self.exposure += (wanted - self.exposure) / 3
+        self.time = limit if self.fixed_time else min(self.exposure, limit)
 
     def _seen(self, scene):
         self._expose()
@@ -126,6 +138,11 @@ class Picamera2:
         shape = (height, stride, 2) if kind == "YUYV" else (height * 3 // 2, stride, 1)
         planes = junk(256, size=shape, dtype="u1")
         planes[:height, :width, 0] = scene
+        if kind == "YUYV":
+            planes[:height, :width:2, 1], planes[:height, 1:width:2, 1] = self.cb, self.cr
+        else:
+            halves = planes[height:].reshape(2, height // 2, stride // 2)
+            halves[0, :, : width // 2], halves[1, :, : width // 2] = self.cb, self.cr
         return planes if kind == "YUYV" else planes[..., 0]
 
 

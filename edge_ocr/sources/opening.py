@@ -8,8 +8,9 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.sources.folder import FolderLoop, FolderSource
 from edge_ocr.sources.frames import Source
 from edge_ocr.sources.lamp import Lit
-from edge_ocr.sources.picamera import Habits, PiCamera
-from edge_ocr.sources.video import LiveVideo, VideoFile, is_live
+from edge_ocr.sources.live_video import LiveVideo
+from edge_ocr.sources.picamera import CameraOptions, PiCamera
+from edge_ocr.sources.video import VideoFile, is_live
 
 DAY = 86_400
 LENS_FILE = "lens-position"
@@ -99,7 +100,7 @@ def _unlit(settings: SourceSettings, bookmark: Any, state_dir: Path | None) -> S
             "ExposureTime": settings.exposure and round(1000 * settings.exposure),
             "AnalogueGain": settings.gain,
         }
-        habits = Habits(
+        options = CameraOptions(
             settings.whole_sensor,
             settings.longest_exposure,
             settings.lamp is not None,
@@ -108,7 +109,7 @@ def _unlit(settings: SourceSettings, bookmark: Any, state_dir: Path | None) -> S
             in_colour,
         )
         chosen = {name: value for name, value in controls.items() if value}
-        return PiCamera(int(settings.path), size, settings.timeout, chosen, habits)
+        return PiCamera(int(settings.path), size, settings.timeout, chosen, options)
     if settings.is_live:
         return LiveVideo(settings.path, size, settings.timeout, settings.exposure, in_colour)
     return VideoFile(Path(str(settings.path)), settings.interval, in_colour)

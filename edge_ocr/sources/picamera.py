@@ -31,8 +31,13 @@ STEADY, STEADY_FRAMES, SETTLING_TIME = 0.03, 6, 4.0
 """Exposure has settled when it has changed by less than that share for so many frames, which is
 more than a sensor lags behind its controls. It is waited for so many seconds at the most."""
 
+EXPOSURE_CHECK = 10.0
+"""Seconds between looks at the light, each of which costs a frame."""
+GAIN_TO_FIX, GAIN_TO_RELEASE = 1.3, 1.15
+"""Just above a sensor's least gain, which is up to 1.12."""
 
-class Habits(NamedTuple):
+
+class CameraOptions(NamedTuple):
     whole_sensor: bool = False
     longest_exposure: float | None = None
     """Milliseconds."""
@@ -52,16 +57,19 @@ class PiCamera:
         size: tuple[int, int],
         timeout: float,
         controls: Mapping[str, float],
-        habits: Habits = Habits(),  # noqa: B008
+        options: CameraOptions = CameraOptions(),  # noqa: B008
     ) -> None:
-        self._timeout, self._habits, self._is_new = timeout, habits, True
+        self._timeout, self._options, self._is_new = timeout, options, True
+        is_automatic = not controls.keys() & {"ExposureTime", "AnalogueGain"}
+        self._longest = round(1000 * (options.longest_exposure or 0)) * is_automatic
+        self._is_at_longest, self._exposure_check_due = False, 0.0
         picamera2 = import_picamera2()
         try:
             self._camera = picamera2.Picamera2(number)
         except (RuntimeError, IndexError, OSError) as cause:
             raise SourceError(f"camera {number} is absent or in use: {cause}") from cause
-        self._must_focus = habits.focuses_once and "AfMode" in self._camera.camera_controls
-        if self._must_focus and (position := _stored_position(habits.lens_file)) is not None:
+        self._must_focus = options.focuses_once and "AfMode" in self._camera.camera_controls
+        if self._must_focus and (position := _stored_position(options.lens_file)) is not None:
             controls, self._must_focus = {**controls, "LensPosition": position}, False
         try:
             self._camera.configure(self._configuration(size, controls))
@@ -75,8 +83,10 @@ class PiCamera:
 
     def next_frame(self) -> Frame:
         try:
-            if self._is_new or self._habits.has_lamp:
+            if self._is_new or self._options.has_lamp:
                 self._let_exposure_settle()
+            if self._options.has_lamp or time.monotonic() >= self._exposure_check_due:
+                self._keep_to_longest_exposure()
             if self._must_focus:
                 self._focus()
             pixels, self._is_new = self._camera.capture_array("main", wait=self._timeout), False
@@ -84,7 +94,7 @@ class PiCamera:
             raise SourceError(f"the camera gave no frame in {self._timeout:g} s") from cause
         except (RuntimeError, OSError) as cause:
             raise SourceError(f"the camera failed: {cause}") from cause
-        chroma = self._chroma(pixels) if self._habits.in_colour else None
+        chroma = self._chroma(pixels) if self._options.in_colour else None
         return Frame(self._grey(pixels), Moment.now(), "picamera", chroma=chroma)
 
     def close(self) -> None:
@@ -98,7 +108,7 @@ class PiCamera:
         import libcamera
 
         sensor = {}
-        if self._habits.whole_sensor and (mode := _widest(self._camera.sensor_modes, size[0])):
+        if self._options.whole_sensor and (mode := _widest(self._camera.sensor_modes, size[0])):
             sensor = {"output_size": mode["size"], "bit_depth": mode["bit_depth"]}
             size = size[0], 2 * round(size[0] * mode["size"][1] / mode["size"][0] / 2)
         # The first plane of YUV420 is the grey picture, and in sYCC its white is 255, not 235.
@@ -119,7 +129,7 @@ class PiCamera:
         chosen: dict[str, Any] = {name: controls[name] for name in controls if name in known}
         if "LensPosition" in chosen:
             chosen["AfMode"] = _MANUAL_FOCUS
-        longest = chosen.get("ExposureTime") or round(1000 * (self._habits.longest_exposure or 0))
+        longest = chosen.get("ExposureTime") or round(1000 * (self._options.longest_exposure or 0))
         if longest > 0.9 * _VIDEO_FRAME and "FrameDurationLimits" in known:
             chosen["FrameDurationLimits"] = _VIDEO_FRAME, round(1.1 * longest)
         return chosen
@@ -127,9 +137,27 @@ class PiCamera:
     def _let_exposure_settle(self) -> None:
         deadline, last, steady = time.monotonic() + SETTLING_TIME, math.inf, 0
         while steady < STEADY_FRAMES and time.monotonic() < deadline:
-            told = self._camera.capture_metadata(wait=self._timeout)
-            light = told.get("ExposureTime", 1) * told.get("AnalogueGain", 1)
+            light = self._light()
             steady, last = (steady + 1) * (abs(light - last) <= STEADY * light), light
+
+    def _keep_to_longest_exposure(self) -> None:
+        """libcamera's automatic exposure stops at 67 ms, and knows no lower limit than a frame.
+
+        So in poor light the time is fixed at the longest, and only the gain stays automatic.
+        """
+        self._exposure_check_due = time.monotonic() + EXPOSURE_CHECK
+        if not (self._longest and "ExposureTime" in self._camera.camera_controls):
+            return
+        gain_needed = self._light() / self._longest
+        is_dim = gain_needed > (GAIN_TO_RELEASE if self._is_at_longest else GAIN_TO_FIX)
+        if is_dim != self._is_at_longest:
+            self._is_at_longest = is_dim
+            self._camera.set_controls({"ExposureTime": self._longest * is_dim})  # 0 is automatic
+            self._let_exposure_settle()
+
+    def _light(self) -> float:
+        told = self._camera.capture_metadata(wait=self._timeout)
+        return told.get("ExposureTime", 1) * told.get("AnalogueGain", 1)
 
     def _focus(self) -> None:
         """If it finds nothing to focus on, it tries again at the next start."""
@@ -139,9 +167,9 @@ class PiCamera:
             return
         position = self._camera.capture_metadata(wait=self._timeout)["LensPosition"]
         self._camera.set_controls({"AfMode": _MANUAL_FOCUS, "LensPosition": position})
-        if self._habits.lens_file:
+        if self._options.lens_file:
             with contextlib.suppress(OSError):  # a full disk must not stop the camera
-                write_atomically(self._habits.lens_file, f"{position}\n".encode())
+                write_atomically(self._options.lens_file, f"{position}\n".encode())
 
     def _grey(self, pixels: Any) -> Grey:
         """For a USB camera libcamera chooses a format and a size of its own. Rows may be padded."""

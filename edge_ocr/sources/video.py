@@ -1,8 +1,6 @@
-"""Video files, USB cameras and network streams, through OpenCV."""
+"""Video files, and the addresses of cameras."""
 
-import queue
 import re
-import threading
 from pathlib import Path
 
 import cv2
@@ -41,78 +39,14 @@ class VideoFile:
                 and (pixels := self._capture.retrieve()[1]) is not None
             ):
                 moment = Moment(self._start + self._index / self._rate)
-                return _frame(pixels, moment, self._name, self._in_colour)
+                return decoded_frame(pixels, moment, self._name, self._in_colour)
         return None
 
     def close(self) -> None:
         self._capture.release()
 
 
-class LiveVideo:
-    """A thread keeps the driver's buffer empty, so that a frame is never older than its request."""
-
-    def __init__(
-        self,
-        address: int | str,
-        size: tuple[int, int],
-        timeout: float,
-        exposure: float | None = None,
-        in_colour: bool = False,
-    ) -> None:
-        self._name, self._in_colour = without_secrets(address), in_colour
-        self._timeout = timeout
-        self._wanted, self._closed = threading.Event(), threading.Event()
-        self._results: queue.SimpleQueue[Frame | str] = queue.SimpleQueue()
-        self._thread = threading.Thread(target=self._drain, args=(address, size), daemon=True)
-        self._thread.start()
-
-    def next_frame(self) -> Frame:
-        self._wanted.set()
-        try:
-            result = self._results.get(timeout=self._timeout)
-        except queue.Empty:
-            result = f"gave no frame in {self._timeout:g} s"
-        if isinstance(result, str):
-            raise SourceError(f"{self._name} {result}")
-        return result
-
-    def close(self) -> None:
-        self._closed.set()
-        self._thread.join(1)
-
-    def _drain(self, address: int | str, size: tuple[int, int]) -> None:
-        capture = _opened(address, size, self._timeout)
-        try:
-            if not capture.isOpened():
-                self._results.put("cannot be opened")
-                return
-            if str(address).startswith("http") and not (capture.grab() and capture.grab()):
-                capture.release()
-                self._fetch_snapshots(address, size)
-            while not self._closed.is_set() and capture.grab():
-                if self._wanted.is_set():
-                    self._give(capture)
-            self._results.put("stopped giving frames")
-        finally:
-            capture.release()
-
-    def _fetch_snapshots(self, address: int | str, size: tuple[int, int]) -> None:
-        """From an address that gives one picture and ends. Each is fetched when it is wanted."""
-        is_well = True
-        while is_well and not self._closed.is_set():
-            if self._wanted.wait(0.2):
-                capture = _opened(address, size, self._timeout)
-                is_well = capture.grab() and self._give(capture)
-                capture.release()
-
-    def _give(self, capture: cv2.VideoCapture) -> bool:
-        if (pixels := capture.retrieve()[1]) is not None:
-            self._wanted.clear()
-            self._results.put(_frame(pixels, Moment.now(), self._name, self._in_colour))
-        return pixels is not None
-
-
-def _frame(pixels: Grey, moment: Moment, name: str, in_colour: bool) -> Frame:
+def decoded_frame(pixels: Grey, moment: Moment, name: str, in_colour: bool) -> Frame:
     picture, chroma = array_with_chroma(pixels, in_colour)
     return Frame(at_full_range(picture), moment, name, chroma=chroma)
 
@@ -122,18 +56,12 @@ def is_live(address: int | str) -> bool:
 
 
 def without_secrets(address: int | str) -> str:
-    """The address without its user, password and query, for logs and payloads."""
+    """Only the scheme, host and port, since some cameras take their password in the path."""
     if isinstance(address, int):
         return f"camera {address}"
-    return re.sub(r"(?<=://).*@", "", address).partition("?")[0]
-
-
-def _opened(address: int | str, size: tuple[int, int], timeout: float) -> cv2.VideoCapture:
-    if isinstance(address, str) and "://" in address:
-        limit = int(timeout * 1000)
-        limits = [cv2.CAP_PROP_OPEN_TIMEOUT_MSEC, limit, cv2.CAP_PROP_READ_TIMEOUT_MSEC, limit]
-        return cv2.VideoCapture(address, cv2.CAP_FFMPEG, limits)
-    capture = cv2.VideoCapture(address)
-    capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
-    capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
-    return capture
+    if not (found := re.fullmatch(r"(\w+://)([^/?#]*@)?([^/?#&;]*)(.*)", address, re.DOTALL)):
+        return address
+    scheme, _, host, rest = found.groups()
+    # With a later @, what looks like the host may be a password that has a slash in it.
+    is_sure = "@" not in rest or re.fullmatch(r"([\d.]{7,}|\[.*\])(:\d+)?", host)
+    return scheme + (host if is_sure else "camera")
