@@ -23,7 +23,7 @@ def chroma_of(bgr: NDArray[Any], factor: int = 2) -> Chroma | None:
 
 
 def unless_grey(chroma: Chroma) -> Chroma | None:
-    return chroma if int(chroma.max()) - int(chroma.min()) > 2 else None
+    return chroma if chroma.min() < 126 or chroma.max() > 130 else None
 
 
 def chroma_within(chroma: Chroma, shape: tuple[int, ...], box: Box) -> Chroma:

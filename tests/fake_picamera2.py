@@ -34,7 +34,7 @@ class Picamera2:
     """Of the subject. The lens rests at 1."""
     exposure_needed = 10_000
     """Microseconds. Automatic exposure closes a third of the gap in each frame. As in
-    libcamera's agc_channel.cpp, its time stops at the tuning file's last step, and gain does the rest."""
+    libcamera's agc_channel.cpp, its time stops at the tuning file's last step, then gain rises."""
 
     def __init__(self, camera_num=0):
         if any(not camera.closed for camera in self.opened):

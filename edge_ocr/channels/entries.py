@@ -76,9 +76,11 @@ def record_of(
 
 def crop_of(reading: Reading, frame: Frame | None) -> bytes | None:
     """With no `frame`, it is a meter's value that has waited for a later one."""
+    if not reading.glyphs:
+        return None
     if frame is None:
         return as_jpeg(cv2.hconcat([glyph.picture for glyph in reading.glyphs]), CROP_SIDE)
-    if frame.picture is None or not reading.glyphs:
+    if frame.picture is None:
         return None
     return photo_of(frame, CROP_SIDE, crop_box(reading, frame.picture.shape))
 

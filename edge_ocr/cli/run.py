@@ -7,6 +7,7 @@ import signal
 import threading
 from pathlib import Path
 
+from edge_ocr.backup.swap import finish_restore
 from edge_ocr.channels.taught import lacks_its_lessons
 from edge_ocr.config.file import load_config
 from edge_ocr.station import loop
@@ -31,6 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def run_device(path: Path) -> None:
     """Until its source ends or a signal comes. Teaching and the page are loaded only if needed."""
+    finish_restore(path, load_config(path).device.state_dir)
     config, stop = load_config(path), threading.Event()
     for number in STOP_SIGNALS:
         # From a thread of its own, as the handler may interrupt code that holds the event's lock.

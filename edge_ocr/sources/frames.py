@@ -24,6 +24,8 @@ class Frame:
     """None from a mono camera, and where nothing on the device uses colour."""
     age: float = 0.0
     """Seconds by which a stream had fallen behind when this frame was decoded."""
+    is_hurried: bool = False
+    """Whether it was taken early, because a channel asked for another."""
 
 
 class Source(Protocol):

@@ -150,12 +150,12 @@ def _decoder_for(kind: str) -> str:
     PngImagePlugin.MAX_TEXT_MEMORY = MOST_TEXT
     if kind == "HEIC":
         try:
-            import pi_heif
+            import pillow_heif
         except ImportError as cause:
             raise ImageError(
-                f"the file is HEIC, and {MissingExtraError('pi-heif', 'phones')}"
+                f"the file is HEIC, and {MissingExtraError('pillow-heif', 'phones')}"
             ) from cause
-        pi_heif.register_heif_opener(thumbnails=False, depth_images=False, decode_threads=1)
+        pillow_heif.register_heif_opener(thumbnails=False, depth_images=False, decode_threads=1)
         return "HEIF"
     if kind == "AVIF" and Image.registered_extensions().get(".avif") != "AVIF":
         raise ImageError(f"the file is AVIF, and {MissingExtraError('Pillow 11.3', 'phones')}")
@@ -164,10 +164,10 @@ def _decoder_for(kind: str) -> str:
 
 def _upright(image: "Image", file: io.BufferedIOBase) -> Grey:
     if image.format == "HEIF" and image.mode == "RGB":  # upright already; this spares two copies
-        import pi_heif
+        import pillow_heif
 
         file.seek(0)
-        decoded = pi_heif.open_heif(file)  # an array of its pixels does not keep it alive
+        decoded = pillow_heif.open_heif(file)  # an array of its pixels does not keep it alive
         return cv2.cvtColor(np.asarray(decoded)[:, : decoded.size[0]], cv2.COLOR_RGB2GRAY)
     image.load()
     # Loading has turned a TIFF already.

@@ -23,6 +23,7 @@ from edge_ocr.station.broker import start_publisher
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.console import Console
 from edge_ocr.station.health import Vitals, check_memory
+from edge_ocr.station.identity import Identity
 from edge_ocr.station.kinds import open_channel
 from edge_ocr.station.recorder import Recorder
 from edge_ocr.station.renaming import carry_over
@@ -71,7 +72,7 @@ class Station:
         self._bookmark: dict[str, Any] = {}
         self._tick_due, self._told_problems = 0.0, dict[str, str]()
         self._timeline, self._is_time_to_repeat = Timeline(outbox.state(CLOCK_KEY)), False
-        self._publisher = start_publisher(config, self.recorder.topics, outbox, self._commands)
+        self._connect()
         cleanup.callback(self._finish)
         bookmark, chores = outbox.state(self._bookmark_key), self._do_chores if console else None
         self.capture = Capture(config.source, bookmark, self._wait, config.device.state_dir, chores)
@@ -83,18 +84,19 @@ class Station:
     def run(self) -> None:
         self._watchdog.tell("READY=1")
         frames, seq_at_start, is_behind = 0, self.outbox.last_seq, False
+        is_hurried = False
         while not self._stop.is_set():
             started = time.monotonic()
             self._commands.capture.clear()
             if (frame := self.capture.next_frame(is_behind, self._has_a_gate)) is None:
                 break
             taken = time.monotonic()
-            self._see(frame)
+            self._see(replace(frame, is_hurried=is_hurried))
             del frame  # or two would be held while the next is decoded
             if (frames := frames + 1) == 1:
                 self._report_health()
             now, pause = time.monotonic(), self._config.source.pause
-            if any(channel.wants_frame() for channel in self._channels):
+            if is_hurried := any(channel.wants_frame() for channel in self._channels):
                 pause = min(pause, HURRIED_PAUSE)
             is_behind = now - taken > max(pause, 0.002)
             self._wait(started + pause - now)
@@ -118,7 +120,8 @@ class Station:
 
     def reconfigure(self, wanted: Config, renamed: Mapping[str, str]) -> None:
         """Take on new readers, a new broker or a new camera, or raise and stay as before."""
-        old, config = self._config, replace(wanted, device=self._config.device)
+        old = self._config
+        config = replace(wanted, device=replace(old.device, id=wanted.device.id))
         config.mqtt.check_files()
         with ExitStack() as undo:
             undo.callback(self._open_channels, old.readers)
@@ -138,10 +141,17 @@ class Station:
         self._publisher.abandon()
         self._config = config
         self.recorder.reconfigure(config)
-        self._publisher = start_publisher(config, self.recorder.topics, self.outbox, self._commands)
+        self._connect()
+        self._health_due = time.monotonic()
         self._commands.capture.set()
         if self._console:
             self._console.config = config
+
+    def _connect(self) -> None:
+        self._identity = Identity(self._config)
+        self._publisher = start_publisher(
+            self._config, self.recorder.topics, self.outbox, self._commands, self._identity
+        )
 
     @property
     def _bookmark_key(self) -> str:
@@ -206,10 +216,11 @@ class Station:
             "why_waiting": self._publisher.refusal or self._publisher.trouble,
             "camera": self.capture.trouble,
             "problems": self._problems(),
+            "clash": self._identity.clash,
         }
 
     def _delivery(self) -> dict[str, Any]:
-        problem = self.outbox.problem or self._publisher.refusal
+        problem = self._identity.clash or self.outbox.problem or self._publisher.refusal
         return {"outbox": self.outbox.depth, "dropped": self.outbox.dropped, "problem": problem}
 
     def _problems(self) -> dict[str, dict[str, str] | None]:
@@ -249,7 +260,7 @@ class Station:
         self.recorder.tidy()
         last_good = {one.name: one.last_good and rfc3339(one.last_good) for one in self._channels}
         health = {"time": rfc3339(time.time()), **self._vitals.report(), **self._delivery()}
-        health |= {"last_good_reading": last_good, "version": __version__}
+        health |= {"last_good_reading": last_good, "version": __version__, **self._identity.fields}
         payload = to_json(health | {"problems": self._problems()})
         self._publisher.notify(Message(self.recorder.topics.of("health"), payload, True))
         check_memory()

@@ -5,6 +5,7 @@ import io
 from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from edge_ocr import __version__
@@ -46,8 +47,10 @@ def record_json(record: Record) -> Json:
 
 def reader_json(reader: ReaderSettings) -> Json:
     keys = "name profile digits decimals unit box corners dials relay relay_active_low"
-    return {key: getattr(reader, key) for key in keys.split()} | {
-        "has_list": bool(reader.allow_list)
+    keys += " device_class presence presence_active_low open_for leads"
+    return {key: getattr(reader, key, None) for key in keys.split()} | {
+        "has_list": bool(reader.allow_list),
+        "pin_list": reader.pin_list and Path(reader.pin_list).name,
     }
 
 
@@ -65,7 +68,8 @@ def state_json(console: Console, roles: Collection[str]) -> Json:
     return {
         "device": config.device.id,
         "readers": [reader_json(reader) for reader in config.readers],
-        "source": {"kind": source.kind, "path": path, "can_focus": source.focuses_once},
+        "source": {"kind": source.kind, "path": path, "can_focus": source.focuses_once}
+        | {key: getattr(source, key) for key in ("interval", "rotate", "mirror", "lamp")},
         "broker": {key: getattr(config.mqtt, key) for key in broker},
         "passwords": list(roles),
         "keep_photos_days": config.web and config.web.keep_photos_days,

@@ -12,6 +12,7 @@ from edge_ocr.station.console import Console
 from edge_ocr.web import previews, reports
 from edge_ocr.web.access import Access
 from edge_ocr.web.app import ANYBODY, STATIC, App, Json, jpeg, period, query, typed
+from edge_ocr.web.backups import add_backups
 from edge_ocr.web.gate import add_gate
 from edge_ocr.web.kiosk import add_kiosk
 from edge_ocr.web.meter import add_meter
@@ -29,6 +30,7 @@ def make_app(path: Path, settings: WebSettings, console: Console) -> Bottle:
     _add_signing_in(app)
     _add_reports(app, console)
     _add_set_up(app, console, bench)
+    add_backups(app, path, console)
     add_meter(app, Screen(console, "meter"))
     add_kiosk(app, Screen(console, "pin"))
     add_gate(app, Screen(console, "plate"), bench)
@@ -85,6 +87,7 @@ def _add_set_up(app: App, console: Console, bench: Workbench) -> None:
     app.get("/api/entries/<number:int>/glyphs", bench.alone(bench.explain))
     app.get("/api/lessons", lambda: bench.lessons(query("reader")))
     app.post_anything("/api/read", bench.alone(read))
+    app.post_anything("/api/pin-list", bench.alone(bench.store_pin_list))
     jobs = bench.propose, bench.preview, bench.test_broker, bench.save, bench.focus
     for job in (*jobs, bench.teach, bench.undo):
         app.post(f"/api/{job.__name__.replace('_', '-')}", bench.alone(job))

@@ -72,12 +72,12 @@ def test_each_orientation_is_undone_as_pillow_would(tmp_path, orientation):
 
 @pytest.mark.parametrize("name", ["phone.heic", "phone.avif"])
 def test_a_phones_photo_that_is_stored_on_its_side(name):
-    pytest.importorskip("pi_heif")
+    pytest.importorskip("pillow_heif")
     assert edge_ocr.read(PACK.with_name(name)).text == NUMBER
 
 
-def test_without_pi_heif_the_error_names_the_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pi_heif", None)
+def test_without_pillow_heif_the_error_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
     assert "'.[phones]'" in edge_ocr.read(PACK.with_name("phone.heic")).reason
 
 

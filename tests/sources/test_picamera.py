@@ -78,7 +78,7 @@ def test_the_lens_focuses_once_and_keeps_that_over_a_restart(camera, tmp_path):
 
 
 def test_a_dim_meter_gets_a_long_exposure_which_has_settled(camera, device, pins):
-    camera.exposure_needed, lit = 200_000, scene("123")
+    camera.exposure_needed, lit = 1_500_000, scene("123")
     device.configure('profile = "meter"', 'kind = "picamera"')
     longest = load_config(device.path).source.longest_exposure
     assert taken(camera, lit).mean() < 0.2 * lit.mean()
@@ -86,6 +86,20 @@ def test_a_dim_meter_gets_a_long_exposure_which_has_settled(camera, device, pins
         taken(camera, lit, longest_exposure=longest, lamp=17, lamp_lead=0).mean()
         > 0.97 * lit.mean()
     )
+
+
+@pytest.mark.parametrize(("longest", "light"), [(250, 600), (250, 40), (8, 30), (8, 5)])
+def test_exposure_reaches_its_limit_in_poor_light_and_never_passes_it(camera, longest, light):
+    camera.exposure_needed = 1000 * light
+    taken(camera, scene("123"), longest_exposure=longest)
+    assert camera.opened[0].time / 1000 == pytest.approx(min(longest, light), rel=0.03)
+
+
+@pytest.mark.parametrize("usb_format", [None, "YUYV"])
+def test_colour_comes_from_the_chroma_planes(camera, usb_format):
+    camera.usb_format, camera.cb, camera.cr, camera.scenes[:] = usb_format, 90, 200, [scene("1")]
+    source = open_source(SourceSettings(kind="picamera", width=410, height=200, colour=True))
+    assert np.array_equal(source.next_frame().chroma, np.full((100, 205, 2), (200, 90)))
 
 
 @pytest.mark.parametrize("kind", ["YUYV", "MJPEG"])
