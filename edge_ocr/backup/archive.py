@@ -1,5 +1,6 @@
 """The backup's format: a ZIP file of a manifest, the configuration, `state/` and `config/`."""
 
+import re
 from collections.abc import Iterator, MutableMapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.config.web import WebSettings
 from edge_ocr.publish.settings import MqttSettings
+from edge_ocr.sources.video import without_secrets
 
 FORMAT = 1
 MANIFEST, CONFIGURATION = "manifest.json", "edge-ocr.toml"
@@ -29,6 +31,8 @@ class Manifest:
     files: dict[str, str]
     """From each file name in the configuration to its place in the archive. A secret that was
     left out has a place too."""
+    members: list[str]
+    """Without this, damage to the ZIP file's directory could hide one."""
     whole_address: bool
     """False if the camera's address was cut, to leave its password out."""
 
@@ -46,6 +50,12 @@ class NamedFile(NamedTuple):
     @property
     def is_secret(self) -> bool:
         return self.key.endswith(("password_file", "key_file"))
+
+
+def public_address(address: str) -> str:
+    """A camera's, without its user and password. A path that may hold them is left out too."""
+    plain = re.sub(r"(?<=://).*@", "", address)
+    return without_secrets(plain) if re.search(r"(?i)[?=&]|pass|pwd|token", plain) else plain
 
 
 def named_files(part: Any) -> Iterator[NamedFile]:

@@ -15,14 +15,20 @@ import msgspec
 import tomlkit
 
 from edge_ocr import __version__
-from edge_ocr.backup.archive import CONFIGURATION, FORMAT, MANIFEST, Manifest, named_files
+from edge_ocr.backup.archive import (
+    CONFIGURATION,
+    FORMAT,
+    MANIFEST,
+    Manifest,
+    named_files,
+    public_address,
+)
 from edge_ocr.backup.swap import PREVIOUS
 from edge_ocr.config.file import Config, load_config
 from edge_ocr.digests import short_digest
 from edge_ocr.errors import ConfigError, StateError
 from edge_ocr.files import read_text
 from edge_ocr.publish.messages import rfc3339
-from edge_ocr.sources.video import without_secrets
 from edge_ocr.storage.database import FILE_NAME
 
 COPY_ATTEMPTS = 10
@@ -56,30 +62,31 @@ def write_backup(path: Path, output: IO[bytes], secrets: bool, scratch: Path | N
     for name in left_out:
         members.pop(places[name], None)
     text, address = tomlkit.dumps(document), str(config.source.path)
-    is_cut = not secrets and "://" in address and without_secrets(address) != address
+    is_cut = not secrets and "://" in address and public_address(address) != address
     if is_cut:
-        document["source"]["path"] = without_secrets(address)
+        document["source"]["path"] = public_address(address)
     if not secrets:  # a comment may hold an earlier address
-        text = _ADDRESS.sub(lambda found: without_secrets(found[0]), tomlkit.dumps(document))
-    manifest = Manifest(
-        format=FORMAT,
-        version=__version__,
-        created=rfc3339(time.time()),
-        device=config.device.id,
-        files=places,
-        whole_address=not is_cut,
-    )
+        text = _ADDRESS.sub(lambda found: public_address(found[0]), tomlkit.dumps(document))
     with (
         tempfile.TemporaryDirectory(prefix=".backup-", dir=scratch) as copies,
         zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
     ):
         if (state_dir / FILE_NAME).exists():
             archive.write(_snapshot(state_dir / FILE_NAME, Path(copies)), f"state/{FILE_NAME}")
-        archive.writestr(MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))
         archive.writestr(CONFIGURATION, text)
         for place, file in members.items():
             with suppress(FileNotFoundError):  # a running device removes its oldest crops
                 archive.write(file, place)
+        manifest = Manifest(
+            format=FORMAT,
+            version=__version__,
+            created=rfc3339(time.time()),
+            device=config.device.id,
+            files=places,
+            members=archive.namelist(),
+            whole_address=not is_cut,
+        )
+        archive.writestr(MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))
     return sorted(left_out) + ["the password in the camera's address"] * is_cut
 
 

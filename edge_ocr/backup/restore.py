@@ -54,6 +54,8 @@ def check_backup(file: IO[bytes], path: Path, state_dir: Path | None = None) -> 
         parse_config(document.unwrap(), folder)
         for place in [*archive.namelist(), *manifest.files.values()]:
             _check_place(place, manifest)
+        if lost := set(manifest.members) - set(archive.namelist()):
+            raise ValueError(f"it lacks {min(lost)}")
     _check_targets(
         path, [place for place in manifest.files.values() if place.startswith("config/")]
     )

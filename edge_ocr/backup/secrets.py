@@ -4,10 +4,9 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
-from edge_ocr.backup.archive import Manifest, named_files
+from edge_ocr.backup.archive import Manifest, named_files, public_address
 from edge_ocr.config.file import Config
 from edge_ocr.config.passwords import new_password
-from edge_ocr.sources.video import without_secrets
 
 
 def fill_in_secrets(
@@ -37,7 +36,7 @@ def fill_in_secrets(
             notes.append(_note(title, named.key.removesuffix("password_file")[:-1], password))
     if not manifest.whole_address:
         address = present and str(present.source.path)
-        if address and without_secrets(address) == document["source"].get("path"):
+        if address and public_address(address) == document["source"].get("path"):
             document["source"]["path"] = address
         else:
             notes.append("Enter the camera's whole address again, with its password.")

@@ -1,8 +1,11 @@
-// The Device tab: the camera, the readers, and who may use the screens.
+// The Device tab: the camera, the id, the readers, and who may use the screens.
 
 import { $, ask, element, reporting } from "./common.js";
 
 const camera = $("#camera").elements;
+const ROLES = ["owner", "viewer", "guard", "kiosk"];
+const picture = $("#picture").elements;
+const identity = $("#identity").elements;
 const people = $("#people").elements;
 
 const saving = (note, changes) =>
@@ -34,7 +37,13 @@ function readerRow({ name, profile }, isOnly) {
   return row;
 }
 
-export function open({ source: { kind, path }, readers, passwords, keep_photos_days }) {
+function pictureKeys() {
+  const { interval, rotate, lamp, mirror } = picture;
+  const pin = lamp.value ? lamp.valueAsNumber : null;
+  return { interval: interval.valueAsNumber, rotate: rotate.valueAsNumber, lamp: pin, mirror: mirror.checked };
+}
+
+export function open({ device, source: { kind, path, ...settings }, readers, passwords, keep_photos_days }) {
   const isStream = String(path).includes("://");
   const isUsb = kind === "video" && /^(\/dev\/video)?\d+$/.test(path);
   camera.kind.value = kind === "picamera" ? kind : isStream ? "stream" : isUsb ? "usb" : "file";
@@ -43,13 +52,18 @@ export function open({ source: { kind, path }, readers, passwords, keep_photos_d
   camera.url.placeholder = isStream ? path : "rtsp://…";
   showKind();
   $("#reader-rows").replaceChildren(...readers.map((reader) => readerRow(reader, readers.length === 1)));
-  for (const role of ["guard", "kiosk"]) people[role].placeholder = passwords.includes(role) ? "is set" : "none yet";
+  for (const name of ["interval", "rotate", "lamp"]) picture[name].value = settings[name] ?? "";
+  picture.mirror.checked = settings.mirror;
+  identity.device.value = device;
+  for (const role of ROLES) people[role].placeholder = passwords.includes(role) ? "is set" : "none yet";
   people.keep_photos_days.value = keep_photos_days;
 }
 
 camera.kind.onchange = showKind;
 $("#camera").onsubmit = saving("#camera-note", () => ({ source: source() }));
+$("#picture").onsubmit = saving("#picture-note", () => ({ source: pictureKeys() }));
+$("#identity").onsubmit = saving("#identity-note", () => ({ device: { id: identity.device.value.trim() } }));
 $("#add-reader").onsubmit = saving("#readers-note", ({ target }) => ({ add: Object.fromEntries(new FormData(target)) }));
 $("#people").onsubmit = saving("#people-note", () => ({
-  web: { guard: people.guard.value, kiosk: people.kiosk.value, keep_photos_days: Number(people.keep_photos_days.value) },
+  web: { ...Object.fromEntries(new FormData($("#people"))), keep_photos_days: Number(people.keep_photos_days.value) },
 }));

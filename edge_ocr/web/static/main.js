@@ -1,5 +1,6 @@
 import { $, $$, ask, readerName } from "./common.js";
 import * as aim from "./aim.js";
+import "./backup.js";
 import * as device from "./device.js";
 import * as setup from "./setup.js";
 import * as teach from "./teach.js";
@@ -29,6 +30,7 @@ async function refresh() {
   showReaders(state.readers.map(({ name }) => name));
   const link = state.status.connected ? ["Broker connected", "good"] : ["Broker away", "warn"];
   showLink(...(state.broker.enabled ? link : ["No broker", ""]));
+  $("#clash").textContent = state.status.clash ? `There is an ${state.status.clash}, under Device.` : "";
   const trouble = state.status.camera;
   $("#no-picture").textContent = trouble ? `There is no picture: ${trouble}. Choose the camera under Device.` : "";
   if (trouble && ["aim", "setup", "teach"].includes(tab())) return;

@@ -2,6 +2,7 @@ import { showFrame } from "./aim.js";
 import { $, $$, ask, readerName, reporting, tell } from "./common.js";
 import { Dials } from "./dials.js";
 import { Region } from "./region.js";
+import { upload } from "./upload.js";
 
 const form = $("#setup");
 const fields = form.elements;
@@ -22,6 +23,7 @@ let isFinding = false;
 let changes = 0;
 let isWhole = false;
 let savedProfile = null;
+let savedPins = "";
 
 const applies = (label) => label.dataset.profiles.split(" ").includes(fields.profile.value);
 
@@ -36,6 +38,7 @@ function reader() {
     keys.relay = keys.has_list && fields.relay.value ? Number(fields.relay.value) : null;
     keys.relay_active_low = fields.relay_active_low.checked;
   }
+  if (keys.profile === "pin" && fields.pin_list.value !== savedPins) keys.pin_list = fields.pin_list.value || null;
   const given = Object.entries(keys).filter(([, value]) => keys.profile === savedProfile || ![null, false].includes(value));
   return { ...Object.fromEntries(given), ...(isWhole ? { box: null, corners: null } : region.keys) };
 }
@@ -96,6 +99,11 @@ function showProfile() {
   region.isUpright = fields.profile.value !== "meter";
   $("#dials").hidden = region.isUpright;
   $("#gate").hidden = fields.profile.value !== "plate";
+  $("#pins").hidden = fields.profile.value !== "pin";
+}
+
+function offerPins(name, words) {
+  Object.assign($("#own-pins"), { value: name, textContent: words, hidden: false });
 }
 
 function showBroker() {
@@ -129,6 +137,9 @@ async function find() {
 
 function showSaved(state) {
   const saved = state.readers.find(({ name }) => name === readerName());
+  savedPins = saved.pin_list ?? "";
+  if (["", "india-post"].includes(savedPins)) $("#own-pins").hidden = true;
+  else offerPins(savedPins, `Your own: ${savedPins}`);
   for (const [name, value] of Object.entries({ ...saved, ...state.broker })) {
     if (fields[name]) fields[name][fields[name].type === "checkbox" ? "checked" : "value"] = value ?? "";
   }
@@ -158,8 +169,15 @@ form.addEventListener("input", ({ target }) => {
     fields.digits.value = fields.decimals.value = "";
     showProfile();
     find();
-  } else if (target.closest("[data-profiles]")) reread();
+  } else if (target.closest("[data-profiles]") || target.name === "pin_list") reread();
   else if (target.name === "enabled") showBroker();
+});
+fields.pin_file.onchange = reporting($("#setup-note"), "Checking the list…", async () => {
+  const { name, pins } = await upload("pin-list", fields.pin_file);
+  offerPins(name, `Your own: ${pins} PINs`);
+  fields.pin_list.value = name;
+  reread();
+  return "Press Save to use this list.";
 });
 $("#find").onclick = find;
 $("#whole").onclick = () => {

@@ -66,6 +66,6 @@ export function refresh({ reader, status, broker, entries, latest }) {
   };
   const tile = ([name, figure]) => element("div", "", element("dt", "", name), element("dd", "", figure ?? "–"));
   $("#figures").replaceChildren(...Object.entries(figures).map(tile));
-  $("#problem").textContent = status.problem ?? "";
+  $("#problem").textContent = [status.problem !== status.clash && status.problem, status.problems[reader.name]?.reason].filter(Boolean).join("; ");
   showEntries(entries.filter((entry) => entry.reader === reader.name), status);
 }
