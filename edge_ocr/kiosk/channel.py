@@ -1,27 +1,45 @@
-"""A kiosk's channel: the item in its tray, and the customer's answer when its PIN is in doubt."""
+"""A kiosk's channel: the item in its tray, and what the customer says that its PIN is."""
 
 import io
-import re
-from typing import Any
+from copy import copy
+from typing import Any, NamedTuple
+from uuid import uuid4
 
 import numpy as np
 
+from edge_ocr.arrays import Grey
 from edge_ocr.channels.base import Channel
-from edge_ocr.channels.entries import Act, Entry, crop_box
-from edge_ocr.channels.tracker import State
+from edge_ocr.channels.entries import Act, Entry, crop_box, crop_of
+from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.errors import RefusedError
 from edge_ocr.kiosk.items import Items
-from edge_ocr.readers.pin.codes import PinList, load_pin_list, place_of
+from edge_ocr.kiosk.pins import checked_pin, described, pin_list_of
+from edge_ocr.readers.pin.codes import place_of
 from edge_ocr.reading import Reading, Status
-from edge_ocr.scripts import to_ascii, to_native
+from edge_ocr.scripts import to_native
 from edge_ocr.sources.frames import Frame
+from edge_ocr.vision.motion import Motion
+
+SHADOW = 24
+"""Grey levels by which a scene may change and still be the same."""
+
+
+class _Typed(NamedTuple):
+    """The PIN of an item that shows none. Such an item is known only by how the tray looks."""
+
+    id: str
+    answer: str
+    scene: Motion
 
 
 class KioskChannel(Channel):
     sees_items = True
     tracker: Items
+    _frame: Frame
     _asked: Entry | None = None
-    _frame_shape: tuple[int, ...] = ()
+    _typed: _Typed | None = None
+    _unread_id = ""
+    """Of the rejection of an item that shows no PIN."""
 
     @property
     def question(self) -> Entry | None:
@@ -31,58 +49,97 @@ class KioskChannel(Channel):
             return None
         return asked if now.text in (asked.reading.text, *_alternatives(asked.reading)) else None
 
+    def look(self, frame: Frame) -> list[Sighting]:
+        self._frame, news = frame, super().look(frame)
+        if not self.tracker.lacks_pin:
+            self._unread_id = ""  # so that a late answer cannot go to the next item
+        if self.tracker.is_empty or self.tracker.in_view:
+            self._typed = None
+        return news
+
     def note(self, entry: Entry, frame: Frame) -> dict[str, bytes]:
-        is_doubtful = entry.reading.status is Status.REJECTED and entry.reading.glyphs
-        self._asked = entry if is_doubtful else None
-        self._frame_shape = () if frame.picture is None else frame.picture.shape
+        is_rejected = entry.reading.status is Status.REJECTED
+        self._asked = entry if is_rejected and entry.reading.glyphs else None
+        if entry.reading.accepted:
+            self.tracker.name(entry.id)
+        elif is_rejected and not entry.reading.glyphs:
+            self._unread_id = entry.id or self._unread_id
         return {}
 
     def view(self) -> dict[str, Any]:
-        """It follows from the last frame alone, so an earlier customer's PIN cannot be in it."""
-        if self.tracker.in_view:
-            text, is_answer = self.tracker.in_view
-            return {"state": "answered" if is_answer else "sure", **self._described(text)}
+        """It follows from the last frame alone, so an earlier customer's PIN cannot be in it.
+
+        An answer must quote its `id`, which changes with the item and with each answer.
+        """
+        listed, item = pin_list_of(self.settings), self.tracker.settled
+        if (known := item or self._typed_in_view) and known.answer:
+            answered = {"state": "answered", "id": f"{known.id}/{known.answer}"}
+            return answered | described(known.answer, listed)
+        if item:
+            return {"state": "sure", "id": item.id or item.text, **described(item.text, listed)}
         if question := self.question:
             return {
                 "state": "doubtful",
                 "id": question.id,
-                "alternatives": [*map(self._described, _alternatives(question.reading))],
+                "alternatives": [described(one, listed) for one in _alternatives(question.reading)],
                 "mark": self._mark(question.reading),
             }
         if self._latest is None or self._latest.status in (Status.EMPTY, Status.ERROR):
             return {"state": "empty"}
-        return {"state": "reading" if self._latest.glyphs else "no_pin"}
+        if self.tracker.lacks_pin:
+            self._unread_id = self._unread_id or str(uuid4())
+            return {"state": "no_pin", "id": self._unread_id}
+        return {"state": "reading"}
 
     def answer(self, asked: str, typed: str) -> Act:
-        """`asked` is the id of the rejection. Raises RefusedError."""
-        if (question := self.question) is None or question.id != asked:
+        """`asked` is the `id` of the view that the customer saw. Raises RefusedError."""
+        view, listed, read = self.view(), pin_list_of(self.settings), self._latest
+        if read is None or view.get("id") != asked:
             raise RefusedError("gone", "that item has left the tray, or has been answered")
-        if not re.fullmatch("[1-9][0-9]{5}", text := re.sub(r"\s", "", to_ascii(typed))):
-            raise RefusedError("bad_pin", "a PIN has six digits, and does not start with 0")
-        if (listed := self._listed) is not None and text not in listed:
-            raise RefusedError("unlisted_pin", f"{text} is not in the list of PINs")
-        self.tracker.settle(text)
-        self._asked, read, glyphs = None, question.reading, io.BytesIO()
-        np.savez_compressed(glyphs, *(glyph.picture for glyph in read.glyphs))
-        fields = {"id": asked, "text": text, "native": to_native(text, read.script or "latin")}
-        fields |= {"script": read.script, "guess": read.text, **place_of(text, listed)}  # type: ignore[dict-item]
-        return Act("confirmed", fields, {"glyphs": glyphs.getvalue(), "crop": question.crop or b""})
+        if (pin := checked_pin(typed, listed)) == view.get("text"):
+            raise RefusedError("same_pin", f"{pin} has been sent already")
+        earlier = self.tracker.settled or self._typed_in_view
+        first_id = earlier.id if earlier else asked
+        if read.glyphs:
+            self.tracker.settle(pin, first_id)
+        else:
+            (scene := Motion(change=SHADOW)).has_changed(self._tray)
+            self._typed, self._unread_id = _Typed(first_id or asked, pin, scene), ""
+        self._asked = None
+        fields = {
+            "corrects" if earlier else "id": first_id,
+            "text": pin,
+            "native": to_native(pin, read.script or "latin"),
+            "script": read.script,
+            "guess": read.text,
+            **place_of(pin, listed),
+        }
+        return Act("confirmed", fields, self._lesson_from(read))
 
     @property
-    def _listed(self) -> PinList | None:
-        return load_pin_list(self.settings.pin_list) if self.settings.pin_list else None
+    def _tray(self) -> Grey:
+        picture, box = self._frame.picture, self.settings.box
+        assert picture is not None  # it has just been read
+        return picture[box.slices] if box else picture
 
-    def _described(self, text: str) -> dict[str, Any]:
-        return {"text": text, "kannada": to_native(text, "kannada"), **place_of(text, self._listed)}
+    @property
+    def _typed_in_view(self) -> _Typed | None:
+        if self._typed is None or not self.tracker.lacks_pin:
+            return None
+        return None if copy(self._typed.scene).has_changed(self._tray) else self._typed
+
+    def _lesson_from(self, read: Reading) -> dict[str, bytes]:
+        if not read.glyphs:
+            return {}
+        np.savez_compressed(glyphs := io.BytesIO(), *(glyph.picture for glyph in read.glyphs))
+        return {"glyphs": glyphs.getvalue(), "crop": crop_of(read, self._frame) or b""}
 
     def _mark(self, reading: Reading) -> list[float] | None:
         """The doubtful place, in shares of the crop's width and height."""
-        if not (place := reading.details.get("doubtful_place")):
+        if not (place := reading.details.get("doubtful_place")) or self._frame.picture is None:
             return None
-        crop, (x, y, width, height) = (
-            crop_box(reading, self._frame_shape),
-            reading.glyphs[place - 1].box,
-        )
+        crop = crop_box(reading, self._frame.picture.shape)
+        x, y, width, height = reading.glyphs[place - 1].box
         return np.divide((x - crop.x, y - crop.y, width, height), 2 * crop[2:]).round(3).tolist()
 
     def _new_tracker(self, state: State) -> Items:
@@ -94,4 +151,4 @@ class KioskChannel(Channel):
 
 
 def _alternatives(reading: Reading) -> list[str]:
-    return [one["text"] for one in reading.details.get("alternatives", ())]
+    return [one["text"] for one in reading.alternatives]

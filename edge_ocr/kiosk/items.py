@@ -21,7 +21,7 @@ SAME_LENGTH, SAME_SIZE = 0.15, 0.35
 
 
 @dataclass(frozen=True)
-class _Item:
+class Item:
     text: str
     centres: Floats
     """(6, 2): of its numerals, in the frame."""
@@ -29,19 +29,21 @@ class _Item:
     """Of a usual numeral. None in a state that was stored without it."""
     answer: str | None = None
     """What its sender said that it is."""
+    id: str | None = None
+    """Of the first message that gave its PIN. None in a state that was stored without it."""
 
     @classmethod
-    def of(cls, reading: Reading) -> "_Item":
+    def of(cls, reading: Reading) -> "Item":
         boxes = np.array([glyph.box for glyph in reading.glyphs], float)
         return cls(
             reading.text, boxes[:, :2] + boxes[:, 2:] / 2, median(boxes[:, 2:].max(axis=1).tolist())
         )
 
-    def lies_as(self, other: "_Item", within: float = STILL) -> bool:
+    def lies_as(self, other: "Item", within: float = STILL) -> bool:
         moved = np.linalg.norm(self.centres - other.centres, axis=1).mean()
         return bool(moved <= within * self._reach().max())
 
-    def looks_like(self, other: "_Item") -> bool:
+    def looks_like(self, other: "Item") -> bool:
         mine, theirs = self._reach(), other._reach()
         spaced_alike = np.abs(mine / mine.max() - theirs / theirs.max()).max() <= SAME_HAND
         sized_alike = abs(mine.max() / theirs.max() - 1) <= SAME_LENGTH
@@ -62,12 +64,12 @@ class Items:
 
     def __init__(self, confirm: int, state: State) -> None:
         self._confirm = confirm
-        self._published: _Item | None = None
+        self._published: Item | None = None
         if state:
-            centres = np.array(state["centres"])
-            self._published = _Item(state["text"], centres, state.get("size"), state.get("answer"))
-        self._was_hidden = self._asked = self._is_reread = False
-        self._previous: _Item | None = None
+            more = (state.get(key) for key in ("size", "answer", "id"))
+            self._published = Item(state["text"], np.array(state["centres"]), *more)
+        self._was_hidden = self._asked = self._is_reread = self._has_failed = False
+        self._previous: Item | None = None
         self._asked_about = ""
         self._still = self._steady = self._agreeing = self._absent = self._empty = 0
         self.in_view: tuple[str, bool] | None = None
@@ -78,27 +80,45 @@ class Items:
         item = self._published
         if item is None:
             return {}
-        answer = {"answer": item.answer} if item.answer else {}
-        return {"text": item.text, "centres": item.centres.tolist(), "size": item.size, **answer}
+        known = {key: value for key, value in vars(item).items() if value is not None}
+        return known | {"centres": item.centres.tolist()}
+
+    @property
+    def settled(self) -> Item | None:
+        """The item in the last frame, if its PIN has been published."""
+        return self._published if self.in_view else None
+
+    @property
+    def is_empty(self) -> bool:
+        return self._empty >= self._confirm
+
+    @property
+    def lacks_pin(self) -> bool:
+        """Whether something lies in the tray, and has shown no PIN for some frames."""
+        return self._absent >= self._confirm and not (self._empty or self._has_failed)
 
     @property
     def is_asking(self) -> bool:
         """Whether the item in the last frame is the one that was last rejected."""
         return self._asked and self._previous is not None and not self.in_view
 
-    def settle(self, answer: str) -> None:
+    def name(self, message_id: str | None) -> None:
+        """The item in view has just been published under this `id`."""
+        self._published = self._published and replace(self._published, id=message_id)
+
+    def settle(self, answer: str, message_id: str | None = None) -> None:
         """A person has given the PIN of the item in view, so it is not to be published again."""
         if self._previous is not None:
-            self._published, self._was_hidden = replace(self._previous, answer=answer), False
-            self.in_view = answer, True
+            self._published = replace(self._previous, answer=answer, id=message_id)
+            self._was_hidden, self.in_view = False, (answer, True)
 
     def expect_another_reading(self) -> None:
         """The reader has been taught. The item that lies in view is still the same item."""
         self._is_reread = self.in_view is not None
 
     def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
-        self.in_view = None
-        if reading.status is Status.ERROR:
+        self.in_view, self._has_failed = None, reading.status is Status.ERROR
+        if self._has_failed:
             return [Sighting(reading, moment)]
         news = self._with_pin(reading) if reading.glyphs else self._without_pin(reading)
         self._is_reread = False
@@ -107,17 +127,18 @@ class Items:
     def _without_pin(self, reading: Reading) -> Reading | None:
         self._previous, self._absent = None, self._absent + 1
         self._empty = self._empty + 1 if reading.status is Status.EMPTY else 0
-        if self._empty >= self._confirm:
+        if self.is_empty:
             self._published, self._absent = None, 0
-        if self._absent >= self._confirm or self._empty >= self._confirm:
+        if self._absent >= self._confirm or self.is_empty:
             self._was_hidden, self._asked = True, False
         return reading if self._absent == self._confirm and not self._empty else None
 
     def _with_pin(self, reading: Reading) -> Reading | None:
-        item, previous = _Item.of(reading), self._previous
+        item, previous = Item.of(reading), self._previous
         self._previous, self._absent, self._empty = item, 0, 0
         if self._is_reread and self._published and item.lies_as(self._published, REREAD):
-            self._published, previous = replace(item, answer=self._published.answer), item
+            self._published = replace(item, answer=self._published.answer, id=self._published.id)
+            previous = item
         if previous is None or not item.lies_as(previous):
             self._still, self._steady, self._agreeing, self._asked = 0, 0, 0, False
         elif item.text != previous.text:
@@ -136,7 +157,7 @@ class Items:
         self._published, self._was_hidden, self.in_view = item, False, (item.text, False)
         return reading
 
-    def _is_published(self, item: _Item, sure: bool) -> bool:
+    def _is_published(self, item: Item, sure: bool) -> bool:
         known = self._published
         if known is None:
             return False

@@ -34,6 +34,9 @@ def proposal(picture: Grey, settings: ReaderSettings, state_dir: Path) -> dict[s
     """A region round what the profile finds in the whole frame."""
     if settings.profile == "plate":  # the next vehicle will stop somewhere else
         return {"box": None, "found": True}
+    height, width = picture.shape
+    if settings.profile == "pin":  # the next letter may lie anywhere in the tray
+        return {"box": [0, 0, width, height], "found": True}
     pointed_out = ("box", "corners", "wheels", "dials", "counter_clockwise", "reference", "marker")
     nothing: dict[str, Any] = dict.fromkeys(pointed_out)
     anywhere = replace(settings, **nothing)
@@ -41,14 +44,12 @@ def proposal(picture: Grey, settings: ReaderSettings, state_dir: Path) -> dict[s
         anywhere = replace(anywhere, digits=None, decimals=None)
     reading = reader_for(anywhere, state_dir).read(picture)
     dials = {"dials": _dials(picture)} if settings.profile == "meter" else {}
-    height, width = picture.shape
     if not reading.glyphs:
         middle = [width // 8, height // 8, 3 * width // 4, 3 * height // 4]
         return {"box": middle, "found": False, **dials}
     boxes = [glyph.box for glyph in reading.glyphs]
     if settings.profile == "meter" and len(boxes) > 1:
         return {"corners": _corners(boxes), "digits": _places(reading), "found": True, **dials}
-    # A PIN will not be in quite the same place next time.
     whole, room = Box.around(boxes), 0.15 if settings.profile == "digits" else 0.8
     margin = round(room * max(whole.width, whole.height))
     left, top = max(whole.x - margin, 0), max(whole.y - margin, 0)

@@ -1,66 +1,121 @@
 import { $, element } from "./common.js";
-import { address, picture, run, send, write } from "./screen.js";
-import { say } from "./words.js";
+import { address, ask, picture, run, send, write } from "./screen.js";
+import { language, say } from "./words.js";
 
-const NOTICES = { empty: "place_letter", reading: "hold_still", no_pin: "no_pin", off: "out_of_order" };
+const NOTICES = { empty: "place_letter", reading: "hold_still", off: "out_of_order" };
+const QUESTIONS = { doubtful: "which_pin", no_pin: "no_pin", sure: "right_pin", answered: "right_pin" };
 const KANNADA_ZERO = 0xce6;
+const DOUBLE_TAP = 600; // milliseconds
+const ABANDONED = 60_000;
 
+const states = await (await fetch("/static/kiosk-states.json")).json();
 const typed = $("#typed");
-let asked = null;
 
-function showQuestion({ id, alternatives, mark }) {
-  typed.value = "";
-  write("#refusal", "");
-  picture("#crop", id && address("kiosk/crop.jpg", { id }));
+let view = { state: "empty" };
+// What the customer has done about the item with this `id`. It outlasts a hand over the tray.
+let draft = {};
+let drawn;
+
+function amend(change) {
+  const kept = draft.id === view.id ? draft : {};
+  draft = { ...kept, refusal: "", ...change, id: view.id, touched: performance.now() };
+  show(view);
+}
+
+// Lists of PINs spell a state in many ways. One that is not known stays as the list has it.
+function stateName(name) {
+  const plain = (text) => text.toLowerCase().replace(/\band\b|\bcircle\b|[^a-z]/g, "");
+  const known = name && states.find(({ en, also = [] }) => [en, ...also].map(plain).includes(plain(name)));
+  return known?.[language] ?? name;
+}
+
+function showAlternatives({ id, alternatives = [], mark, state }) {
+  picture("#crop", state === "doubtful" && address("kiosk/crop.jpg", { id }));
   $("#mark").hidden = !mark;
   ["left", "top", "width", "height"].forEach((side, n) => ($("#mark").style[side] = `${100 * mark?.[n]}%`));
-  const buttons = (alternatives ?? []).map(({ text, kannada, district, circle }) => {
-    const parts = [element("b", "", text), element("span", "", kannada), element("small", "", district ?? circle ?? "")];
-    return Object.assign(element("button", "button", ...parts), { onclick: () => answer(text) });
+  const buttons = alternatives.map(({ text, kannada, district, circle }) => {
+    const parts = [element("b", "", text), element("span", "", kannada), element("small", "", district ?? stateName(circle) ?? "")];
+    return Object.assign(element("button", "button", ...parts), { onclick: () => propose(text) });
   });
   $("#alternatives").replaceChildren(...buttons);
-  if (id) typed.focus();
+}
+
+function showResult(pin, isUnsent) {
+  const heading = isUnsent ? "is_it_right" : view.state === "sure" ? "your_pin" : "thank_you";
+  $("#result").hidden = !pin;
+  $("#result").classList.toggle("unsent", isUnsent);
+  write("#result h2", pin && say(heading));
+  write("#kannada", pin?.kannada);
+  write("#latin", pin?.text);
+  for (const [place, name] of Object.entries({ district: pin?.district, circle: stateName(pin?.circle) })) {
+    write(`#${place}`, name);
+    $(`#${place}`).parentElement.hidden = !name;
+  }
+  $("#correct").hidden = isUnsent;
+  $("#change").hidden = $("#confirm").hidden = !isUnsent;
 }
 
 // What is not on show is not in the page at all.
-function show(view) {
-  const isSettled = ["sure", "answered"].includes(view.state);
+function show(latest) {
+  view = latest;
+  if (view.state === "empty" || performance.now() - draft.touched > ABANDONED) draft = {};
+  const { unsent, isCorrecting, digits = "", refusal } = draft.id === view.id ? draft : {};
+  const isAsking = Boolean(view.id && !unsent && (isCorrecting || !view.text));
   $("#notice").hidden = !NOTICES[view.state];
-  $("#result").hidden = !isSettled;
-  $("#question").hidden = view.state !== "doubtful";
   write("#notice h2", NOTICES[view.state] && say(NOTICES[view.state]));
-  write("#result h2", isSettled ? say(view.state === "sure" ? "your_pin" : "thank_you") : "");
-  write("#kannada", view.kannada);
-  write("#latin", view.text);
-  for (const place of ["district", "circle"]) {
-    write(`#${place}`, view[place]);
-    $(`#${place}`).parentElement.hidden = !view[place];
-  }
-  if (view.id !== asked) showQuestion(view);
-  asked = view.id;
+  showResult(unsent ?? (view.text && !isAsking ? view : null), Boolean(unsent));
+  const wasHidden = $("#question").hidden;
+  $("#question").hidden = !isAsking;
+  write("#question h2", isAsking ? say(QUESTIONS[view.state]) : "");
+  write("#mistaken", isAsking ? view.text : "");
+  write("#refusal", refusal);
+  $("#back").hidden = !isCorrecting;
+  if (typed.value !== digits) typed.value = digits;
+  if (drawn !== view.id + language) showAlternatives(view);
+  drawn = view.id + language;
+  if (isAsking && wasHidden) typed.focus();
 }
 
-async function answer(text) {
+// Nothing is sent until the customer has seen where it leads, and a second tap cannot send it.
+async function propose(text) {
+  const { id } = view;
+  const change = await ask("kiosk/place", { text }).then((unsent) => ({ unsent }), (error) => ({ refusal: error.message }));
+  if (id !== view.id) return;
+  $("#confirm").disabled = true;
+  setTimeout(() => Object.assign($("#confirm"), { disabled: false }).focus(), DOUBLE_TAP);
+  amend(change);
+}
+
+async function confirm() {
+  const { id, unsent } = draft;
+  $("#confirm").disabled = true;
   try {
-    show(await send("kiosk/answer", { id: asked, text }));
+    const latest = unsent.text === view.text ? view : await send("kiosk/answer", { id, text: unsent.text });
+    draft = {};
+    show(latest);
   } catch (error) {
-    write("#refusal", error.message);
+    if (id === view.id) amend({ unsent: null, refusal: error.message });
   }
 }
 
 function key(digit) {
   const kannada = element("small", "", String.fromCharCode(KANNADA_ZERO + digit));
   const button = Object.assign(element("button", "button", digit, kannada), { type: "button", ariaLabel: digit });
-  button.onclick = () => (typed.value = (typed.value + digit).slice(0, 6));
+  button.onclick = () => amend({ digits: (typed.value + digit).slice(0, 6) });
   return button;
 }
 
 $("#keys").prepend(...[1, 2, 3, 4, 5, 6, 7, 8, 9].map(key));
 $("#send").before(key(0));
-$("#erase").onclick = () => (typed.value = typed.value.slice(0, -1));
+$("#erase").onclick = () => amend({ digits: typed.value.slice(0, -1) });
+typed.oninput = () => amend({ digits: typed.value });
+$("#correct").onclick = () => amend({ isCorrecting: true, digits: "" });
+$("#back").onclick = () => amend({ isCorrecting: false });
+$("#change").onclick = () => amend({ unsent: null });
+$("#confirm").onclick = confirm;
 $("#keypad").onsubmit = (event) => {
   event.preventDefault();
-  answer(typed.value);
+  propose(typed.value);
 };
 
 await run("kiosk", show, () => show({ state: "off" }));
