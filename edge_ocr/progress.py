@@ -1,7 +1,7 @@
 """Long jobs: on several cores, with a progress bar when someone is watching."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -20,6 +20,13 @@ def progress_bar(total: int | None, title: str | None) -> Iterator[Callable[[], 
         yield bar.update
 
 
+def with_progress(items: Iterable[T], total: int | None, title: str | None) -> Iterator[T]:
+    with progress_bar(total, title) as advance:
+        for item in items:
+            yield item
+            advance()
+
+
 def in_parallel(tasks: Sequence[Callable[[], T]], jobs: int, title: str | None) -> Iterator[T]:
     """The results of `tasks`, in order, as they come. Zero `jobs` means one for each core."""
     if jobs == 1 or len(tasks) < 2:
@@ -28,7 +35,4 @@ def in_parallel(tasks: Sequence[Callable[[], T]], jobs: int, title: str | None) 
         from joblib import Parallel, delayed  # 6 MiB that the loop never needs
 
         results = Parallel(jobs or -1, return_as="generator")(delayed(task)() for task in tasks)
-    with progress_bar(len(tasks), title) as advance:
-        for result in results:
-            yield result
-            advance()
+    return with_progress(results, len(tasks), title)

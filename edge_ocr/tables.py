@@ -25,6 +25,8 @@ _HINT = re.compile(r"sep=(.)\r?\n?", re.IGNORECASE)
 """A first line that names the separator, as Excel writes it."""
 _SAMPLE = 12
 """Lines that tell the separator. A title may have none, or a comma of its own."""
+_MAX_LINES = 100
+"""Of one row. A quote that stays open for longer was never closed."""
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 """How an XLSX file begins, and how an XLS file or one with a password does."""
 _ZEROS = re.compile(r"(?P<whole>[#,0 -]*0)(\.(?P<fraction>0+))?(?![0.]*[E%])")
@@ -55,9 +57,12 @@ def table_rows(
 
 
 def sheets(
-    source: Path | IO[bytes], lenient: bool = False, name: str = "the file"
+    source: Path | IO[bytes], lenient: bool = False, name: str = "the file", forgiving: bool = False
 ) -> Iterator[Iterator[Row]]:
-    """The rows of each visible sheet. A CSV file has one. The content tells the format."""
+    """The rows of each visible sheet. A CSV file has one. The content tells the format.
+
+    If `forgiving`, a line with a stray quote is split at every separator, and is no error.
+    """
     name = str(source) if isinstance(source, Path) else name
     with ExitStack() as stack:
         try:
@@ -74,7 +79,7 @@ def sheets(
             return
         text = TextIOWrapper(file, encoding_of(start), AS_WINDOWS if lenient else "strict")
         stack.callback(text.detach)
-        yield _csv_rows(text, name)
+        yield _csv_rows(text, name, forgiving)
 
 
 def separator_of(lines: Sequence[str]) -> str:
@@ -114,20 +119,12 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") else cell
 
 
-def _csv_rows(file: TextIOWrapper, name: str) -> Iterator[Row]:
+def _csv_rows(file: TextIOWrapper, name: str, forgiving: bool) -> Iterator[Row]:
     lines = (line.lstrip("\ufeff") for line in file)
     try:
         start = list(islice(lines, 4 * _SAMPLE))
         unhinted = ("\n" if _HINT.fullmatch(line) else line for line in start)
-        separator = separator_of(start)
-        reader = csv.reader(
-            chain(unhinted, lines), delimiter=separator, skipinitialspace=True, strict=True
-        )
-        for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
-                yield Row(reader.line_num, cells)
-    except csv.Error as cause:
-        raise DataError(f"{name}, line {reader.line_num}: {cause}") from cause
+        yield from _records(chain(unhinted, lines), separator_of(start), name, forgiving)
     except OSError as cause:
         raise DataError(f"{name}: {cause.strerror}") from cause
     except UnicodeError as cause:
@@ -136,6 +133,22 @@ def _csv_rows(file: TextIOWrapper, name: str) -> Iterator[Row]:
         line = next((at for at, text in enumerate(file, 1) if "\ufffd" in text), 1)
         problem = f"line {line} is not {file.encoding.upper()} text; save the file as UTF-8"
         raise DataError(f"{name}: {problem}") from cause
+
+
+def _records(lines: Iterator[str], separator: str, name: str, forgiving: bool) -> Iterator[Row]:
+    ahead: list[str] = []
+    line = 0
+    while ahead := [*ahead, *islice(lines, _MAX_LINES - len(ahead))]:
+        reader = csv.reader(ahead, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            row, used = next(reader), reader.line_num
+        except csv.Error as cause:
+            if not forgiving:
+                raise DataError(f"{name}, line {line + 1}: {cause}") from cause
+            row, used = ahead[0].split(separator), 1
+        ahead, line = ahead[used:], line + used
+        if any(cells := [cell.strip() for cell in row]):
+            yield Row(line, cells)
 
 
 def _worksheets(file: IO[bytes], name: str) -> Iterator[Iterator[Row]]:

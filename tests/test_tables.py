@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 from edge_ocr.errors import DataError
-from edge_ocr.tables import Row, table_rows
+from edge_ocr.tables import Row, sheets, table_rows
 
 
 def saved(book):
@@ -63,3 +63,11 @@ def test_what_is_no_table_is_refused_with_its_cause():
     ]:
         with pytest.raises(DataError, match=f"^upload.*{cause}"):
             list(table_rows(io.BytesIO(content), name="upload"))
+
+
+def test_a_stray_quote_is_an_error_or_spoils_only_its_own_row():
+    content = b'a,"two\nlines"\n"Ram,1\nb,2\n"c, d",3\n'
+    with pytest.raises(DataError, match="line 3"):
+        list(table_rows(io.BytesIO(content)))
+    rows = [row.cells for sheet in sheets(io.BytesIO(content), forgiving=True) for row in sheet]
+    assert rows == [["a", "two\nlines"], ['"Ram', "1"], ["b", "2"], ["c, d", "3"]]

@@ -66,3 +66,12 @@ def test_a_cluster_gives_the_same_in_the_same_order_though_a_worker_is_killed(cl
             assert batch.poll() is None
             lines = first + batch.stdout.read()
     assert (batch.returncode, lines) == (0, 25 * cli("read", "--json", folders[0]).out)
+
+
+def test_a_cluster_of_one_thread_does_the_reading_itself(cli, archive):
+    distributed = pytest.importorskip("distributed")
+    own = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": archive.parent}
+    with distributed.LocalCluster(1, threads_per_worker=1, processes=False, protocol="tcp", **own) as cluster:
+        words = ["--json", "--cluster", cluster.scheduler_address, archive]
+        assert [line["text"] for line in cli("read", *words).json] == ["1111", "4444"]
+        assert cluster.workers[0].state.executed_count == 1

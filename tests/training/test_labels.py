@@ -26,7 +26,7 @@ def test_any_spreadsheet_may_save_the_labels(tmp_path, encoding, content):
         ("name,text\na.png,1", "column named 'file'"),
         ("file,text\n", "lists no images"),
         ("file,text\na.png,1,5", "line 2: more cells"),
-        ('file,text\na.png,"1\nb.png,2', "line 3"),
+        ('file,text\na.png,"1\nb.png,2', "line 2"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, content, words):
