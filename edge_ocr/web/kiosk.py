@@ -9,7 +9,8 @@ from edge_ocr.web.screens import Screen
 def add_kiosk(app: App, screen: Screen) -> None:
     def now() -> Json:
         view = screen.view()
-        return view if view["is_live"] else {"reader": view["reader"], "state": "off"}
+        off = {"reader": view["reader"], "role": view["role"], "state": "off"}
+        return view if view["is_live"] else off
 
     def crop() -> bytes:
         """Only of the PIN that is being asked about."""

@@ -71,7 +71,9 @@ def test_a_cluster_gives_the_same_in_the_same_order_though_a_worker_is_killed(cl
 def test_a_cluster_of_one_thread_does_the_reading_itself(cli, archive):
     distributed = pytest.importorskip("distributed")
     own = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": archive.parent}
-    with distributed.LocalCluster(1, threads_per_worker=1, processes=False, protocol="tcp", **own) as cluster:
+    with distributed.LocalCluster(
+        1, threads_per_worker=1, processes=False, protocol="tcp", **own
+    ) as cluster:
         words = ["--json", "--cluster", cluster.scheduler_address, archive]
         assert [line["text"] for line in cli("read", *words).json] == ["1111", "4444"]
         assert cluster.workers[0].state.executed_count == 1

@@ -74,8 +74,9 @@ def test_the_postal_counters_day(new_tab, device, inbox):
 
     page.restart()
     expect(tab.locator("#latin")).to_have_text("572841")
-    owner = new_tab("desktop", http_credentials={"username": "me", "password": PASSWORDS["owner"]})
+    owner = new_tab("desktop")
     owner.goto(f"{page.url}#teach")
+    sign_in(owner, "owner")
     owner.get_by_role("button", name="Make it a lesson").first.click()
     expect(owner.locator("#lessons li")).to_contain_text("572841")
 
