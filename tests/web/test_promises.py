@@ -36,7 +36,7 @@ def test_signing_out_outlasts_a_basic_password_that_the_browser_remembers(new_ta
 def test_an_opening_overtakes_slow_requests_and_a_late_one_is_refused(device, inbox):
     page = gate(device)
     with socket.create_server(("127.0.0.1", 0)) as silent, ThreadPoolExecutor(6) as pool:
-        broker = {"mqtt": {"host": "127.0.0.1", "port": silent.getsockname()[1]}}
+        broker = {"host": "127.0.0.1", "port": silent.getsockname()[1]}
         tests = [pool.submit(page.ask, "/api/test-broker", broker, OWNER) for _ in range(6)]
         silent.settimeout(30)
         with silent.accept()[0]:
