@@ -9,8 +9,6 @@ from edge_ocr.sources.clock import Moment
 
 WINDOW = 280.0
 """Seconds over which the rate is taken: just under five minutes, which is a common interval."""
-STALE = 900.0
-"""Seconds without a believed frame, after which the rate is unknown."""
 FINEST = 5.0
 """Seconds between the samples that are kept."""
 
@@ -46,8 +44,10 @@ class Flow:
         samples = self._samples
         now = _Sample(samples[-1].seconds + moment.since(before), samples[-1].used + rise)
         if rise:
-            flowed = now.seconds - self._moved_at
-            self.unbroken = 0 if self._has_paused(now.seconds) else self.unbroken + flowed
+            if not self._has_paused(now.seconds):
+                self.unbroken += now.seconds - self._moved_at
+            elif not self.leak:  # a pause that nobody saw does not end an alarm
+                self.unbroken = 0
             self._moved_at = now.seconds
         if len(samples) > 1 and samples[-1].seconds - samples[-2].seconds < FINEST:
             samples.pop()
@@ -56,11 +56,6 @@ class Flow:
             samples.popleft()
         if seconds := now.seconds - samples[0].seconds:
             self.rate = round(float(now.used - samples[0].used) * HOUR / seconds, 6)
-
-    def missed(self, moment: Moment) -> None:
-        """This frame could not be read, or was not believed."""
-        if self._latest is not None and moment.since(self._latest) > STALE:
-            self.rate = None
 
     def _has_paused(self, seconds: float) -> bool:
         return seconds - self._moved_at > 60 * self._limits.leak_pause

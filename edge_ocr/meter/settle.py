@@ -1,33 +1,29 @@
 """Let a meter's history choose between the values that a doubtful frame allows."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
-from edge_ocr.config.meter import DIP, Scale
 from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import to_native
 
-LEAST_CHANCE = 0.05
+MIN_CHANCE = 0.05
 """History never makes a value out of one that the picture all but rules out."""
+THRESHOLD = 0.95
 
-CLEAR_SHARE = 0.9
 
+def settled(reading: Reading, is_possible: Callable[[Decimal], bool]) -> Reading:
+    """`reading`, accepted if one alternative is all that is left once the impossible ones go.
 
-def settled(
-    reading: Reading, last: Decimal, reach: Decimal, scale: Scale, two_way: bool
-) -> Reading:
-    """`reading`, accepted if only one of its alternatives lies within `reach` of `last`."""
-    lowest = -reach if two_way else -DIP * scale.step
-    possible = [
-        (alternative["confidence"], alternative["text"])
-        for alternative in reading.details.get("alternatives", ())
-        if lowest <= scale.rise(last, Decimal(alternative["text"])) <= reach
-    ]
-    chance, text = max(possible, default=(0, ""))
-    if chance < LEAST_CHANCE:
+    The chance that is not listed counts against it, because the true value may be there.
+    """
+    chances = {one["text"]: one["confidence"] for one in reading.alternatives}
+    possible = {text: chance for text, chance in chances.items() if is_possible(Decimal(text))}
+    text = max(possible, key=possible.__getitem__, default="")
+    if len(possible) == len(chances) or possible.get(text, 0) < MIN_CHANCE:
         return reading
-    share = chance / sum(c for c, _ in possible)
-    if share < CLEAR_SHARE:
+    share = possible[text] / (sum(possible.values()) + max(1 - sum(chances.values()), 0))
+    if share < THRESHOLD:
         return reading
     native = to_native(text, reading.script or "latin")
     numerals = native.replace(".", "")[-len(reading.glyphs) :]

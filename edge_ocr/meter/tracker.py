@@ -1,234 +1,254 @@
-"""A meter's history: which readings a bill can rest on. docs/meters.md gives the rules."""
+"""Which of a meter's readings are published. docs/meters.md has its promises and its states."""
 
-from dataclasses import dataclass, replace
-from decimal import ROUND_UP, Context, Decimal
-from typing import NamedTuple
+from dataclasses import replace
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
 
+from edge_ocr.channels.base import Problem
 from edge_ocr.channels.tracker import Sighting, State
-from edge_ocr.config.meter import DIP, HOUR, MeterLimits, Scale
+from edge_ocr.config.meter import MeterLimits
+from edge_ocr.meter import witness
+from edge_ocr.meter.baseline import Baseline
 from edge_ocr.meter.flow import Flow
+from edge_ocr.meter.plausibility import LENIENCY, Change, Stuck, is_segment_test
+from edge_ocr.meter.rival import MAX_RIVALS, Rival, rivals_in
+from edge_ocr.meter.scale import DIP, Scale
 from edge_ocr.meter.settle import settled
+from edge_ocr.meter.sight import Sight
+from edge_ocr.meter.witness import unconfirmed, value_of
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 
+VERSION = 2
 SURE = 0.95
-SMALL_STEPS = 9
-USUAL_MARGIN = 3
-"""With `confirm = 1`, a rise needs no witness if it is this sure, and either this small or within
-this many times the meter's recent rate."""
-
-RATE_MEMORY = 0.8
+"""With `confirm = 1`, a usual rise that is read with this confidence needs no witness."""
+CLOSE_STEPS = 45
+"""Two frames this close give a first value. Frames that are further apart need a third."""
 STUCK_AFTER = 5
-EARLIER_VALUES = 10
-ABSURD = 100
-"""A jump of one high digit, at this many times the allowance, is never believed later."""
 
 
-@dataclass(frozen=True)
-class _Point:
-    value: Decimal
-    moment: Moment
-
-
-class Stuck(NamedTuple):
-    """A reading that keeps being refused, and what would let it in besides setting the value."""
-
-    text: str
-    max_rate: float | None = None
-    two_way: bool = False
+class Phase(StrEnum):
+    STARTING = "starting"
+    TRACKING = "tracking"
+    CONFIRMING = "confirming"
+    DISPUTING = "disputing"
+    BLIND = "blind"
 
 
 class MeterHistory:
-    def __init__(self, limits: MeterLimits, confirm: int, digits: int | None, state: State) -> None:
-        self._limits, self._confirm, self._digits = limits, confirm, digits
-        self._last: _Point | None = None
-        if "value" in state:
-            self._last = _Point(Decimal(state["value"]), Moment(*state["moment"]))
-        self._earlier = [Decimal(value) for value in state.get("earlier", [])]
-        self._usual_rate: float = state.get("usual_rate", 0.0)
-        self._was_set: bool = state.get("was_set", False)
-        self._barred = Decimal(state["barred"]) if state.get("barred") else None
-        self._checked = self._last.moment if self._last else None
-        self._waiting: list[Sighting] = []
-        self._refused: list[Sighting] = []
-        self._stuck: Stuck | None = None
-        self.flow = Flow(limits, self._checked, state.get("unbroken", 0.0))
+    """`offset` and the published amounts are in the counter's own units."""
 
-    @property
-    def stuck(self) -> Stuck | None:
-        return self._stuck if len(self._refused) >= STUCK_AFTER else None
-
-    @property
-    def checked(self) -> Moment | None:
+    def __init__(
+        self,
+        limits: MeterLimits,
+        confirm: int,
+        digits: int | None,
+        state: State,
+        offset: Decimal = Decimal(0),
+    ) -> None:
+        self._limits, self._confirm, self._digits, self._offset = limits, confirm, digits, offset
+        self._baseline = Baseline.restored(state) if "value" in state else None
+        if self._baseline:
+            self._baseline.shift(offset)
+        self._rules = [limits.max_rate, limits.two_way]
+        self._rivals = rivals_in(state) if state.get("rules", self._rules) == self._rules else []
+        self._waiting = [witness.restored(one) for one in state.get("waiting", [])]
+        self._refusals = 0
+        self.stuck: Stuck | None = None
+        self.checked = self._baseline.moment if self._baseline else None
         """When a frame last bore the value out."""
-        return self._checked
+        self.sight = Sight(self.checked)
+        self.flow = Flow(limits, self.checked, state.get("unbroken", 0.0))
+
+    @property
+    def phase(self) -> Phase:
+        if self.sight.problem and self.sight.problem.code != "stuck":
+            return Phase.BLIND
+        if self._baseline is None:
+            return Phase.STARTING
+        if self._rivals:
+            return Phase.DISPUTING
+        return Phase.CONFIRMING if self._waiting else Phase.TRACKING
+
+    @property
+    def value(self) -> float | None:
+        return float(self._baseline.value + self._offset) if self._baseline else None
 
     @property
     def state(self) -> State:
-        if self._last is None:
+        if not (self._baseline or self._waiting):
             return {}
         return {
-            "value": str(self._last.value),
-            "moment": list(self._last.moment),
-            "earlier": [str(value) for value in self._earlier],
-            "usual_rate": self._usual_rate,
-            "was_set": self._was_set,
-            "barred": self._barred and str(self._barred),
+            "version": VERSION,
+            **(self._baseline.state if self._baseline else {}),
+            "waiting": [witness.stored(seen) for seen in self._waiting],
+            "rivals": [rival.state for rival in self._rivals],
+            "rules": self._rules,
             "unbroken": self.flow.unbroken,
         }
 
     def set_value(self, value: Decimal, moment: Moment) -> None:
-        """Forget the history, and go on from `value`."""
-        self._last, self._checked, self._was_set = _Point(value, moment), moment, True
-        self._earlier, self._usual_rate, self._barred = [value], 0.0, None
-        self._waiting, self._refused = [], []
+        """A person says what the counter shows. The running total goes on from where it was."""
+        self._baseline = self._baseline or Baseline(value, moment, offset=self._offset)
+        self._baseline.set(value, moment)
+        self._waiting, self.checked = [], moment
         self.flow = Flow(self._limits, None, 0.0)
+        self._agree(moment)
 
     def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
-        news = self._news(reading, moment)
-        if not reading.accepted or self._refused:
-            self.flow.missed(moment)
-        return news
-
-    def _news(self, reading: Reading, moment: Moment) -> list[Sighting]:
-        if self._last and self._checked:
-            self._last = replace(self._last, moment=self._last.moment.by_the_clock_of(moment))
-            self._checked = self._checked.by_the_clock_of(moment)
-            if reading.status is Status.REJECTED and reading.text:
-                scale = Scale.of(reading, self._digits)
-                reach = self._usual_reach(scale, moment.since(self._checked))
-                reading = settled(reading, self._last.value, reach, scale, self._limits.two_way)
-        if not reading.accepted:
-            return [] if reading.status is Status.EMPTY else [Sighting(reading, moment)]
+        if is_segment_test(reading, self._digits):
+            reason = "the display is testing its segments"
+            reading = Reading("meter", Status.EMPTY, reason, reason_code="segment_test")
+        if self._baseline and self.checked:
+            self._baseline.moment = self._baseline.moment.by_the_clock_of(moment)
+            self.checked = self.checked.by_the_clock_of(moment)
+            if reading.status is Status.REJECTED and reading.alternatives:
+                doubtful = Sighting(reading, moment)
+                reading = settled(reading, lambda value: self._change(doubtful, value).is_usual)
         seen = Sighting(reading, moment)
-        if self._last is None or self._checked is None:
-            return self._witness(seen, max(2, self._confirm))
-        return self._judge(seen, self._last.value, moment.since(self._checked))
+        if not reading.accepted:
+            self.sight.fail(moment, Problem(reading.reason_code or "", reading.reason or ""))
+            return [] if reading.status is Status.EMPTY else [seen]
+        if self._baseline is None:
+            return self._start(seen)
+        change = self._change(seen, value_of(seen))
+        repeated = (
+            r.place for r in self._rivals if r.repeats_misreading(change.value, change.scale)
+        )
+        place = next(repeated, None) or change.suspected_place()
+        if change.is_possible and place is None:
+            return self._follow(seen, change)
+        return self._dispute(seen, change, place)
 
-    def _judge(self, seen: Sighting, last: Decimal, seconds: float) -> list[Sighting]:
+    def _start(self, seen: Sighting) -> list[Sighting]:
+        """With nothing to compare it with, a first value needs a frame on each side, or a twin."""
+        self.sight.clear(seen.moment)
+        self._wait(seen)
+        if len(self._waiting) < max(2, self._confirm):
+            return []
         scale = Scale.of(seen.reading, self._digits)
-        rise = scale.rise(last, _value(seen))
-        if rise < -DIP * scale.step and not self._limits.two_way:
-            return self._too_low(seen, last, scale)
-        allowed = scale.allowance(scale.max_rate(self._limits), seconds)
-        barred = self._barred is not None and abs(rise) >= self._barred
-        if abs(rise) > allowed or barred:
-            if not barred and abs(rise) > ABSURD * allowed and scale.is_one_high_digit(rise):
-                self._barred = abs(rise) * Decimal("0.9")
-            rate = f"max_rate = {scale.max_rate(self._limits):g} an hour"
-            rate += "" if self._limits.max_rate else " (the default for this counter)"
-            why = f"a change of {rise} in {seconds / 60:.0f} min exceeds {allowed}, at {rate}"
-            if barred and abs(rise) <= allowed:
-                why = f"a change of {rise} came at once, far faster than {rate} allows"
-            ample = Context(2, ROUND_UP).create_decimal(
-                2 * HOUR * float(abs(rise)) / max(seconds, 1)
-            )
-            self._stuck = Stuck(seen.reading.text, None if self._barred else float(ample))
-            cure = "use set-meter" if self._barred else "raise max_rate, or use set-meter"
-            return self._refuse(seen, last, scale, why, cure)
+        gap = scale.rise(value_of(self._waiting[0]), value_of(self._waiting[1]))
+        if abs(gap) > CLOSE_STEPS * scale.step:
+            if len(self._waiting) == 2:
+                return []
+            self._waiting.pop(0)
+        first = self._waiting.pop(0)
+        self._baseline = Baseline(value_of(first), first.moment, offset=self._offset)
+        self.checked = first.moment
+        news, later, self._waiting = [self._message(first, None)], self._waiting, []
+        return news + [told for one in later for told in self.see(*one)]
 
-        self._refused, self._barred = [], None
-        if not self._was_set and (rise == 0 or (rise < 0 and not self._limits.two_way)):
-            dropped, self._waiting, self._checked = self._waiting, [], seen.moment
-            self.flow.saw(seen.moment, Decimal(0))
-            return [
-                _unconfirmed(sighting, seen) for sighting in dropped if _value(sighting) != last
-            ]
-        sure = seen.reading.confidence >= SURE and "settled" not in seen.reading.details
-        usual = sure and abs(rise) <= self._usual_reach(scale, seconds)
-        return self._witness(seen, max(self._confirm, 1 if usual else 2))
-
-    def _witness(self, seen: Sighting, needed: int) -> list[Sighting]:
-        """Hold each new value until `needed` frames have shown the meter at least that far."""
-        news = []
-        while self._waiting and not self._follows(self._waiting[-1], seen):
-            dropped = self._waiting.pop()
-            news += [_unconfirmed(dropped, seen)] if self._last else []
-        self._waiting.append(seen)
-        while len(self._waiting) >= needed:
-            news += self._publish(self._waiting.pop(0))
+    def _follow(self, seen: Sighting, change: Change) -> list[Sighting]:
+        """Hold each new value until enough frames have shown the counter at least that far."""
+        self._agree(seen.moment)
+        news, baseline = self._wait(seen), change.baseline
+        is_sure = seen.reading.confidence >= SURE and "settled" not in seen.reading.details
+        needed = max(self._confirm, 1 if is_sure and change.is_usual else 2)
+        while self._waiting:
+            oldest = self._waiting[0]
+            rise = change.scale.rise(baseline.value, value_of(oldest))
+            stands = not baseline.was_set and (rise == 0 or (rise < 0 and not self._limits.two_way))
+            if not stands and len(self._waiting) < needed:
+                break
+            self.checked = self._waiting.pop(0).moment
+            if baseline.was_set:
+                news.append(self._rebase(oldest, baseline, Decimal(0), "set"))
+            elif not stands:
+                news.append(self._advance(oldest, baseline, rise))
+            elif not news:  # or the flow of a single rise would be over before it was told
+                self.flow.saw(oldest.moment, Decimal(0))
         return news
 
-    def _follows(self, earlier: Sighting, later: Sighting) -> bool:
-        """Whether `later` bears `earlier` out."""
-        scale = Scale.of(later.reading, self._digits)
-        rise = scale.rise(_value(earlier), _value(later))
-        allowed = scale.allowance(scale.max_rate(self._limits), later.moment.since(earlier.moment))
-        if self._last is None:  # with no baseline, a misread below the truth has to be caught too
-            allowed = min(allowed, 5 * SMALL_STEPS * scale.step)
-            return (-allowed if self._limits.two_way else 0) <= rise <= allowed
-        if self._limits.two_way and scale.rise(self._last.value, _value(earlier)) < 0:
-            rise = -rise
-        return 0 <= rise <= allowed
+    def _dispute(self, seen: Sighting, change: Change, place: int | None) -> list[Sighting]:
+        """Refuse the frame, unless it is the one that proves a rival."""
+        baseline, scale = change.baseline, change.scale
+        rival = next((r for r in self._rivals if self._leads(r.value, r.moment, seen, DIP)), None)
+        if rival is None:
+            kept = sorted(self._rivals, key=lambda r: r.advances, reverse=True)[: MAX_RIVALS - 1]
+            self._rivals = [Rival(change.value, change.value, seen.moment, place), *kept]
+            return [self._refuse(seen, change, place)]
+        rise = scale.rise(rival.value, change.value)
+        if rise > 0 or (rise < -DIP * scale.step and self._limits.two_way):
+            rival.advance(change.value, seen.moment, scale)
+        support = baseline.support(rival.value)
+        if not (rival.is_proved(support) or baseline.is_new_counter(rival.value)):
+            return [self._refuse(seen, change, rival.place)]
+        self._waiting, self.checked = [], seen.moment
+        self._agree(seen.moment)
+        if change.may_be_use(rival) and not baseline.was_set:
+            return [self._advance(seen, baseline, change.rise)]
+        is_undone = change.is_a_fall and baseline.has_passed(rival.value)
+        used = change.value - baseline.value if is_undone else scale.rise(rival.first, rival.value)
+        baseline.forget_above(rival.value, rival.advances)
+        return [self._rebase(seen, baseline, used, "proved")]
 
-    def _publish(self, seen: Sighting, rebased: bool = False) -> list[Sighting]:
-        value, last, rate = _value(seen), self._last, None
-        if last is not None and not rebased and not self._was_set:
-            rise = Scale.of(seen.reading, self._digits).rise(last.value, value)
-            stands = rise == 0 or (rise < 0 and not self._limits.two_way)
-            self.flow.saw(seen.moment, Decimal(0) if stands else rise)
-            if stands:
-                return []
-            if seconds := seen.moment.since(last.moment):
-                rate = round(float(rise) * HOUR / seconds, 6)
-                self._usual_rate = max(abs(rate), RATE_MEMORY * self._usual_rate)
-            self._earlier = [*self._earlier, last.value][-EARLIER_VALUES:]
-        else:
-            self.flow = Flow(self._limits, seen.moment, 0.0)
-        self._last, self._checked, self._was_set = _Point(value, seen.moment), seen.moment, False
+    def _refuse(self, seen: Sighting, change: Change, place: int | None) -> Sighting:
+        (why, code), (stuck, cure) = change.refusal(place), change.remedy(seen.reading.text, place)
+        self._refusals += 1
+        problem = f"stuck: {change.difference()}, and {why}; {cure}"
+        self.sight.fail(seen.moment, Problem("stuck", problem), self._refusals >= STUCK_AFTER)
+        if self.sight.problem and self.sight.problem.code == "stuck":
+            self.stuck, why, code = stuck, problem, "stuck"
+        return seen._replace(reading=seen.reading.rejected(why, code))
+
+    def _agree(self, moment: Moment) -> None:
+        self._rivals, self._refusals, self.stuck = [], 0, None
+        self.sight.clear(moment)
+
+    def _wait(self, seen: Sighting) -> list[Sighting]:
+        """Put `seen` in line for a witness. Gives those before it that it does not bear out."""
+        dropped, baseline = [], self._baseline
+        while self._waiting:
+            latest = self._waiting[-1]
+            if self._leads(value_of(latest), latest.moment, seen, 0 if baseline else DIP):
+                break
+            dropped.append(unconfirmed(self._waiting.pop(), seen))
+        self._waiting.append(seen)
+        return dropped
+
+    def _leads(self, value: Decimal, moment: Moment, later: Sighting, dip: int) -> bool:
+        """Whether a counter can have gone from `value` to `later`, which may be `dip` steps low."""
+        scale, stated = Scale.of(later.reading, self._digits), self._limits.max_rate
+        rate = stated if stated and self._baseline else LENIENCY * (stated or scale.default_rate)
+        rise = scale.rise(value, value_of(later))
+        rise = abs(rise) if self._limits.two_way else rise
+        return -dip * scale.step <= rise <= scale.allowance(rate, later.moment.since(moment))
+
+    def _change(self, seen: Sighting, value: Decimal) -> Change:
+        assert self._baseline
+        scale = Scale.of(seen.reading, self._digits)
+        return Change(
+            self._baseline,
+            value,
+            seen.moment.since(self.checked or seen.moment),
+            scale,
+            self._limits,
+        )
+
+    def _advance(self, seen: Sighting, baseline: Baseline, rise: Decimal) -> Sighting:
+        previous, value = baseline.value, value_of(seen)
+        self.flow.saw(seen.moment, rise)
+        rate = baseline.advance(value, seen.moment, rise)
+        more = {} if previous + rise == value else {"rolled_over": True}
+        return self._message(seen, previous, rise, rate=rate, **more)
+
+    def _rebase(self, seen: Sighting, baseline: Baseline, used: Decimal, why: str) -> Sighting:
+        previous, used = baseline.rebase(value_of(seen), seen.moment, used)
+        self.flow = Flow(self._limits, seen.moment, 0.0)
+        return self._message(seen, previous, used, rebased=True, rebased_because=why)
+
+    def _message(
+        self, seen: Sighting, previous: Decimal | None, used: Decimal = Decimal(0), **more: Any
+    ) -> Sighting:
+        assert self._baseline
         details = {
             **seen.reading.details,
-            "value": float(value),
+            "value": self.value,
             "unit": self._limits.unit,
-            "rate": rate,
-            "previous": last and float(last.value),
+            "rate": None,
+            "previous": None if previous is None else float(previous + self._offset),
+            "used": float(used),
+            "total": float(self._baseline.total(self._limits.two_way)),
         }
-        if rebased:
-            details["rebased"] = True
-        return [seen._replace(reading=replace(seen.reading, details=details))]
-
-    def _too_low(self, seen: Sighting, last: Decimal, scale: Scale) -> list[Sighting]:
-        """A run of lower readings may undo recent rises, but never go below all that is known."""
-        why = f"{seen.reading.text} is below the last value, {last}"
-        self._stuck = Stuck(seen.reading.text, two_way=True)
-        news = self._refuse(
-            seen, last, scale, why, "use set-meter if it was replaced, or set two_way"
-        )
-        above_history = any(old <= _value(seen) for old in self._earlier)
-        if len(self._refused) < max(STUCK_AFTER, self._confirm) or not above_history:
-            return news
-        self._earlier = [old for old in self._earlier if old <= _value(seen)]
-        self._waiting, self._refused = [], []
-        return self._publish(seen, rebased=True)
-
-    def _refuse(
-        self, seen: Sighting, last: Decimal, scale: Scale, why: str, cure: str
-    ) -> list[Sighting]:
-        if self._refused:
-            previous = self._refused[-1]
-            rise = scale.rise(_value(previous), _value(seen))
-            if (
-                not -DIP * scale.step
-                <= rise
-                <= self._usual_reach(scale, seen.moment.since(previous.moment))
-            ):
-                self._refused = []
-        self._refused = [*self._refused, seen][-max(STUCK_AFTER, self._confirm) :]
-        if len(self._refused) >= STUCK_AFTER:
-            place, was, now = scale.suspect(last, _value(seen))
-            why = f"stuck: digit {place} keeps reading {now} where it was {was}, and {why}; {cure}"
-        return [seen._replace(reading=seen.reading.rejected(why))]
-
-    def _usual_reach(self, scale: Scale, seconds: float) -> Decimal:
-        return max(
-            SMALL_STEPS * scale.step, scale.allowance(USUAL_MARGIN * self._usual_rate, seconds)
-        )
-
-
-def _value(seen: Sighting) -> Decimal:
-    return Decimal(seen.reading.text)
-
-
-def _unconfirmed(dropped: Sighting, later: Sighting) -> Sighting:
-    reason = f"a later frame read {later.reading.text}, which does not bear it out"
-    return dropped._replace(reading=dropped.reading.rejected(reason))
+        return seen._replace(reading=replace(seen.reading, details=details | more))

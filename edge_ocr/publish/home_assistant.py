@@ -21,6 +21,12 @@ _UNITS = {
 }
 _SPELLINGS = {"m3": "m³", "kl": "m³", "ft3": "ft³", "l": "L", "kwh": "kWh", "wh": "Wh"}
 _POWERS = ("Wh", "kWh", "MWh", "GWh")
+_FLOWS = ("L", "m³", "gal")
+"""The volumes that Home Assistant knows by the hour."""
+
+_TOTAL = "{{ value_json.total | default(value_json.value) }}"
+"""It would take a fall of `value` for a new meter. A reading from an older release has no total."""
+_LEAK = "{{ 'None' if value_json.leak is none else 'ON' if value_json.leak else 'OFF' }}"
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,9 @@ def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
         return [entity("", "text", force_update=True, **more)]
     unit, device_class = _kind(sensor)
     total = "total" if sensor.two_way else "total_increasing"
+    kind = {"device_class": device_class, "unit_of_measurement": unit, "state_class": total}
     return [
-        entity("", "value", device_class=device_class, unit_of_measurement=unit, state_class=total),
+        entity("", "value", value_template=_TOTAL, **kind),
         entity("rate", "rate", **_as_a_rate(unit)),
     ]
 
@@ -58,14 +65,18 @@ def flow_discovery(prefix: str, topics: Topics, sensor: Sensor, can_leak: bool) 
     entity = partial(_entity, prefix, topics, sensor, state_topic=topics.of(sensor.name, "flow"))
     unit, device_class = _kind(sensor)
     flow = entity("flow", "flow", value_template="{{ value_json.rate }}", **_as_a_rate(unit))
-    leak = entity(
-        "leak",
-        "leak",
-        component="binary_sensor",
-        value_template="{{ 'ON' if value_json.leak else 'OFF' }}",
-        device_class="gas" if device_class == "gas" else "moisture",
+    alarm = partial(entity, component="binary_sensor")
+    blind = alarm(
+        "problem",
+        "problem",
+        value_template="{{ 'ON' if value_json.problem else 'OFF' }}",
+        device_class="problem",
+        json_attributes_topic=topics.of(sensor.name, "flow"),
+        json_attributes_template="{{ {'cause': value_json.problem} | tojson }}",
     )
-    return [flow, leak] if can_leak else [flow]
+    leak_class = "gas" if device_class == "gas" else "moisture"
+    leak = alarm("leak", "leak", value_template=_LEAK, device_class=leak_class)
+    return [flow, blind, leak] if can_leak else [flow, blind]
 
 
 def every_topic(prefix: str, topics: Topics, name: str, profile: str) -> list[str]:
@@ -107,7 +118,7 @@ def _entity(
 def _as_a_rate(unit: str | None) -> dict[str, str | None]:
     is_power = unit in _POWERS
     return {
-        "device_class": "power" if is_power else None,
+        "device_class": "power" if is_power else "volume_flow_rate" if unit in _FLOWS else None,
         "unit_of_measurement": unit and (unit[:-1] if is_power else f"{unit}/h"),
         "state_class": "measurement",
     }

@@ -1,4 +1,3 @@
-import json
 from decimal import Decimal
 from itertools import accumulate
 
@@ -7,33 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge_ocr import Reading, Status
-from edge_ocr.config.meter import MeterLimits
-from edge_ocr.meter.tracker import MeterHistory
 from edge_ocr.sources.clock import Moment
-
-
-class Meter:
-    """A history that is shown texts, and what it has said."""
-
-    def __init__(self, *first, confirm=1, **limits):
-        self._settings = MeterLimits(**limits), confirm, None
-        self.history = MeterHistory(*self._settings, {})
-        self.published, self.reasons, self.time = [], [], 1e9
-        self.show(*first)
-
-    def show(self, *texts, minutes=5, moment=None):
-        before = len(self.published)
-        for text in texts:
-            self.time += 60 * minutes
-            sure = Reading("meter", Status.ACCEPTED, text=text, confidence=0.999)
-            reading = sure if isinstance(text, str) else text
-            for told, _ in self.history.see(reading, moment or Moment(self.time)):
-                self.published += [told] * told.accepted
-                self.reasons += [told.reason] * (not told.accepted)
-        return [reading.text for reading in self.published[before:]]
-
-    def restart(self):
-        self.history = MeterHistory(*self._settings, json.loads(json.dumps(self.history.state)))
+from tests.meter.histories import Meter
 
 
 def test_a_first_value_needs_agreement():
@@ -50,6 +24,8 @@ def test_it_publishes_value_unit_and_rate():
         "unit": "m³",
         "rate": 1.0,
         "previous": 100,
+        "used": 0.5,
+        "total": 100.5,
     }
 
 
@@ -69,7 +45,7 @@ def test_a_tiny_dip_is_unchanged_and_writes_nothing():
 def test_a_refusal_names_the_limit_and_the_allowance_grows_with_time():
     meter = Meter("61.905", "61.905", max_rate=0.3)
     assert meter.show("62.001") == []
-    assert meter.reasons == ["a change of 0.096 in 10 min exceeds 0.052, at max_rate = 0.3 an hour"]
+    assert meter.reasons == ["a change of 0.096 in 5 min exceeds 0.027, at max_rate = 0.3 an hour"]
     assert meter.show(*["62.001"] * 4) == ["62.001"]
 
 
@@ -87,13 +63,6 @@ def test_an_early_roll_over_is_not_stored_until_a_later_frame_bears_it_out():
     meter = Meter("00160.8", "00160.8")
     assert meter.show("00161.9", "00160.9", "00161.0") == ["00160.9", "00161.0"]
     assert "does not bear it out" in meter.reasons[0]
-
-
-def test_a_value_that_was_latched_too_high_is_undone_by_a_run_of_readings():
-    meter = Meter("00160.8", "00160.8", "00161.9", "00161.9")
-    meter.restart()
-    assert meter.show(*["00161.0"] * 5) == ["00161.0"]
-    assert meter.published[-1].details["rebased"]
 
 
 def test_no_run_of_readings_takes_it_below_its_history():
@@ -208,12 +177,6 @@ def test_a_slow_flow_under_a_quick_camera_is_no_spike():
     assert meter.history.flow.rate == pytest.approx(60, rel=0.2)
 
 
-def test_the_flow_is_unknown_while_the_meter_cannot_be_read():
-    meter = Meter("0100.0", "0100.0", "0100.2")
-    meter.show(*[Reading("meter", Status.REJECTED, "fog")] * 4)
-    assert meter.history.flow.rate is None
-
-
 @pytest.mark.parametrize(("unit", "alarm"), [("m³", True), ("kWh", False)])
 def test_a_leak_is_flow_without_a_pause_also_over_a_restart(unit, alarm):
     meter = Meter("01000", "01000", unit=unit, leak_hours=2, max_rate=100)
@@ -226,3 +189,15 @@ def test_a_leak_is_flow_without_a_pause_also_over_a_restart(unit, alarm):
     assert not meter.history.flow.leak
     meter.show("01009")
     assert not meter.history.flow.leak
+
+
+def test_a_gap_in_the_frames_does_not_end_a_leak_alarm():
+    meter = Meter("01000", "01000", unit="L", leak_hours=0.5, max_rate=100)
+    meter.show(*[f"{value:05}" for value in range(1001, 1009)])
+    meter.show("01030", minutes=120)
+    assert meter.history.flow.leak
+
+
+def test_a_chance_that_is_not_listed_counts_against_settling():
+    meter = Meter("001643", "001643")
+    assert meter.show(*[doubtful(("001646", 0.6), ("001640", 0.2))] * 3) == []

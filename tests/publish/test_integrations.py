@@ -47,6 +47,14 @@ def test_a_meter_has_a_device_class_that_allows_its_unit(unit, given, expected):
     assert total["availability_topic"] == "edge-ocr/ಮನೆ/status"
 
 
+@pytest.mark.parametrize(
+    ("unit", "kind"),
+    [("m3", "volume_flow_rate"), ("L", "volume_flow_rate"), ("kWh", "power"), ("CCF", None)],
+)
+def test_a_rate_has_the_class_that_the_energy_dashboard_needs(unit, kind):
+    assert configs(unit=unit)[1].get("device_class") == kind
+
+
 def test_a_two_way_meter_is_a_total_and_a_plate_expires():
     assert configs(two_way=True)[0]["state_class"] == "total"
     assert configs("plate")[0]["expire_after"] == 30
@@ -64,7 +72,8 @@ def test_discovery_matches_the_readings_and_is_sent_again_on_birth(device, inbox
     device.start()
     config = json.loads(inbox.wait_for("main-value/config").payload)
     reading = json.loads(inbox.wait_for(config["state_topic"]).payload)
-    assert (config["value_template"], reading["value"]) == ("{{ value_json.value }}", 230.1)
+    assert config["value_template"] == "{{ value_json.total | default(value_json.value) }}"
+    assert reading["total"] == reading["value"] == 230.1
     single("homeassistant/status", "online", 1, hostname="127.0.0.1", port=port)
     assert json.loads(inbox.wait_for("main-value/config").payload) == config
 
@@ -76,7 +85,7 @@ def test_entities_of_a_renamed_or_changed_reader_are_withdrawn(device, broker, p
     with subscription(port, "#") as messages:
         (inbox := Inbox(messages, port)).payloads("")
     retained = {m.topic.split("/")[-2] for m in inbox.messages if m.topic.endswith("/config")}
-    assert retained == {"tickets-value", "tickets-rate", "tickets-flow"}
+    assert retained == {"tickets-value", "tickets-rate", "tickets-flow", "tickets-problem"}
 
 
 def test_the_topics_of_ai_on_the_edge(device, inbox):

@@ -1,0 +1,150 @@
+"""What a counter can have done in some time, and what it usually does."""
+
+from dataclasses import dataclass
+from decimal import ROUND_UP, Context, Decimal
+from typing import NamedTuple
+
+from edge_ocr.config.meter import HOUR, MeterLimits
+from edge_ocr.meter.baseline import Baseline
+from edge_ocr.meter.rival import Rival
+from edge_ocr.meter.scale import DIP, NEAR_ZERO, Scale
+from edge_ocr.reading import Reading
+
+SMALL_STEPS = 9
+USUAL_MARGIN = 3
+"""A rise is usual if it is this small, or within this many times the highest recent rate."""
+KNOWN_AFTER = 3
+"""Advances, after which a meter's usual rate means something."""
+COINCIDENCE, BURST_COINCIDENCE = 3, 20
+"""A misread digit explains a rise if the true rise is this many times less than its place. More is
+asked within BURST_SECONDS, in which an unusual rise is common."""
+BURST_SECONDS = 3 * HOUR
+LENIENCY = 20
+"""Frames that agree with each other may advance this many times faster than a guessed limit."""
+
+
+def is_segment_test(reading: Reading, digits: int | None) -> bool:
+    """Whether a display shows 8 in every place. A half digit on the left shows as 1."""
+    numerals = reading.text.replace(".", "").lstrip("-")
+    if reading.details.get("display") != "lcd" or len(numerals) < max(digits or 4, 3):
+        return False
+    return set(numerals if digits else numerals.removeprefix("1")) == {"8"}
+
+
+class Stuck(NamedTuple):
+    """A reading that keeps being refused, and what would let it in besides setting the value."""
+
+    text: str
+    max_rate: float | None = None
+    two_way: bool = False
+
+
+@dataclass(frozen=True)
+class Change:
+    """From the stored value to the one that a frame shows, `seconds` after it was last seen."""
+
+    baseline: Baseline
+    value: Decimal
+    seconds: float
+    scale: Scale
+    limits: MeterLimits
+
+    @property
+    def rise(self) -> Decimal:
+        return self.scale.rise(self.baseline.value, self.value)
+
+    @property
+    def max_rate(self) -> float:
+        usual = USUAL_MARGIN * self.baseline.usual_rate
+        return self.limits.max_rate or max(self.scale.default_rate, usual)
+
+    @property
+    def allowance(self) -> Decimal:
+        return self.scale.allowance(self.max_rate, self.seconds)
+
+    @property
+    def usual_reach(self) -> Decimal:
+        usual = self.scale.allowance(USUAL_MARGIN * self.baseline.usual_rate, self.seconds)
+        return max(SMALL_STEPS * self.scale.step, usual)
+
+    @property
+    def has_wrapped(self) -> bool:
+        return self.rise > 0 and self.value < self.baseline.value
+
+    @property
+    def is_a_fall(self) -> bool:
+        """A way through zero that is too long for this meter is one, as after a replacement."""
+        if self.has_wrapped:
+            share = NEAR_ZERO if self.baseline.advances >= KNOWN_AFTER else Decimal("0.3")
+            return self.rise > min(
+                max(self.usual_reach, share * self.scale.capacity), self.allowance
+            )
+        return not self.limits.two_way and self.rise < -DIP * self.scale.step
+
+    @property
+    def is_possible(self) -> bool:
+        return not self.is_a_fall and abs(self.rise) <= self.allowance
+
+    @property
+    def is_usual(self) -> bool:
+        return not self.is_a_fall and abs(self.rise) <= self.usual_reach
+
+    def suspected_place(self) -> int | None:
+        """The digit that is likelier to be misread than the counter is to have moved so."""
+        is_possible = self.is_possible
+        is_unremarkable = self.is_usual or self.baseline.advances < KNOWN_AFTER
+        if is_possible and is_unremarkable and not self.has_wrapped:
+            return None
+        if (misread := self.scale.misread_place(self.baseline.value, self.value)) is None:
+            return None
+        place, true_rise = misread
+        if true_rise > self.usual_reach or true_rise > abs(self.value):  # or it is a new meter
+            return None
+        if is_possible and (place < 2 or abs(self.rise) <= abs(true_rise)):
+            return None
+        may_be_a_burst = is_possible and (self.is_usual or self.seconds < BURST_SECONDS)
+        times = BURST_COINCIDENCE if may_be_a_burst else COINCIDENCE
+        is_striking = times * abs(true_rise) < self.scale.weight(place)
+        return place if is_striking or self.is_a_fall else None
+
+    def may_be_use(self, rival: Rival) -> bool:
+        """Once it is proved: whether the counter ran this far, or the stored value was wrong."""
+        rate = float(abs(rival.value - rival.first)) * HOUR / max(rival.seconds, 1)
+        reach = max(self.allowance, self.scale.allowance(USUAL_MARGIN * rate, self.seconds))
+        if rival.place is None and self.baseline.advances > 0:
+            reach = max(reach, LENIENCY * self.allowance)
+        return not self.is_a_fall and abs(self.rise) <= reach
+
+    def difference(self) -> str:
+        """The highest digit that differs, counted from 1 on the left."""
+        for digit, place in enumerate(reversed(range(self.scale.places)), 1):
+            was, now = (self.scale.numeral(v, place) for v in (self.baseline.value, self.value))
+            if was != now:
+                return f"digit {digit} keeps reading {now} where it was {was}"
+        return f"it keeps reading {self.value}"
+
+    def refusal(self, place: int | None) -> tuple[str, str]:
+        """Why it is not believed, in words and as a code."""
+        if self.is_a_fall:
+            return f"{self.value} is below the last value, {self.baseline.value}", "below_last"
+        if self.is_possible:
+            digit = self.scale.places - (place or 0)
+            return (
+                f"a change of {self.rise} is what misreading digit {digit} gives",
+                "suspect_digit",
+            )
+        default = "" if self.limits.max_rate else " (the default for this counter)"
+        return (
+            f"a change of {self.rise} in {self.seconds / 60:.0f} min exceeds {self.allowance}, "
+            f"at max_rate = {self.max_rate:g} an hour{default}"
+        ), "too_fast"
+
+    def remedy(self, text: str, place: int | None) -> tuple[Stuck, str]:
+        """What a person can do, for the screen and in words."""
+        if self.is_a_fall:
+            return Stuck(text, two_way=True), "use set-meter if it was replaced, or set two_way"
+        if self.is_possible or (place or 0) > 2:
+            return Stuck(text), "clean the meter's cover, or use set-meter"
+        rate = 2 * HOUR * float(abs(self.rise)) / max(self.seconds, 1)
+        ample = float(Context(2, ROUND_UP).create_decimal(rate))
+        return Stuck(text, ample), "raise max_rate, or use set-meter"
