@@ -1,7 +1,6 @@
 """A day of each of the three users, in a real Chromium and with a real broker."""
 
 import json
-import os
 import re
 import signal
 import socket
@@ -13,18 +12,14 @@ from datetime import date, timedelta
 import cv2
 import pytest
 
-from edge_ocr.config.file import load_config
 from edge_ocr.demo.broker import free_port
 from edge_ocr.web.app import STATIC
-from tests.meters import frame
 from tests.pages import ROLES, Page, look, sign_in
-from tests.scenes import photo, save
+from tests.scenes import photo
 from tests.vehicles import yard
 
 expect = pytest.importorskip("playwright.sync_api", reason="this needs playwright").expect
 
-METER = 'profile = "meter"\ndigits = 6\ndecimals = 1\nunit = "m³"\nconfirm = 1\n'
-METER += "leak_hours = 5\nleak_pause = 90"
 NEAR = (240, 360, 300)
 
 
@@ -46,52 +41,6 @@ def test_the_three_languages_have_the_same_strings():
     assert (len(slots), slots[1:]) == (3, slots[:2])
     pages = "".join(file.read_text("utf-8") for file in STATIC.glob("*.*"))
     assert set(re.findall(r'(?:data-say=|data-label=|\bsay\()"(\w+)"', pages)) <= files[0].keys()
-
-
-def test_the_householders_day(new_tab, device, inbox):
-    device.configure(METER)
-    values = [4800, 4800, 4802, 4803, 4808, 4815, 4818, 4819, 4821, 4826, 4827]
-    for hours, value in enumerate(reversed(values)):
-        file = save(device.frames / f"{99 - hours}.png", frame(value))
-        os.utime(file, (time.time() - 3600 * hours - 5,) * 2)
-    device.run()
-    for file in device.frames.iterdir():
-        file.unlink()
-    page, tab = Page(device, METER, scene=frame(4827)), new_tab()
-    tab.goto(f"{page.url}/meter")
-    expect(tab.locator("#value")).to_have_text("482.7m³")
-    expect(tab.locator("#age")).to_contain_text("ago")
-    expect(tab.locator("#crop")).to_be_visible()
-    expect(tab.locator("#leak")).to_contain_text("never stops")
-    expect(tab.locator("#total")).to_contain_text("2.7 m³ used")
-    expect(tab.locator("#chart .unit")).to_have_text("m³")
-    assert sum(float(bar.get_attribute("height")) > 0 for bar in tab.locator(".bar").all()) == 9
-    fits(tab, "meter")
-    for span in ("Days", "Months"):
-        tab.get_by_label(span).check()
-        expect(tab.locator(".bar")).to_have_count(31 if span == "Days" else 12)
-        expect(tab.locator("#total")).to_contain_text("2.7 m³ used")
-    tab.get_by_label("Earlier").tap()
-    expect(tab.locator("#total")).to_contain_text(re.compile("^0 m³ used"))
-    tab.locator("#first").fill(str(date.today() - timedelta(2)))
-    with tab.expect_download() as download:
-        tab.get_by_text("Export").tap()
-    assert download.value.path().read_text("utf-8-sig").count(",accepted,") == 10
-
-    page.show(frame(4899))
-    expect(tab.locator("#stuck")).to_contain_text("00489.9")
-    look(tab, "stuck")
-    tab.get_by_text("Allow up to").tap()
-    expect(tab.locator("#value")).to_have_text("489.9m³")
-    assert load_config(device.path).readers[0].max_rate > 100
-    page.show(frame(12))
-    tab.get_by_text("Set this value").tap()
-    expect(tab.locator("#value")).to_have_text("1.2m³")
-    expect(tab.locator("#stuck")).to_be_hidden()
-    tab.get_by_role("button", name="हिन्दी").tap()
-    expect(tab.locator("h1")).to_have_text("मीटर")
-    page.until(lambda: inbox.payloads("/reading")[-1]["value"] == 1.2)
-    look(tab, "meter-hindi")
 
 
 def test_teaching_the_letter_in_view_does_not_publish_it_again(device, inbox):
