@@ -1,0 +1,1 @@
+"""Check the values that meter readers typed against the photos that they took."""
