@@ -27,6 +27,7 @@ COMMANDS = {
     "train": "learn a model from fonts, glyph packs or labelled images",
     "teach": "adapt a reader of a device to its own pictures",
     "evaluate": "score a glyph pack or a folder of labelled images",
+    "audit": "check a sheet of typed meter readings against their photos",
 }
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130

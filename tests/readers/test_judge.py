@@ -26,11 +26,11 @@ def examples(count, half, seed):
 
 @pytest.fixture(scope="module")
 def fitted():
-    return fit([*examples(1500, 0, seed=0)], MEASUREMENTS)
+    return fit([*examples(5000, 0, seed=0)], MEASUREMENTS)
 
 
 def test_confidence_is_the_share_that_is_right(fitted):
-    seen = np.array([outcome[1:] for outcome in outcomes(fitted, [*examples(3000, 1, seed=1)])])
+    seen = np.array([outcome[1:] for outcome in outcomes(fitted, [*examples(6000, 1, seed=1)])])
     for low, high in ((0, 0.5), (0.5, 0.9), (0.9, 1)):
         promised, right = seen[(low <= seen[:, 0]) & (seen[:, 0] < high)].mean(axis=0)
         assert right == pytest.approx(promised, abs=0.04)
@@ -43,7 +43,7 @@ def test_the_cause_is_what_counts_most_against_a_reading(fitted):
 
 
 def test_the_other_half_has_no_say_in_the_fit(fitted):
-    assert fit([*examples(1500, 0, seed=0), *examples(200, 1, seed=2)], MEASUREMENTS) == fitted
+    assert fit([*examples(5000, 0, seed=0), *examples(200, 1, seed=2)], MEASUREMENTS) == fitted
 
 
 def test_its_file_reads_back_and_another_version_is_refused(fitted, tmp_path, monkeypatch):
