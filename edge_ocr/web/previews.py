@@ -37,8 +37,8 @@ def proposal(picture: Grey, settings: ReaderSettings, state_dir: Path) -> dict[s
     height, width = picture.shape
     if settings.profile == "pin":  # the next letter may lie anywhere in the tray
         return {"box": [0, 0, width, height], "found": True}
-    pointed_out = ("box", "corners", "wheels", "dials", "counter_clockwise", "reference", "marker")
-    nothing: dict[str, Any] = dict.fromkeys(pointed_out)
+    regions = ("box", "corners", "wheels", "dials", "marker", "markers")
+    nothing: dict[str, Any] = dict.fromkeys((*regions, "counter_clockwise", "reference"))
     anywhere = replace(settings, **nothing)
     if settings.dials:
         anywhere = replace(anywhere, digits=None, decimals=None)
