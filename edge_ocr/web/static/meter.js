@@ -1,7 +1,8 @@
 import { drawBars } from "./chart.js";
 import { $, element, reporting } from "./common.js";
+import { costOf, editTariff } from "./meter-cost.js";
 import { address, ask, midnight, picture, run, send, write } from "./screen.js";
-import { ago, number, say, when } from "./words.js";
+import { ago, knows, number, say, when } from "./words.js";
 
 // For each span: how many bars are shown, where one starts, and how it is named.
 const SPANS = {
@@ -47,30 +48,68 @@ async function showChart() {
   $("#later").disabled = !pagesBack;
 }
 
-function showStuck(stuck) {
-  if (stuck && $("#stuck").hidden) $("#set").elements.value.value = stuck.text;
-  $("#stuck").hidden = !stuck;
-  if (!stuck) return write("#stuck-note", "");
+// Slabs are counted by the month, so a day costs what it added to its month's bill.
+async function showPeriods() {
+  const now = new Date(1000 * meter.now);
+  const lastTwo = (span) => ask("meter/use", { edges: [-1, 0, 1].map((n) => span.start(now, n) / 1000).join() });
+  const [[yesterday, today], [lastMonth, thisMonth]] = (await Promise.all([SPANS.day, SPANS.month].map(lastTwo))).map(({ use }) => use);
+  const untilYesterday = now.getDate() === 1 ? lastMonth : thisMonth - today;
+  const show = (selector, used, monthSoFar, fixed = 0) => {
+    const parts = [element("span", "", used === null ? "–" : amount(used))];
+    if (used !== null && meter.slabs.length) {
+      const cost = costOf(monthSoFar, meter.slabs) - costOf(monthSoFar - used, meter.slabs) + fixed;
+      parts.push(" ", element("span", "cost", meter.currency + number(cost, { minimumFractionDigits: 2, maximumFractionDigits: 2 })));
+    }
+    $(selector).replaceChildren(...parts);
+  };
+  show("#today", today, thisMonth);
+  show("#yesterday", yesterday, untilYesterday);
+  show("#this-month", thisMonth, thisMonth, meter.fixed_charge);
+  show("#last-month", lastMonth, lastMonth, meter.fixed_charge);
+}
+
+function showBlind({ problem, frame_time }) {
+  $("#blind").hidden = !problem || problem === "stuck";
+  const hasPicture = !$("#blind").hidden && problem !== "no_camera";
+  picture("#present", hasPicture && address("meter/picture.jpg", { at: Math.floor(frame_time / 2) }));
+  write("#cause", say(knows(`blind_${problem}`) ? `blind_${problem}` : "blind_unclear"));
+}
+
+function showStuck({ stuck, problem, role }) {
+  const isStuck = problem === "stuck";
+  if (isStuck && $("#stuck").hidden) $("#set").elements.value.value = stuck.text;
+  $("#stuck").hidden = !isStuck;
+  if (!isStuck) return write("#stuck-note", "");
   write("#stuck-words", say(stuck.two_way ? "stuck_low" : "stuck_high", { reading: stuck.text }));
+  $("#set").hidden = role === "viewer";
   $("#remedy").hidden = !(stuck.max_rate || stuck.two_way);
   write("#remedy", stuck.two_way ? say("allow_backwards") : say("raise_rate", { rate: number(stuck.max_rate ?? 0) }));
 }
 
-async function show(state, isNew) {
-  const isNewHour = meter && Math.floor(state.now / 900) !== Math.floor(meter.now / 900);
-  const hasNews = state.latest.number !== meter?.latest.number;
-  meter = state;
+function showReading(state, isNew) {
   const places = state.multiplier === 1 ? { minimumFractionDigits: state.decimals } : {};
   const value = state.value === null ? "–" : number(state.value, { useGrouping: false, ...places });
   if (isNew || value !== $("#value").firstChild?.data) $("#value").replaceChildren(value, element("small", "", state.unit ?? ""));
+  $("#value").classList.toggle("doubtful", Boolean(state.problem));
   write("#age", state.checked ? say("read_ago", { ago: ago(state.now - state.checked) }) : say("nothing_yet"));
-  picture("#crop", state.latest.has_crop && `/api/entries/${state.latest.number}/crop.jpg`);
+  picture("#crop", !state.problem && state.latest.has_crop && address("meter/crop.jpg", { number: state.latest.number }));
   write("#flow", state.rate === null ? "–" : say("per_hour", { amount: amount(Number(state.rate.toPrecision(3))) }));
   $("#leak-tile").hidden = !state.can_leak;
   $("#leak-tile").className = state.leak ? "alarm" : "";
-  write("#leak", say(state.leak ? "leaking" : "no_leak"));
-  showStuck(state.stuck);
-  if (isNew || hasNews || isNewHour) await showChart();
+  write("#leak", say(state.leak === null ? "not_known" : state.leak ? "leaking" : "no_leak"));
+  $("#edit-tariff").hidden = state.role === "viewer";
+}
+
+// What the sums and the chart depend on. Midnight falls on a quarter of an hour in every zone.
+const basis = (state) => JSON.stringify([state.latest.number, Math.floor(state.now / 900), state.slabs, state.fixed_charge]);
+
+async function show(state, isNew) {
+  const hasChanged = isNew || basis(state) !== basis(meter);
+  meter = state;
+  showReading(state, isNew);
+  showBlind(state);
+  showStuck(state);
+  if (hasChanged) await showPeriods().then(showChart);
 }
 
 function turn(pages) {
@@ -82,10 +121,11 @@ $("#spans").onchange = () => turn(0);
 $("#earlier").onclick = () => turn(pagesBack + 1);
 $("#later").onclick = () => turn(pagesBack - 1);
 addEventListener("resize", () => meter && turn(pagesBack));
+$("#edit-tariff").onclick = () => editTariff(meter);
 $("#export").onsubmit = (event) => {
   event.preventDefault();
   const period = { reader: meter.reader, from: midnight($("#first")), to: midnight($("#last"), 1) };
-  Object.assign(document.createElement("a"), { href: address("readings.csv", period), download: "" }).click();
+  Object.assign(document.createElement("a"), { href: address("meter/readings.csv", period), download: "" }).click();
 };
 $("#set").onsubmit = reporting($("#stuck-note"), "…", async () => {
   await send("meter/set", { value: $("#set").elements.value.value });
