@@ -27,6 +27,7 @@ function showReaders(names) {
 async function refresh() {
   const state = await ask("state");
   $("#device-name").textContent = state.device;
+  $("#sign-out").hidden = !state.passwords.includes("owner");
   showReaders(state.readers.map(({ name }) => name));
   const link = state.status.connected ? ["Broker connected", "good"] : ["Broker away", "warn"];
   showLink(...(state.broker.enabled ? link : ["No broker", ""]));
@@ -55,6 +56,7 @@ function showTab() {
 
 addEventListener("hashchange", showTab);
 $("#reader").addEventListener("change", showTab);
+$("#sign-out").onclick = () => ask("sign-out", {}).then(() => location.reload());
 await showTab();
 for (;;) {
   await new Promise((resolve) => setTimeout(resolve, PAUSE));
