@@ -1,5 +1,6 @@
 import { showFrame } from "./aim.js";
 import { $, $$, ask, readerName, reporting, tell } from "./common.js";
+import { mountCycle } from "./cycle.js";
 import { Dials } from "./dials.js";
 import { Region } from "./region.js";
 import { upload } from "./upload.js";
@@ -97,7 +98,7 @@ async function preview() {
 function showProfile() {
   for (const label of $$("[data-profiles]")) label.hidden = !applies(label);
   region.isUpright = fields.profile.value !== "meter";
-  $("#dials").hidden = region.isUpright;
+  $("#dials").hidden = $("#cycle").hidden = region.isUpright;
   $("#gate").hidden = fields.profile.value !== "plate";
   $("#pins").hidden = fields.profile.value !== "pin";
 }
@@ -179,6 +180,7 @@ fields.pin_file.onchange = reporting($("#setup-note"), "Checking the list…", a
   reread();
   return "Press Save to use this list.";
 });
+mountCycle($("#cycle"), reader);
 $("#find").onclick = find;
 $("#whole").onclick = () => {
   useWholePicture();
