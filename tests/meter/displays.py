@@ -3,24 +3,45 @@
 import cv2
 import numpy as np
 
+from edge_ocr import Box
 from tests.meters import box_of, lcd, on_a_meter
 from tests.scenes import snap
 
-LABELS = {"CUM": (90, 112), "BILL": (220, 112), "kWh": (300, 250), "kVAh": (180, 250)}
-BOX = list(box_of(lcd("00000.0")))
+WINDOW = box_of(lcd("00000.0"))
+GLASS = WINDOW.grown(45)
+BOX = list(WINDOW)
 READER = f'profile = "meter"\ndisplay = "lcd"\ndigits = 6\ndecimals = 1\nbox = {BOX}\n'
 
+_ABOVE, _BELOW = WINDOW.y - 30, WINDOW.bottom + 2
+LABELS = {
+    "CUM": Box(WINDOW.x, _ABOVE, 70, 28),
+    "BILL": Box(WINDOW.x + 110, _ABOVE, 70, 28),
+    "kVAh": Box(WINDOW.x + 60, _BELOW, 70, 28),
+    "kWh": Box(WINDOW.x + 180, _BELOW, 70, 28),
+}
 
-def label_box(label):
-    x, y = LABELS[label]
-    return [x - 5, y - 22, 70, 28]
+
+def _ink(text):
+    """From 0 to 1, in the pixels of the whole face."""
+    face, ink, inside = on_a_meter(lcd(text)), np.zeros((480, 640)), WINDOW.grown(-4).slices
+    window = face[inside]
+    ink[inside] = ((np.median(window) - window) / (np.median(window) - window.min())).clip(0, 1)
+    return ink
+
+
+def _face(ink, ground, stroke, seed=0):
+    face = on_a_meter(lcd("00000.0"))
+    face[GLASS.grown(40).slices] = 120
+    face[GLASS.slices] = (ground + (stroke - ground) * ink)[GLASS.slices]
+    return snap(face, seed)
 
 
 def screen(text, *labels, seed=0):
-    scene = on_a_meter(lcd(text))
+    words = np.zeros((480, 640), np.uint8)
     for label in labels:
-        cv2.putText(scene, label, LABELS[label], cv2.FONT_HERSHEY_SIMPLEX, 0.7, 50, 2, cv2.LINE_AA)
-    return snap(scene, seed)
+        at = LABELS[label].x + 5, LABELS[label].y + 22
+        cv2.putText(words, label, at, cv2.FONT_HERSHEY_SIMPLEX, 0.7, 255, 2, cv2.LINE_AA)
+    return _face(np.maximum(_ink(text), words / 255), 190, 50, seed)
 
 
 def cycle(kwh, seed=0):
@@ -34,13 +55,9 @@ def cycle(kwh, seed=0):
 
 
 def led(text, dim_place, dim_rows):
-    """One numeral is nearly dark over `dim_rows`, a pair of shares of the display's height."""
-    counter = lcd(text)
-    lit = (counter.picture.astype(float) - np.median(counter.picture)) / -np.ptp(counter.picture)
-    height, width = lit.shape
-    pitch = counter.build.pitch * counter.build.height
-    columns = np.abs(np.arange(width) - counter.centres[dim_place][0]) < pitch / 2
-    top, bottom = (round(share * height) for share in dim_rows)
-    lit[top:bottom, columns] *= 0.12
-    counter.picture[:] = 20 + 220 * lit.clip(0, 1)
-    return snap(on_a_meter(counter))
+    """One of six numerals is nearly dark over `dim_rows`, a pair of shares of the height."""
+    ink, pitch = _ink(text), WINDOW.width // 6
+    top, bottom = (WINDOW.y + round(share * WINDOW.height) for share in dim_rows)
+    left = WINDOW.x + dim_place * pitch
+    ink[top:bottom, left : left + pitch] *= 0.15
+    return _face(ink, 20, 235)

@@ -18,7 +18,7 @@ from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
-from tests.meter.displays import BOX, READER, cycle, label_box, led, screen
+from tests.meter.displays import BOX, LABELS, READER, cycle, led, screen
 from tests.meters import frame
 from tests.scenes import save
 
@@ -28,7 +28,7 @@ STILL = np.eye(2, 3)
 
 def marked(device, *labels):
     save(device.folder / "kwh.png", screen("04821.3", "CUM", "kWh"))
-    return f'{READER}reference = "kwh.png"\nmarkers = {[*map(label_box, labels)]}\n'
+    return f'{READER}reference = "kwh.png"\nmarkers = {[list(LABELS[one]) for one in labels]}\n'
 
 
 def channel_of(device, reader):
@@ -116,7 +116,7 @@ def test_a_multiplexed_display_gives_only_what_it_showed(device, inbox):
     upper, lower = (0, 0.45), (0.55, 1)
     device.show(*(led("14862.3", place, upper) for place in (2, 5, 1, 3, 4)))
     device.show(*[led("14862.8", 5, lower)] * 3, *[led("14862.8", 5, upper)] * 3)
-    device.show(*(led("14862.8", place, lower) for place in (2, 3, 4)))
+    device.show(*(led("14862.8", place, lower) for place in (2, 0, 1, 0)))
     device.run()
     assert inbox.texts() == ["14862.3", "14862.8"]
     assert "uneven_segments" in {one["reason_code"] for one in inbox.payloads("/rejected")}
