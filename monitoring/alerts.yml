@@ -1,9 +1,9 @@
-# Prometheus alert rules for edge-ocr. They expect the devices to be scraped as the job "edge-ocr".
+# Prometheus alert rules for edge-ocr. The names of the jobs that scrape the devices begin with "edge-ocr".
 groups:
   - name: edge-ocr
     rules:
       - alert: EdgeOcrDown
-        expr: up{job="edge-ocr"} == 0
+        expr: up{job=~"edge-ocr.*"} == 0
         for: 5m
         labels: {severity: critical}
         annotations:
