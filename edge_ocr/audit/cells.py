@@ -20,6 +20,8 @@ MAX_DIGITS = 18
 def number_in(cell: str) -> float | None:
     """None unless it is a number of zero or more. A unit may follow it."""
     plain = _UNIT.sub("", to_ascii(unicodedata.normalize("NFKC", cell))).strip("'=\"+\u200b ")
+    if re.fullmatch(r"\d(\.\d+)?E\+?0?\d", plain, re.ASCII | re.IGNORECASE):
+        return round(float(plain), 6)
     for form in _FORMS:
         if len(plain) < 2 * MAX_DIGITS and (found := re.fullmatch(form, plain, re.ASCII)):
             whole = re.sub(r"\D", "", found["whole"])

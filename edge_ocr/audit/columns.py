@@ -107,7 +107,10 @@ class _Table:
 
     def value_column(self, photos: Photos, agreeing: Agreeing) -> int:
         """The one that the photos bear out most often."""
-        numeric, photo = self._numeric(), self.columns["photo"]
+        photo, is_called = self.columns["photo"], self._is_called
+        numeric = [
+            at for at in self._numeric() if is_called(at, "value") or not is_called(at, "consumer")
+        ]
         votes: Counter[int] = Counter()
         shown = [row for row in self.rows if len(numeric) > 1 and photos.has(row.cell(photo))]
         for row in shown[:: len(shown) // MAX_TRIALS + 1]:
@@ -117,8 +120,8 @@ class _Table:
                 break
         most = max(votes.values(), default=0)
         fitting = [at for at in numeric if votes[at] >= most / 2 - 0.5]
-        current = [at for at in fitting if not self._is_called(at, "previous")] or fitting
-        called = [at for at in current if self._is_called(at, "value")] or current
+        current = [at for at in fitting if not is_called(at, "previous")] or fitting
+        called = [at for at in current if is_called(at, "value")] or current
         if len(called) == 1 or most:
             return max(called, key=lambda at: (votes[at], at))
         choices = ", ".join(repr(self.headings[at]) for at in called) or "none holds numbers"

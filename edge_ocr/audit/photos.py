@@ -30,7 +30,7 @@ class Photos:
         self.folder, self._index = folder.absolute(), scratch_database()
         self._index.execute("CREATE TABLE photos (stem BLOB, path BLOB)")
         paths = (p.relative_to(self.folder) for p in images_under([self.folder], True, Skipped()))
-        rows = ((os.fsencode(_folded(path.stem)), bytes(path)) for path in paths)
+        rows = ((_key(path.stem), bytes(path)) for path in paths)
         self._index.executemany("INSERT INTO photos VALUES (?, ?)", rows)
         self._index.execute("CREATE INDEX by_stem ON photos (stem)")
 
@@ -44,14 +44,16 @@ class Photos:
         stem = PurePath(wanted[-1]).stem if has_suffix else wanted[-1]
         fits: dict[Path, int] = {}
         query = "SELECT path FROM photos WHERE stem = ?"
-        for (stored,) in self._index.execute(query, [os.fsencode(stem)]):
+        for (stored,) in self._index.execute(query, [_key(stem)]):
             path = Path(os.fsdecode(stored))
             own = [*map(_folded, (path if has_suffix else path.with_suffix("")).parts)]
             if own[-(shared := min(len(own), len(wanted))) :] == wanted[-shared:]:
                 fits[path] = shared
         best = [path for path, shared in fits.items() if shared == max(fits.values())]
-        if len(best) != 1:
-            raise ImageError(f"{len(best) or 'no'} photos in the folder have that name")
+        if not best:
+            raise ImageError("the photo is not in the folder")
+        if len(best) > 1:
+            raise ImageError(f"{len(best)} photos in the folder have that name")
         return self.folder / best[0]
 
     def has(self, cell: str) -> bool:
@@ -126,6 +128,10 @@ def _parts(cell: str) -> list[str]:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def _key(stem: str) -> bytes:
+    return _folded(stem).encode(errors="surrogateescape")
 
 
 def _are_alike(one: bytes, other: bytes) -> bool:

@@ -107,6 +107,7 @@ def test_the_point_is_placed_by_the_sheet_or_else_is_in_doubt(audit):
     [
         ("", [], "has no rows"),
         ("name,value\nx,5\n", [], "--photo-column"),
+        ("photo,account,value\na.jpg,5,locked\n", [], "none holds numbers"),
         ("photo,x,y\na.jpg,5,7\n", [], "--value-column"),
         ("photo,x\na.jpg,5\n", ["--value-column", "units"], "no column has the heading 'units'"),
         ("photo,x\na.jpg,5\n", ["--value-column", "9"], "no column '9'"),
@@ -136,7 +137,16 @@ def test_a_name_finds_one_photo_in_the_folder_or_none(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cell", ["123456.5", "0123456.50", "1,23,456.5", "123,456.5", "123.456,5", "123 456,5 m³"]
+    "cell",
+    [
+        "123456.5",
+        "0123456.50",
+        "1.234565E+05",
+        "1,23,456.5",
+        "123,456.5",
+        "123.456,5",
+        "123 456,5 m³",
+    ],
 )
 def test_a_number_however_it_is_written(cell):
     assert number_in(cell) == 123456.5
