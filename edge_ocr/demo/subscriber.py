@@ -3,7 +3,7 @@
 import queue
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
@@ -29,4 +29,5 @@ def subscription(port: int, topics: str = "#") -> Iterator["queue.Queue[MQTTMess
         yield inbox
     finally:
         client.disconnect()
-        client.loop_stop()
+        with suppress(AttributeError):  # paho races with a thread that is already ending
+            client.loop_stop()
