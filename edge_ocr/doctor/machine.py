@@ -2,17 +2,15 @@
 
 import os
 import shutil
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from edge_ocr.publish.messages import rfc3339
+from edge_ocr.sources.clock import RELEASE_TIME, Moment
 
 CONTROLLERS = Path("/sys/fs/cgroup/cgroup.controllers")
 LEAST_FREE_MIB = 200
-EARLIEST = 1_790_000_000
-"""A time before this release, in September 2026."""
 
 
 class Finding(NamedTuple):
@@ -50,16 +48,17 @@ def _disk(state_dir: Path) -> Finding:
             "disk",
             "warning",
             f"{damaged[0]} was set aside",
-            "test the SD card, then delete that file",
+            "test the SD card, then delete that file and restart the service",
         )
     return Finding("disk", "ok", f"{free} MiB are free")
 
 
 def _clock() -> Finding:
     cure = "connect the network, and run `sudo timedatectl set-ntp true`"
-    now, timesync = time.time(), Path("/run/systemd/timesync")
-    if now < EARLIEST:
-        return Finding("clock", "FAILED", f"it says {rfc3339(now)}", cure)
-    if timesync.is_dir() and not (timesync / "synchronized").exists():
-        return Finding("clock", "warning", f"{rfc3339(now)}, but not set from the network", cure)
-    return Finding("clock", "ok", rfc3339(now))
+    now = Moment.now()
+    if now.time < RELEASE_TIME:
+        return Finding("clock", "FAILED", f"it says {rfc3339(now.time)}", cure)
+    if now.is_estimate:
+        detail = f"{rfc3339(now.time)}, but not set from the network; dated passes are refused"
+        return Finding("clock", "warning", detail, f"{cure}; or fit a real-time clock")
+    return Finding("clock", "ok", rfc3339(now.time))

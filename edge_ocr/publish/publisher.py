@@ -6,6 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 
 from edge_ocr.errors import EdgeOcrError
 from edge_ocr.publish.link import Link, Presence, connect
@@ -113,8 +114,9 @@ class Publisher:
         sent_to, last_answer = 0, time.monotonic()
 
         def send(message: Message) -> None:
-            for echo in self._echoes(message):
-                unanswered[link.send(echo)] = echo
+            # An earlier format's reading has no checksum, and may lack a field.
+            with suppress(KeyError, TypeError, ArithmeticError):
+                unanswered.update({link.send(echo): echo for echo in self._echoes(message)})
             unanswered[link.send(message.as_of_now())] = message
 
         while not self._abandoned:
@@ -137,9 +139,9 @@ class Publisher:
                 return False
             if not unanswered:
                 last_answer = now
-                if refused and now > self._retry_at:
+                if now > self._retry_at:  # also for readings that a failing disk had kept back
                     refused.clear()
-                    sent_to, self.refusal = 0, None
+                    sent_to, self.refusal, self._retry_at = 0, None, now + REFUSAL_DELAY
             # A refused topic waits as a whole, so that its order is kept and the others go on.
             for message in self._outbox.waiting(sent_to, max(0, WINDOW - len(unanswered)), refused):
                 send(message)
@@ -149,7 +151,7 @@ class Publisher:
                     send(notice)
             if finishing and (not unanswered or now - last_answer > PATIENCE):
                 break
-            self._news.wait(1 if unanswered or refused else None)
+            self._news.wait(1 if unanswered or refused or self._outbox.depth else None)
         return True
 
     def _refused(self, message: Message, refusal: str, is_news: bool) -> None:

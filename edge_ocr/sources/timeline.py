@@ -15,12 +15,15 @@ class Timeline:
 
     def dated(self, moment: Moment) -> Moment:
         """Give it each frame's in turn. With no clock, only what is sure to have passed counts."""
-        previous, self._previous = self._previous, moment
-        if moment.is_set:
+        previous = self._previous
+        if not (previous and moment.boot and moment.uptime < previous.uptime):  # frames may be old
+            self._previous = moment
+        if moment.is_set and not moment.is_estimate:
             self.latest = moment.time
             return moment
         if self.latest is None:  # as systemd does: it is no earlier than this was installed
             self.latest = max(time.time(), Path(__file__).stat().st_mtime)
         elif previous is not None:
             self.latest += moment.since(previous)
+        self.latest = max(self.latest, moment.time)
         return moment._replace(time=self.latest, is_estimate=True)

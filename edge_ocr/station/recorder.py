@@ -3,41 +3,48 @@
 import json
 import logging
 import math
-import re
-import time
+import uuid
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, Protocol
 
 from edge_ocr.channels.base import Channel, scale_of, state_key
 from edge_ocr.channels.entries import Act, Entry, crop_of, record_of
 from edge_ocr.channels.tracker import Sighting
 from edge_ocr.config.file import Config
+from edge_ocr.digests import sha256
 from edge_ocr.publish.messages import Topics
 from edge_ocr.reading import Reading, Status
 from edge_ocr.scripts import on_one_line
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
-from edge_ocr.station.console import Console
 from edge_ocr.storage.history import History, Limits
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
 
 log = logging.getLogger(__name__)
 
+SALT_KEY = "salt"
 ANSWER_DAYS = 30
 """For which a customer's answer keeps its crop and glyphs, to be made a lesson."""
 REPEAT_TIME = 3600.0
 """Seconds within which a rejection of the same kind as the last is not stored again."""
 
 
+class Viewer(Protocol):
+    def show(self, entry: Entry, frame: Frame) -> None: ...
+
+
 class Recorder:
-    def __init__(self, config: Config, outbox: Outbox, console: Console | None) -> None:
+    def __init__(self, config: Config, outbox: Outbox, console: Viewer | None) -> None:
         self._outbox, self._console, self.history = outbox, console, History(outbox)
         self._messages: list[Message] = []
         self._complaints: dict[str, tuple[str, float]] = {}
         self._has_news = False
         self.reconfigure(config)
+        if outbox.state(SALT_KEY) is None and not outbox.problem:
+            outbox.remember({SALT_KEY: uuid.uuid4().hex})
         if self.history.is_new:
             self._begin_history()
 
@@ -57,7 +64,9 @@ class Recorder:
             reading = replace(reading, details={**reading.details, "time_estimated": True})
         _log(name, reading)
         seq = self._last_seq + reading.accepted
-        message = self.topics.event(name, reading, moment.time, seq, channel.expiry)
+        own_id = self._id_of(name, sighting, seq) if reading.accepted else None
+        named = replace(reading, details={**reading.details, "id": own_id})
+        message = self.topics.event(name, named, moment.time, seq, channel.expiry)
         is_shown = self._console or (reading.accepted and not channel.is_personal)
         crop = crop_of(reading, frame if moment == frame.moment else None) if is_shown else None
         own = json.loads(message.payload)["id"], self._queued(message) if reading.accepted else None
@@ -76,21 +85,23 @@ class Recorder:
 
     def act(self, channel: Channel, act: Act, role: str) -> dict[str, Any]:
         """Gives its payload."""
-        kind, now = "confirmed" if act.status == "confirmed" else "action", time.time()
+        kind, now = "confirmed" if act.status == "confirmed" else "action", Moment.now()
         fields = {
             "profile": channel.settings.profile,
             "status": act.status,
             **act.fields,
             "by": role,
+            **({"time_estimated": True} if now.is_estimate or not now.is_set else {}),
         }
         expiry = channel.expiry if act.status in ("confirmed", "opened") else None
-        message = self.topics.about(channel.name, kind, fields, now, self._last_seq + 1, expiry)
+        message = self.topics.about(
+            channel.name, kind, fields, now.time, self._last_seq + 1, expiry
+        )
         payload, number = json.loads(message.payload), self.history.next_number()
         log.info("%s: %s by the %s: %s", channel.name, act.status, role, fields["text"])
         self.history.counts[channel.name, act.status] += 1
-        self._store(
-            record_of(number, channel.name, now, self._queued(message), payload), act.attachments
-        )
+        record = record_of(number, channel.name, now.time, self._queued(message), payload)
+        self._store(record, act.attachments)
         return payload
 
     def commit(self, states: Mapping[str, Any], along: Mapping[str, Any]) -> bool:
@@ -115,6 +126,12 @@ class Recorder:
     def _last_seq(self) -> int:
         return self._outbox.last_seq + len(self._messages)
 
+    def _id_of(self, reader: str, sighting: Sighting, seq: int) -> str:
+        """A recorded frame that is read again, as after a run on a read-only disk, keeps its id."""
+        reading, moment = sighting
+        facts = self._outbox.state(SALT_KEY), self.topics.of(reader), seq, *moment, reading.text
+        return str(uuid.UUID(bytes=sha256(ascii(facts).encode())[:16], version=4))
+
     def _queued(self, message: Message) -> int | None:
         self._messages.append(message)
         self._has_news = True
@@ -125,7 +142,7 @@ class Recorder:
         reading, last = entry.reading, self._complaints.pop(channel.name, ("", 0.0))
         if reading.accepted or (channel.sees_items and reading.status is Status.REJECTED):
             return True
-        kind = re.sub(r"[\d.]+", "", reading.reason or "")
+        kind = reading.reason_code or reading.status.value
         is_repeat = last[1] and abs(entry.time - last[1]) < REPEAT_TIME / (
             1 if kind == last[0] else 60
         )
@@ -174,7 +191,9 @@ class Recorder:
 
 
 def _use_of(fields: Mapping[str, Any]) -> float | None:
-    """What a meter has counted since its last value. A value that was set is no use."""
+    """What a meter has counted since its last value. Version 0.1.0's payloads did not say."""
+    if "used" in fields:
+        return fields["used"]
     value, previous, rate = (fields.get(key) for key in ("value", "previous", "rate"))
     if value is None:
         return None

@@ -1,85 +1,157 @@
-"""Open the SQLite file in the state directory."""
+"""Open the SQLite file in the state directory, whatever has become of it or of its disk."""
 
 import errno
-import logging
+import fcntl
+import os
 import shutil
 import sqlite3
-import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from edge_ocr.errors import StateError
-from edge_ocr.storage.migrations import VERSION, migrate
-
-log = logging.getLogger(__name__)
+from edge_ocr.storage.migrations import VERSION, has_its_tables, migrate
+from edge_ocr.storage.pages import PAGE, as_text, commits, log_of
+from edge_ocr.storage.salvage import IN_MEMORY, Losses, draft_of, replace_with_draft, salvage
 
 FILE_NAME = "state.db"
+LEAST_ROOM = 2**18
+"""Free bytes without which a failed opening is not tried again."""
+
+_FAILING_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EIO)
+_DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_IOERR_READ", "SQLITE_IOERR_CORRUPTFS")
+
+
+class Opened(NamedTuple):
+    database: sqlite3.Connection
+    refusal: str | None = None
+    """Why it can only be read."""
+    losses: Losses | None = None
+    """If it was damaged."""
+
+
+def open_state(
+    state_dir: Path, is_damaged: bool = False, keep_alive: Callable[[], None] = lambda: None
+) -> Opened:
+    """`keep_alive` is called often during a salvage, which may take minutes."""
+    path = state_dir / FILE_NAME
+    try:
+        if not path.exists():
+            state_dir.mkdir(parents=True, exist_ok=True)
+            replace_with_draft(path) if draft_of(path).exists() else path.touch(0o644)
+        # A crash can spoil only the last commit. SQLite would drop all after a damaged one.
+        if not (is_damaged or sum(not commit.is_sound for commit in commits(path)) > 1):
+            with suppress(sqlite3.Error, UnicodeError):
+                return _as_it_is(path)
+        return _salvaged(path, keep_alive)
+    except OSError as cause:
+        if cause.errno not in _FAILING_DISK:
+            raise StateError(f"cannot use the state_dir {state_dir}: {cause.strerror}") from cause
+        return Opened(_new(":memory:"), cause.strerror)
 
 
 def open_database(state_dir: Path) -> sqlite3.Connection:
-    """Locked to this process. A damaged file is set aside, and a new one begun."""
+    return open_state(state_dir).database
+
+
+def locked(state_dir: Path) -> ExitStack:
+    """Until it is closed. SQLite's own lock does not cover a salvage, or a read-only disk."""
+    with ExitStack() as lock:
+        try:
+            state_dir.mkdir(parents=True, exist_ok=True)
+            lock.callback(os.close, folder := os.open(state_dir, os.O_RDONLY))
+            fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as cause:
+            raise StateError(f"another edge-ocr is using the state_dir {state_dir}") from cause
+        except OSError:  # opening the database will say what is wrong
+            pass
+        return lock.pop_all()
+
+
+def is_damage(error: Exception) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith(_DAMAGE)
+
+
+def has_room(state_dir: Path, for_a_copy: bool) -> bool:
     path = state_dir / FILE_NAME
     try:
         state_dir.mkdir(parents=True, exist_ok=True)
+        needed = LEAST_ROOM + (path.stat().st_size if for_a_copy else 0)
+        files = (state_dir, path) if path.exists() and not for_a_copy else (state_dir,)
+        is_writable = all(os.access(file, os.W_OK) for file in files)
+        return is_writable and shutil.disk_usage(state_dir).free >= needed
+    except OSError:
+        return False
+
+
+def _as_it_is(path: Path) -> Opened:
+    """Locked to this process, or else read-only. Raises a SQLite error if it is damaged."""
+    try:
+        with _connecting(path.absolute().as_uri()) as database:
+            version = _checked_version(database, path)
+            database.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;"
+                "PRAGMA wal_autocheckpoint = 200; BEGIN EXCLUSIVE; COMMIT;"
+            )
+            migrate(database, version)
+        return Opened(database)
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorname == "SQLITE_BUSY":
+            raise StateError(f"another edge-ocr is using the state_dir {path.parent}") from error
+        # These two ways of opening take no lock and make no file.
+        how = "mode=ro&vfs=unix-none" if log_of(path).exists() else "immutable=1"
+        with _connecting(f"{path.absolute().as_uri()}?{how}") as database:
+            version = _checked_version(database, path)
+        if not version:
+            database.close()
+        return Opened(database if version else _new(":memory:"), str(error))
+
+
+def _salvaged(path: Path, keep_alive: Callable[[], None]) -> Opened:
+    draft, refusal = draft_of(path), "there is no room to repair the database"
+    if has_room(path.parent, for_a_copy=True):
         try:
-            return _connected(path)
-        except sqlite3.DatabaseError as error:
-            if not is_damage(error):
-                raise
-            set_aside(path, error)
-            return _connected(path)
-    except OSError as cause:
-        if cause.errno == errno.ENOSPC:
-            return _in_memory(state_dir)
-        raise StateError(f"cannot use the state_dir {state_dir}: {cause.strerror}") from cause
-    except sqlite3.Error as cause:
-        if cause.sqlite_errorname == "SQLITE_BUSY":
-            raise StateError(f"another edge-ocr is using the state_dir {state_dir}") from cause
-        if (
-            cause.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR"))
-            or not shutil.disk_usage(state_dir).free
-        ):
-            return _in_memory(state_dir)
-        raise StateError(f"cannot open {path}: {cause}") from cause
+            draft.unlink(missing_ok=True)
+            with closing(_new(str(draft))) as database:
+                losses = salvage(path, database, {}, keep_alive)
+            replace_with_draft(path)
+            return _as_it_is(path)._replace(losses=losses)
+        except (sqlite3.Error, OSError) as error:
+            refusal = str(error)
+            with suppress(OSError):
+                draft.unlink() if path.exists() else replace_with_draft(path)
+    database = _new(":memory:")
+    return Opened(database, refusal, salvage(path, database, IN_MEMORY, keep_alive))
 
 
-def is_damage(error: sqlite3.Error) -> bool:
-    name = getattr(
-        error, "sqlite_errorname", "SQLITE_CORRUPT" * (type(error) is sqlite3.DatabaseError)
-    )
-    return name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
-
-
-def set_aside(path: Path, error: sqlite3.Error) -> None:
-    kept = path.with_name(f"{path.name}.damaged-{time.time_ns()}")
-    for suffix in ("-wal", ""):
-        if (file := Path(f"{path}{suffix}")).exists():
-            file.rename(f"{kept}{suffix}")
-    log.error("%s is damaged (%s); it is kept as %s, and a new one begun", path, error, kept.name)
-
-
-def _in_memory(state_dir: Path) -> sqlite3.Connection:
-    log.error("the disk of %s is full or failing; until a restart, nothing is stored", state_dir)
-    database = sqlite3.connect(":memory:", check_same_thread=False)
-    migrate(database, 0)
-    database.execute("PRAGMA max_page_count = 2000")
+def _new(name: str) -> sqlite3.Connection:
+    with _connecting(name) as database:
+        database.execute("PRAGMA journal_mode = OFF")
+        migrate(database, 0)
     return database
 
 
-def _connected(path: Path) -> sqlite3.Connection:
-    database = sqlite3.connect(path, timeout=1, check_same_thread=False)
+@contextmanager
+def _connecting(name: str) -> Iterator[sqlite3.Connection]:
+    """The connection is closed only if the block fails."""
+    database = sqlite3.connect(name, timeout=1, check_same_thread=False, uri=True)
     try:
-        database.execute("PRAGMA locking_mode = EXCLUSIVE")
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        if version > VERSION:
-            raise StateError(f"{path} has format version {version}; this release reads {VERSION}")
+        database.text_factory = as_text
         database.executescript(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -256;"
-            "PRAGMA secure_delete = ON; PRAGMA wal_autocheckpoint = 200; BEGIN EXCLUSIVE; COMMIT;"
+            f"PRAGMA locking_mode = EXCLUSIVE; PRAGMA page_size = {PAGE}; PRAGMA cache_size = -256;"
         )
-        if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-            raise sqlite3.DatabaseError(" ".join(verdict.split()))
-        migrate(database, version)
-    except (sqlite3.Error, StateError):
+        yield database
+    except BaseException:
         database.close()
         raise
-    return database
+
+
+def _checked_version(database: sqlite3.Connection, path: Path) -> int:
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version > VERSION:
+        raise StateError(f"{path} has format version {version}; this release reads {VERSION}")
+    (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
+    if verdict != "ok" or not has_its_tables(database, version):
+        raise sqlite3.DatabaseError(verdict)
+    return version

@@ -1,14 +1,17 @@
 """What a device has read and what people have done at it, kept within a limit of age and size."""
 
 import json
+import math
 import time
 from collections import Counter
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any, NamedTuple
 
+from edge_ocr.storage.checksums import with_checksum
 from edge_ocr.storage.outbox import Outbox
+from edge_ocr.storage.retention import DAY, RetentionClock
 
-DAY = 86_400
 KEY = "history"
 BATCH = 200
 """Entries forgotten at a time, so that lowering a limit never holds up the loop."""
@@ -44,20 +47,22 @@ class History:
     """Its writes join the outbox's next transaction, so a reading is in both or in neither."""
 
     def __init__(self, outbox: Outbox) -> None:
-        self._outbox, state = outbox, outbox.state(KEY) or {}
+        self._outbox, state = outbox, outbox.state(KEY) or _state_of_rows(outbox)
         self.is_new = not state
         self._last: int = state.get("last", 0)
         self._lag: float = state.get("lag", 0.0)
         self._used: dict[str, float] = dict(state.get("used", {}))
+        newest = outbox.sound_rows("history", "FROM history ORDER BY number DESC LIMIT 1")
+        self._clock_when_added = state.get("clock", newest[0][3] + self._lag if newest else None)
+        self._clock = RetentionClock(self._clock_when_added)
         self.counts = Counter({(r, status): n for r, status, n in state.get("counts", [])})
         """Of every entry there has been, by reader and status."""
 
     @property
     def state(self) -> dict[str, Any]:
         counts = [[*key, count] for key, count in self.counts.items()]
-        return {
-            KEY: {"last": self._last, "lag": self._lag, "used": {**self._used}, "counts": counts}
-        }
+        times = {"lag": self._lag, "clock": self._clock_when_added}
+        return {KEY: {"last": self._last, "used": {**self._used}, "counts": counts, **times}}
 
     def next_number(self) -> int:
         self._last += 1
@@ -69,16 +74,20 @@ class History:
         if use is not None:
             used = self._used[record.reader] = round(self._used.get(record.reader, 0) + use, 9)
         self._lag = max(round(time.time() - record.time, -3), 0)
-        row = *record[:-1], json.dumps(record.more, ensure_ascii=False), scale, used
-        self._outbox.include(f"INSERT INTO history VALUES ({','.join('?' * len(row))})", row)
+        self._clock_when_added = self._clock.now()
+        more = json.dumps(record.more, ensure_ascii=False)
+        row = with_checksum("history", (*record[:-1], more, scale, used))
+        statement = f"INSERT OR IGNORE INTO history VALUES ({','.join('?' * len(row))})"
+        self._outbox.include(statement, row)
 
     def attach(self, number: int, kind: str, content: bytes) -> None:
-        row = number, kind, time.time(), content
+        row = number, kind, self._clock.stamp(), content
         self._outbox.include("INSERT OR IGNORE INTO attachments VALUES (?, ?, ?, ?)", row)
 
     def keep_as_latest(self, entry: Mapping[str, Any], scale: str, crop: bytes | None) -> None:
         row = entry["reader"], scale, entry["number"], json.dumps(entry, ensure_ascii=False), crop
-        self._outbox.include("REPLACE INTO latest VALUES (?, ?, ?, ?, ?)", row)
+        statement = "REPLACE INTO latest VALUES (?, ?, ?, ?, ?, ?)"
+        self._outbox.include(statement, with_checksum("latest", row), ("latest of", row[0]))
 
     def rename(self, old: str, new: str) -> None:
         for table in ("history", "latest"):
@@ -94,19 +103,34 @@ class History:
 
         Age runs from the newest entry's own time, so that a folder of old photos has a history.
         """
-        now, rows = time.time(), self._outbox.rows
+        now, rows = min(time.time(), self._clock.now()), self._outbox.rows
         for kind, days in limits.attachment_days.items():
             past = "FROM attachments WHERE kind = ? AND stored < ?", (kind, now - days * DAY)
             if rows(f"SELECT 1 {past[0]} LIMIT 1", past[1]):
-                self._outbox.include(f"DELETE {past[0]}", past[1])
-        oldest = rows("SELECT number, time FROM history ORDER BY number LIMIT ?", (BATCH,))
+                self._outbox.include(f"DELETE {past[0]}", past[1], ("tidy", kind))
+        # A wrong clock misdates entries both ways, so none goes before the ones ahead of it.
+        query = "SELECT number, time FROM history WHERE +time < ? ORDER BY number LIMIT ?"
         cutoff = now - self._lag - limits.days * DAY
-        gone = [number for number, when in oldest if when < cutoff]
-        if self.is_too_large(limits):
-            gone = gone or [number for number, _ in oldest[: BATCH // 10]]
+        old = takewhile(lambda row: row[1] < cutoff, rows(query, (now + DAY, BATCH)))
+        gone = [number for number, _ in old]
+        if not gone and self.is_too_large(limits):
+            gone = [number for number, _ in rows(query, (math.inf, BATCH // 10))]
         if gone:
             statement = f"DELETE FROM history WHERE number IN ({','.join('?' * len(gone))})"
-            self._outbox.include(statement, gone)
+            self._outbox.include(statement, gone, "tidy")
 
     def is_too_large(self, limits: Limits) -> bool:
         return any(size > limits.mib * 2**20 for (size,) in self._outbox.rows("SELECT * FROM size"))
+
+
+def _state_of_rows(outbox: Outbox) -> dict[str, Any]:
+    """For a history whose state was damaged. It is empty for a new one."""
+    counts = outbox.rows("SELECT reader, status, count(*), max(number) FROM history GROUP BY 1, 2")
+    used = outbox.rows("SELECT reader, used, max(number) FROM history WHERE used > 0 GROUP BY 1")
+    if not counts:
+        return {}
+    return {
+        "last": max(row[3] for row in counts),
+        "counts": [row[:3] for row in counts],
+        "used": {reader: total for reader, total, _ in used},
+    }

@@ -16,8 +16,6 @@ COMMON = 200
 RECENT = 5000
 """Entries that are searched for one or two characters, which the index of threes cannot find."""
 
-_COLUMNS = ", ".join(f"history.{name}" for name in Record._fields)
-
 Period = tuple[float, float]
 """From its first moment, up to but not including its second."""
 EVER: Period = (-math.inf, math.inf)
@@ -25,30 +23,35 @@ EVER: Period = (-math.inf, math.inf)
 
 class Lookup:
     def __init__(self, outbox: Outbox) -> None:
-        self._rows = outbox.rows
+        self._outbox, self._rows = outbox, outbox.rows
 
     def entry(self, number: int) -> Record | None:
-        return next(iter(self._records("WHERE number = ?", number)), None)
+        return next(iter(self._records("history WHERE number = ?", number)), None)
 
     def newest(self, reader: str, most: int) -> list[Record]:
-        return self._records(
-            "WHERE reader = ? ORDER BY time DESC, number DESC LIMIT ?", reader, most
+        """In the order of their coming, which a wrong clock cannot change."""
+        recent = "number > (SELECT max(number) FROM history) - ? AND +reader = ?"
+        found = self._records(
+            f"history WHERE {recent} ORDER BY number DESC LIMIT ?", RECENT, reader, most
         )
+        if len(found) < most:  # other readers have been busier
+            clause = "history WHERE reader = ? ORDER BY time DESC, number DESC LIMIT ?"
+            found += [one for one in self._records(clause, reader, most) if one not in found]
+        return found[:most]
 
     def search(self, reader: str, part: str, period: Period, most: int) -> list[Record]:
         """The newest entries of a period whose text holds `part`."""
-        within = "reader = ? AND time >= ? AND time < ?"
-        if len(part) >= 3 and period == EVER:
-            found = "CROSS JOIN history USING (number) WHERE gram = ? AND reader = ?"
-            query = f"SELECT {_COLUMNS} FROM grams {found} AND instr(text, ?) ORDER BY grams.number"
-            rows = self._rows(
-                f"{query} DESC LIMIT ?", (self._rarest_gram(part), reader, part, most)
-            )
-            return [*map(_record, rows)]
-        recent = f"SELECT * FROM history WHERE {within} ORDER BY time DESC, number DESC LIMIT ?"
-        query = f"SELECT {_COLUMNS} FROM ({recent}) AS history WHERE instr(text, ?) LIMIT ?"
+        if period == EVER and not part:
+            return self.newest(reader, most)
+        if period == EVER and len(part) >= 3:
+            clause = "grams CROSS JOIN history USING (number) WHERE gram = ? AND reader = ?"
+            clause += " AND instr(text, ?) ORDER BY grams.number DESC LIMIT ?"
+            return self._records(clause, self._rarest_gram(part), reader, part, most)
+        recent = "SELECT number FROM history WHERE reader = ? AND time >= ? AND time < ?"
+        recent += " ORDER BY time DESC, number DESC LIMIT ?"
+        clause = f"({recent}) CROSS JOIN history USING (number) WHERE instr(text, ?) LIMIT ?"
         reach = most if not part else RECENT if period == EVER else -1
-        return [*map(_record, self._rows(query, (reader, *period, reach, part, most)))]
+        return self._records(clause, reader, *period, reach, part, most)
 
     def during(self, readers: Sequence[str], period: Period) -> Iterator[Record]:
         """Oldest first, a page at a time, so that the loop is never kept from the database."""
@@ -67,10 +70,15 @@ class Lookup:
 
     def latest(self, reader: str, scale: str) -> dict[str, Any] | None:
         """Its last accepted reading, whole, unless it has been set up anew since."""
-        rows = self._rows(
-            "SELECT entry FROM latest WHERE reader = ? AND scale = ?", (reader, scale)
+        held = self._outbox.unwritten(("latest of", reader))
+        rows = (
+            [held]
+            if held
+            else self._outbox.sound_rows("latest", "FROM latest WHERE reader = ?", [reader])
         )
-        return {**json.loads(rows[0][0]), "reader": reader} if rows else None
+        return next(
+            ({**json.loads(row[3]), "reader": reader} for row in rows if row[1] == scale), None
+        )
 
     def attachment(self, number: int, kind: str) -> bytes | None:
         query = "SELECT content FROM attachments WHERE number = ? AND kind = ?"
@@ -84,9 +92,8 @@ class Lookup:
         return bool(self._rows(query, (number, kind)))
 
     def with_attachment(self, reader: str, kind: str, most: int) -> list[Record]:
-        query = f"SELECT {_COLUMNS} FROM attachments CROSS JOIN history USING (number)"
-        query += " WHERE kind = ? AND reader = ? ORDER BY stored DESC LIMIT ?"
-        return [*map(_record, self._rows(query, (kind, reader, most)))]
+        clause = "attachments CROSS JOIN history USING (number) WHERE kind = ? AND reader = ?"
+        return self._records(f"{clause} ORDER BY stored DESC LIMIT ?", kind, reader, most)
 
     def _rarest_gram(self, part: str) -> str:
         """The three of its characters that the fewest entries hold."""
@@ -95,7 +102,7 @@ class Lookup:
         return min(grams, key=lambda gram: self._rows(query, (gram, COMMON)))
 
     def _pages(self, reader: str, period: Period) -> Iterator[Record]:
-        clause = "WHERE reader = ? AND time >= ? AND time < ? AND (time > ? OR number > ?)"
+        clause = "history WHERE reader = ? AND time >= ? AND time < ? AND (time > ? OR number > ?)"
         clause += " ORDER BY time, number LIMIT ?"
         after, number = period[0], 0
         while page := self._records(clause, reader, after, period[1], after, number, PAGE):
@@ -103,10 +110,10 @@ class Lookup:
             after, number = page[-1].time, page[-1].number
 
     def _records(self, clause: str, *values: object) -> list[Record]:
-        return [*map(_record, self._rows(f"SELECT {_COLUMNS} FROM history {clause}", values))]
+        return [*map(_record, self._outbox.sound_rows("history", f"FROM {clause}", values))]
 
 
 def _record(row: Sequence[Any]) -> Record:
-    record = Record(*row)
+    record = Record(*row[: len(Record._fields)])
     allowed = None if record.allowed is None else bool(record.allowed)
-    return record._replace(allowed=allowed, more=json.loads(row[-1]))
+    return record._replace(allowed=allowed, more=json.loads(record.more))  # type: ignore[arg-type]

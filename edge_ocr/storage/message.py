@@ -1,7 +1,7 @@
 """What waits in the outbox."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -13,9 +13,18 @@ class Message:
     """Its place in the outbox; 0 for a message that is not kept there."""
     expires: float | None = None
     """The time after which it must not be acted on."""
+    deadline: float | None = field(default=None, compare=False)
+    """The same moment on the monotonic clock, which nobody can set back."""
+
+    def __post_init__(self) -> None:
+        if self.expires is not None and self.deadline is None:
+            object.__setattr__(self, "deadline", time.monotonic() + self.expires - time.time())
 
     def as_of_now(self) -> "Message":
-        """A late one goes to the topic `expired`: it is on record, and opens no gate."""
-        if self.expires is None or self.expires > time.time():
+        """One that is late by either clock goes to the topic `expired`, where it opens no gate."""
+        if self.expires is None or self.deadline is None:
             return self
+        left = min(self.expires - time.time(), self.deadline - time.monotonic())
+        if left > 0:
+            return replace(self, expires=time.time() + left)
         return replace(self, topic=f"{self.topic.rpartition('/')[0]}/expired", expires=None)

@@ -1,6 +1,7 @@
 """The database's tables. Each script takes it from one format version to the next."""
 
 import sqlite3
+from contextlib import closing
 
 _OUTBOX = """
 CREATE TABLE outbox (
@@ -53,7 +54,28 @@ CREATE TRIGGER attachment_removed AFTER DELETE ON attachments BEGIN
 END;
 """
 
-_SCRIPTS = (_OUTBOX, _HISTORY)
+# Rows that are already there keep a null checksum, so the upgrade needs only a few pages of room.
+# `tally` says how many rows there should be, so that a salvage can count the lost ones.
+_COUNTERS = "".join(
+    f"""CREATE TRIGGER {table}_{event} AFTER {event} ON {table} BEGIN
+        UPDATE tally SET {table} = {table} {step};
+    END;"""
+    for table in ("outbox", "history")
+    for event, step in (("insert", "+ 1"), ("delete", "- 1"))
+)
+_CHECKSUMS = f"""
+ALTER TABLE outbox ADD COLUMN deadline REAL;
+ALTER TABLE outbox ADD COLUMN checksum INTEGER;
+ALTER TABLE state ADD COLUMN checksum INTEGER;
+ALTER TABLE history ADD COLUMN checksum INTEGER;
+ALTER TABLE latest ADD COLUMN checksum INTEGER;
+CREATE TABLE state_copy (key TEXT PRIMARY KEY, value TEXT NOT NULL, checksum INTEGER);
+CREATE TABLE tally (outbox INTEGER NOT NULL, history INTEGER NOT NULL);
+INSERT INTO tally VALUES ((SELECT count(*) FROM outbox), (SELECT count(*) FROM history));
+{_COUNTERS}
+"""
+
+_SCRIPTS = (_OUTBOX, _HISTORY, _CHECKSUMS)
 VERSION = len(_SCRIPTS)
 
 
@@ -62,3 +84,15 @@ def migrate(database: sqlite3.Connection, version: int) -> None:
     if version < VERSION:
         steps = "".join(_SCRIPTS[version:])
         database.executescript(f"BEGIN; {steps} PRAGMA user_version = {VERSION}; COMMIT;")
+
+
+def has_its_tables(database: sqlite3.Connection, version: int) -> bool:
+    """A flipped bit can rename a column or alter a trigger, and SQLite will not mind."""
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript("".join(_SCRIPTS[: max(version, 0)]))
+        return _schema(model) <= _schema(database) if version > 0 else not _schema(database)
+
+
+def _schema(database: sqlite3.Connection) -> set[str]:
+    rows = database.execute("SELECT name, tbl_name, sql FROM sqlite_master")
+    return {"".join(" ".join(map(str, row)).split()) for row in rows}

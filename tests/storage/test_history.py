@@ -31,7 +31,7 @@ def fill(outbox, times, texts=None, profile="plate", use=None):
 
 
 def tidy(outbox, history, limits):
-    for _ in range(300):
+    for _ in range(150):
         history.tidy(limits)
         outbox.put([], {})
 
@@ -54,7 +54,7 @@ def test_old_entries_and_photos_go_and_take_their_index_with_them(outbox, monkey
     assert [record.number for record in lookup.during(["main"], EVER)] == [3, 4]
     assert lookup.attachment(4, "photo") == b"jpeg"
     monkeypatch.setattr(time, "time", lambda: now + 8 * DAY)
-    tidy(outbox, history, ROOMY)
+    tidy(outbox, History(outbox), ROOMY)
     assert (lookup.attachment(4, "photo"), lookup.entry(3)) == (None, None)
     assert outbox.rows("SELECT DISTINCT number FROM grams") == [(4,)]
 

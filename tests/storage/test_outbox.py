@@ -79,19 +79,6 @@ def test_it_starts_on_a_full_disk(tmp_path):
     assert waiting == [1]
 
 
-@pytest.mark.parametrize("at", [0, 4096, 20_000])
-def test_a_damaged_database_is_set_aside_whole(tmp_path, at):
-    with closing(Outbox(tmp_path)) as outbox:
-        outbox.put([message(seq) for seq in range(1, 100)], {})
-    content = bytearray((tmp_path / "state.db").read_bytes())
-    content[at : at + 5000] = b"\xee" * 5000
-    (tmp_path / "state.db").write_bytes(content)
-    with closing(Outbox(tmp_path)) as outbox:
-        outbox.put([message(1)], {})
-        assert seqs(outbox) == [1]
-    assert [path.read_bytes() for path in tmp_path.glob("state.db.damaged-*[0-9]")] == [content]
-
-
 def test_a_later_format_is_left_alone(tmp_path):
     with closing(sqlite3.connect(tmp_path / "state.db")) as database:
         database.execute("PRAGMA user_version = 9")
