@@ -24,7 +24,7 @@ class Table(NamedTuple):
 TABLES = {
     "outbox": Table("nttn[n-]{1,3}", 7, slice(0, 6)),
     "state": Table("tt[n-]?", 3, slice(0, 2), 1),
-    "history": Table("nttntt[n-]{2}[t-][n-]{2}t[t-][n-]{1,2}", 15, slice(2, 14), 11),
+    "history": Table("nttntt[n-]{2}[t-][n-]{2}t[t-][n-]{1,3}", 16, slice(2, 15), 11),
     "latest": Table("ttnt[b-][n-]?", 6, slice(1, 4), 3),
     "attachments": Table("ntnb", 4),
     "tally": Table("nn", 2),

@@ -1,11 +1,9 @@
 """What a device has read and what people have done at it, kept within a limit of age and size."""
 
 import json
-import math
 import time
 from collections import Counter
-from collections.abc import Mapping
-from itertools import takewhile
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from edge_ocr.storage.checksums import with_checksum
@@ -74,9 +72,11 @@ class History:
         if use is not None:
             used = self._used[record.reader] = round(self._used.get(record.reader, 0) + use, 9)
         self._lag = max(round(time.time() - record.time, -3), 0)
-        self._clock_when_added = self._clock.now()
+        self._clock_when_added = now = self._clock.now()
+        # An entry that a clock dates far back must not be taken for an old one.
+        ages_from = now - self._lag if now - time.time() > DAY else None
         more = json.dumps(record.more, ensure_ascii=False)
-        row = with_checksum("history", (*record[:-1], more, scale, used))
+        row = with_checksum("history", (*record[:-1], more, scale, used, ages_from))
         statement = f"INSERT OR IGNORE INTO history VALUES ({','.join('?' * len(row))})"
         self._outbox.include(statement, row)
 
@@ -108,16 +108,22 @@ class History:
             past = "FROM attachments WHERE kind = ? AND stored < ?", (kind, now - days * DAY)
             if rows(f"SELECT 1 {past[0]} LIMIT 1", past[1]):
                 self._outbox.include(f"DELETE {past[0]}", past[1], ("tidy", kind))
-        # A wrong clock misdates entries both ways, so none goes before the ones ahead of it.
-        query = "SELECT number, time FROM history WHERE +time < ? ORDER BY number LIMIT ?"
         cutoff = now - self._lag - limits.days * DAY
-        old = takewhile(lambda row: row[1] < cutoff, rows(query, (now + DAY, BATCH)))
-        gone = [number for number, _ in old]
+        query = "SELECT number FROM history WHERE reader = ?1 AND time < ?2"
+        query += f" AND ifnull(ages_from, time) < ?2 LIMIT {BATCH}"
+        gone = [number for name in self._readers() for (number,) in rows(query, (name, cutoff))]
         if not gone and self.is_too_large(limits):
-            gone = [number for number, _ in rows(query, (math.inf, BATCH // 10))]
+            oldest = rows("SELECT number FROM history ORDER BY number LIMIT ?", (BATCH // 10,))
+            gone = [number for (number,) in oldest]
         if gone:
             statement = f"DELETE FROM history WHERE number IN ({','.join('?' * len(gone))})"
             self._outbox.include(statement, gone, "tidy")
+
+    def _readers(self) -> Iterator[str]:
+        """Also those that have been removed. Each costs one look in the index."""
+        name, query = "", "SELECT reader FROM history WHERE reader > ? ORDER BY reader LIMIT 1"
+        while rows := self._outbox.rows(query, (name,)):
+            yield (name := rows[0][0])
 
     def is_too_large(self, limits: Limits) -> bool:
         return any(size > limits.mib * 2**20 for (size,) in self._outbox.rows("SELECT * FROM size"))

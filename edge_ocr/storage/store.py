@@ -91,6 +91,8 @@ class Store:
                 except sqlite3.Error as error:
                     if not self._recovers_from(error, "read"):
                         break
+                except UnicodeError:  # it was asked for a damaged text
+                    break
         return []
 
     def sound_rows(self, table: str, clause: str, values: Row = ()) -> list[Row]:
