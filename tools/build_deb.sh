@@ -47,7 +47,7 @@ lay_out_program() {
     printf '#!/opt/edge-ocr/bin/python\nfrom edge_ocr.cli.main import main\n\nraise SystemExit(main())\n' |
         install /dev/stdin "$venv/bin/edge-ocr"
     ln -s /opt/edge-ocr/bin/edge-ocr "$tree/usr/bin/edge-ocr"
-    rm -rf "${packages:?}/bin" "$packages"/edge_ocr-*/direct_url.json
+    rm -rf "${packages:?}/bin" "$packages/joblib/test" "$packages"/edge_ocr-*/direct_url.json
     install -D -m 644 -t "$tree/usr/lib/systemd/system" "$checkout/systemd/edge-ocr.service"
     install -D -m 644 "$checkout/LICENSE" "$tree/usr/share/doc/edge-ocr/copyright"
 }

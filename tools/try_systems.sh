@@ -6,7 +6,7 @@
 #
 # service  install.sh and the unit under systemd, in a container with only its own loopback.
 # deb      the .deb under systemd: install, upgrade, removal, and taking over from install.sh.
-# deb-arm  the same with the arm64 .deb, emulated and without systemd.
+# deb-arm  install, upgrade and removal of the arm64 .deb, emulated and without systemd.
 # camera   picamera2 beside the OpenCV wheel.
 # arm      installs on aarch64 Bookworm, and compares what it reads with what x86 does.
 #          With DATA=FOLDER it takes SAMPLE (4) pictures of each labelled set too. It gives no timing.

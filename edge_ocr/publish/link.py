@@ -142,7 +142,8 @@ class Link:
             time.sleep(0.002)
             waiting -= {answer.mid for answer in self.answers()}
         self._client.disconnect()
-        self._client.loop_stop()
+        with suppress(AttributeError):  # paho's, if its thread ends just then
+            self._client.loop_stop()
         # With the cycle broken, the client's sockets close now, and not at some later collection.
         self._client.on_connect = self._client.on_disconnect = None
         self._client.on_publish = self._client.on_message = None

@@ -67,14 +67,14 @@ apt purge edge-ocr
 check "a purge takes those too" is_absent /etc/edge-ocr /var/lib/edge-ocr
 
 # The released installer needs apt's OpenCV, which takes very long to install under emulation.
-if has_systemd; then earlier=/opt/573f432; else earlier=$SOURCE; fi
-say "Taking over from $earlier/tools/install.sh"
-"$earlier/tools/install.sh" >/dev/null 2>&1
+has_systemd || exit 0
+say "Taking over from the install.sh of 573f432"
+/opt/573f432/tools/install.sh >/dev/null 2>&1
 take_readings
 note_the_state
 apt install /opt/first.deb
 check "nothing of install.sh's is left" is_absent /opt/edge-ocr.replaced /opt/edge-ocr/bin/pip \
     /usr/local/bin/edge-ocr /etc/systemd/system/edge-ocr.service
 check_that_nothing_is_lost
-! has_systemd || check "it has the wheel's OpenCV" has_opened /opt/edge-ocr/lib/.*/cv2/
-! has_systemd || check "it still starts at boot" test -e /etc/systemd/system/multi-user.target.wants/edge-ocr.service
+check "it has the wheel's OpenCV" has_opened /opt/edge-ocr/lib/.*/cv2/
+check "it still starts at boot" test -e /etc/systemd/system/multi-user.target.wants/edge-ocr.service
