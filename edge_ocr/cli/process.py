@@ -1,7 +1,9 @@
 """Make this process lean. It must be done before NumPy or OpenCV is imported."""
 
 import os
+from importlib import import_module
 
+from edge_ocr.deferred import deferring
 from edge_ocr.heap import keep_the_heap_small
 
 
@@ -13,3 +15,6 @@ def prepare_process() -> None:
     os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     keep_the_heap_small()
+    # Bookworm's NumPy 1.24 loads these at once, and OpenSSL with them. NumPy 2 waits by itself.
+    with deferring("numpy.random", "numpy.ma", "numpy.polynomial", "numpy.fft"):
+        import_module("numpy")

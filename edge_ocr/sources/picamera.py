@@ -218,7 +218,7 @@ def import_picamera2() -> ModuleType:
         ) from cause
     except ValueError as cause:
         raise SourceError(
-            f"picamera2 was built for another NumPy ({cause}): run `pip uninstall numpy "
-            "opencv-python-headless` in the virtual environment, and use python3-opencv from apt"
+            f"picamera2 was built for another NumPy ({cause}): run `pip uninstall numpy` in the "
+            "virtual environment, so that apt's is used"
         ) from cause
     return picamera2
