@@ -63,7 +63,8 @@ class Station:
         self._config, self._stop, self._console = config, stop, console
         self._vitals, self._health_due = Vitals(), time.monotonic() + config.mqtt.health_interval
         self._watchdog, self._commands = Watchdog(), console.commands if console else Commands()
-        self.outbox = outbox = Outbox(config.device.state_dir, config.device.outbox_limit)
+        place = config.device.state_dir, config.device.outbox_limit
+        self.outbox = outbox = Outbox(*place, keep_alive=self._watchdog.feed)
         cleanup.callback(outbox.close)
         self.recorder = Recorder(config, outbox, console)
         self._channels: list[Channel] = []
@@ -103,6 +104,8 @@ class Station:
         readings = self.outbox.last_seq - seq_at_start
         confirm = max(reader.confirm for reader in self._config.readers)
         hint = f"; confirm is {confirm}" if frames and not readings and confirm > 1 else ""
+        if self.outbox.problem:  # a short run may not have told of it, or of all that was lost
+            self._report_health()
         log.info("%d new frames gave %d readings%s", frames, readings, hint)
 
     def channel(self, name: str, kind: type[C]) -> C:
@@ -220,8 +223,9 @@ class Station:
         }
 
     def _delivery(self) -> dict[str, Any]:
-        problem = self._identity.clash or self.outbox.problem or self._publisher.refusal
-        return {"outbox": self.outbox.depth, "dropped": self.outbox.dropped, "problem": problem}
+        problems = self._identity.clash, self.outbox.problem, self._publisher.refusal
+        problem = "; ".join(filter(None, problems)) or None
+        return {"outbox": self.outbox.depth, **self.outbox.losses, "problem": problem}
 
     def _problems(self) -> dict[str, dict[str, str] | None]:
         camera = Problem("no_camera", self.capture.trouble) if self.capture.trouble else None
@@ -252,7 +256,7 @@ class Station:
 
     def _problem_codes(self) -> dict[str, str]:
         codes = {name: problem["code"] for name, problem in self._problems().items() if problem}
-        return codes | ({"": "delivery"} if self._delivery()["problem"] else {})
+        return codes | ({"": problem} if (problem := self._delivery()["problem"]) else {})
 
     def _report_health(self) -> None:
         self._health_due = time.monotonic() + self._config.mqtt.health_interval
@@ -260,6 +264,7 @@ class Station:
         self.recorder.tidy()
         last_good = {one.name: one.last_good and rfc3339(one.last_good) for one in self._channels}
         health = {"time": rfc3339(time.time()), **self._vitals.report(), **self._delivery()}
+        health |= {"time_estimated": True} if Moment.now().is_estimate else {}
         health |= {"last_good_reading": last_good, "version": __version__, **self._identity.fields}
         payload = to_json(health | {"problems": self._problems()})
         self._publisher.notify(Message(self.recorder.topics.of("health"), payload, True))

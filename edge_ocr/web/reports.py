@@ -28,6 +28,8 @@ _FIGURES = {
     "memory_mib": ("memory_mebibytes", "gauge"),
     "outbox": ("outbox_readings", "gauge"),
     "dropped": ("dropped_total", "counter"),
+    "damaged": ("damaged_total", "counter"),
+    "history_lost": ("history_lost_total", "counter"),
     "connected": ("broker_connected", "gauge"),
 }
 
