@@ -14,7 +14,7 @@ from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.meter.multiplex import FrameCombiner
 from edge_ocr.meter.sight import FreezeDetector
-from edge_ocr.meter.tracker import MeterHistory, Phase
+from edge_ocr.meter.tracker import MeterHistory
 from edge_ocr.publish.messages import Topics, rfc3339, to_json
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
@@ -41,8 +41,10 @@ class MeterChannel(Channel):
 
     def look(self, frame: Frame) -> list[Sighting]:
         news = super().look(frame)
+        if news and (failed := news[-1].reading).status is Status.ERROR:
+            self.tracker.sight.fail(frame.moment, Problem("error", failed.reason or ""))
         began = self._capture_began if frame.is_hurried else frame.moment
-        is_due = began and frame.moment.since(began) < self._patience(frame.moment)
+        is_due = began and frame.moment.since(began) < self._patience(began)
         self._capture_began = began if is_due else None
         return news
 
@@ -101,9 +103,9 @@ class MeterChannel(Channel):
     def _news(self, reading: Reading, moment: Moment) -> list[Sighting]:
         return [Sighting(self._scaled(r), at) for r, at in self.tracker.see(reading, moment)]
 
-    def _patience(self, moment: Moment) -> float:
-        """Seconds for which the present capture may go on, after the frame of this moment."""
-        is_read = self.tracker.checked == moment and self.tracker.phase is Phase.TRACKING
+    def _patience(self, began: Moment) -> float:
+        """Seconds for which the capture that `began` may go on."""
+        is_read = self.tracker.checked is not None and self.tracker.checked.time >= began.time
         if self.settings.marker_boxes and not is_read:
             return self.settings.cycle_seconds
         return LED_SECONDS if self._combiner.is_waiting else 0

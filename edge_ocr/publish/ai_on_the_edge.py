@@ -54,6 +54,8 @@ def echoes(main: str, message: Message, per_minute: bool | None = None) -> list[
         "timestamp": f"{datetime.fromisoformat(event['time']).astimezone():%Y-%m-%dT%H:%M:%S%z}",
     }
     change = value and previous and f"{Decimal(value) - Decimal(previous):f}"
+    if event.get("rolled_over") or event.get("rebased"):
+        change = _plain(event.get("used"))
     own = {
         **{key: text for key, text in fields.items() if key not in ("pre", "rate")},
         "rate_per_digitization_round": change,

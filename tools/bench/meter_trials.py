@@ -1,13 +1,19 @@
 """The benchmarks that only meters have."""
 
+import math
+import random
 import tempfile
 import time
+from collections.abc import Iterable
 from datetime import datetime
-from itertools import groupby
+from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
+import cv2
 import numpy as np
 
+from edge_ocr.arrays import Grey
 from edge_ocr.channels.taught import current_models
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.demo import COUNTER
@@ -17,28 +23,71 @@ from edge_ocr.sources.images import images_in, load_image
 from edge_ocr.teaching.teacher import Teacher
 from edge_ocr.training.evaluate import image_outcomes
 from edge_ocr.training.labels import labelled_images
-from tools.bench.rig import DEMO, in_a_frame, milliseconds, run_device
+from tests.meters import box_of, drums, frame
+from tools.bench.meter_world import DAY, HOUR, Meter, shots
+from tools.bench.rig import DEMO, in_a_frame, milliseconds, print_table, run_device
 
 FACE = DEMO / "face"
 TAUGHT = 30
 SPLITS = 3
+COMPOSED_FRAMES = 200
 
 
 def history(data: Path) -> None:
-    """`meter-sequence` through `run`. A change is published if a value within 1 of the new label
-    is, with the time of one of the frames that have that label."""
-    images = labelled_images(data / "meter-sequence")
-    times = [datetime.fromisoformat(image.columns["time"]).timestamp() for image in images]
-    frames = [(load_image(image.path), taken) for image, taken in zip(images, times, strict=True)]
-    truth = [int(image.text) for image in images]
-    changes = [set(run) for _, run in groupby(range(len(truth)), truth.__getitem__)][1:]
-    for confirm in (1, 2):
-        run = run_device(frames, {"profile": "meter", "digits": 6, "confirm": confirm})
-        values = {int(Path(reading["source"]).stem): reading["value"] for reading in run.readings}
-        close = {at for at, value in values.items() if abs(value - truth[at]) <= 1}
-        share = sum(bool(change & close) for change in changes) / len(changes)
-        print(f"confirm {confirm}: {len(values) - len(close)} of {len(values)} are off by over 1;")
-        print(f"  {share:.1%} of {len(changes)} changes are published", flush=True)
+    """Real mounted meters, and pictures of simulated ones, through `run`."""
+    rows = [
+        *(_real(data / "mounted-water", confirm, 2) for confirm in (1, 2)),
+        *(_real(data / "meter-sequence", confirm, 1) for confirm in (1, 2)),
+        *(_composed(seed, interval) for seed, interval in enumerate((60, HOUR, DAY))),
+    ]
+    print_table(["Meter", "confirm", "Frames", "Published", "Wrong", "Up to date"], rows)
+
+
+def _real(folder: Path, confirm: int, tolerance: int) -> list[object]:
+    images = labelled_images(folder)
+    first = images[0].columns
+    reader: dict[str, Any] = {"digits": int(first.get("digits", 6)), "confirm": confirm}
+    if "dials" in first:
+        reader["decimals"], reader["box"] = int(first["decimals"]), [int(first[k]) for k in "xywh"]
+        reader["dials"] = [[*map(int, dial.split())] for dial in first["dials"].split(";")]
+    times = (datetime.fromisoformat(image.columns["time"]).timestamp() for image in images)
+    frames = zip((np.asarray(cv2.imread(str(i.path))) for i in images), times, strict=True)
+    shown = [int(image.text.replace(".", "")) for image in images]
+    return [folder.name, confirm, *_scored(frames, shown, reader, tolerance)]
+
+
+def _composed(seed: int, interval: float) -> list[object]:
+    """A misread digit is drawn as that digit, and a refused frame as fog."""
+    meter = Meter(interval, 6, 1, "drum", 20, None, 2)
+    story = list(shots(meter, random.Random(seed), COMPOSED_FRAMES, 0.05))
+    fog = (frame(0) // 16 + 170).astype(np.uint8)
+    pictures = (
+        frame(int(one.reading.text.replace(".", "")), seed=at) if one.reading.accepted else fog
+        for at, one in enumerate(story)
+    )
+    times = (1.7e9 + seconds for seconds in accumulate(one.elapsed for one in story))
+    reader = {"digits": 6, "decimals": 1, "box": list(box_of(drums(0)))}
+    shown = [one.shown for one in story]
+    return [
+        f"drawn every {interval} s",
+        2,
+        *_scored(zip(pictures, times, strict=True), shown, reader, 2),
+    ]
+
+
+def _scored(
+    frames: Iterable[tuple[Grey, float]], shown: list[int], reader: dict[str, Any], tolerance: int
+) -> list[object]:
+    """A frame is up to date if the last value with its time, or an earlier one, is near `shown`."""
+    readings = run_device(frames, {"profile": "meter", **reader}).readings
+    steps = 10 ** reader.get("decimals", 0)
+    published = {int(Path(one["source"]).stem): round(one["value"] * steps) for one in readings}
+    wrong = sum(abs(value - shown[at]) > tolerance for at, value in published.items())
+    latest, up_to_date = math.inf, 0
+    for at, true in enumerate(shown):
+        latest = published.get(at, latest)
+        up_to_date += abs(latest - true) <= tolerance
+    return [len(shown), len(published), wrong, up_to_date / len(shown)]
 
 
 def region(_: Path) -> None:
