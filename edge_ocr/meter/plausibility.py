@@ -100,6 +100,12 @@ class Change:
         place, true_rise = misread
         if true_rise > self.usual_reach or true_rise > abs(self.value):  # or it is a new meter
             return None
+        if (
+            is_possible
+            and is_unremarkable
+            and self.baseline.value + true_rise >= self.scale.capacity
+        ):
+            return None  # it has gone through zero either way
         if is_possible and (place < 2 or abs(self.rise) <= abs(true_rise)):
             return None
         may_be_a_burst = is_possible and (self.is_usual or self.seconds < BURST_SECONDS)

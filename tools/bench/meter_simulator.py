@@ -54,6 +54,8 @@ class Referee:
         counts["frames"] += 1
         for message, moment in told:
             self._check_value(message, self._shown[moment])
+        if shot.is_replaced:
+            self._clear_run = 0
         if shot.reading.accepted:
             self._clear_run = self._clear_run + 1 if shot.is_clear else 0
         counts["late first values"] += self._clear_run >= 3 and self._published is None

@@ -33,6 +33,7 @@ class Shot(NamedTuple):
     """What the counter truly shows, in steps of its last place."""
     is_clear: bool
     has_restarted: bool
+    is_replaced: bool
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,13 @@ def shots(meter: Meter, rng: random.Random, frames: int, misread_share: float) -
         fog, misread = max(fog - 1, 0), max(misread - 1, 0)
         has_restarted = is_off or rng.random() < RESTART
         yield Shot(
-            reading, Moment(clock, str(boot), uptime), elapsed, shown, is_clear, has_restarted
+            reading,
+            Moment(clock, str(boot), uptime),
+            elapsed,
+            shown,
+            is_clear,
+            has_restarted,
+            is_replaced,
         )
 
 
