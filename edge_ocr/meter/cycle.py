@@ -115,9 +115,7 @@ class Cycle:
     def _numerals(self, reading: Reading, picture: Grey) -> Box | None:
         options = self._reader.options
         if not reading.glyphs:
-            return (
-                options.regions[0] if options.regions else self._showing and self._showing.numerals
-            )
+            return self._showing.numerals if self._showing else next(iter(options.regions), None)
         x, y, width, height = _inked_rows(picture, Box.around(g.box for g in reading.glyphs))
         blank = max((options.digits or 0) - len(reading.glyphs), 0) * width // len(reading.glyphs)
         return Box(x - blank, y, width + blank, height)

@@ -28,8 +28,9 @@ class Rival:
 
     @classmethod
     def restored(cls, stored: State) -> "Rival":
-        first, value = Decimal(stored["first"]), Decimal(stored["value"])
-        return cls(**stored | {"first": first, "value": value, "moment": Moment(*stored["moment"])})
+        exact: State = {key: Decimal(stored[key]) for key in ("first", "value")}
+        exact["moment"] = Moment(*stored["moment"])
+        return cls(**stored | exact)
 
     @property
     def state(self) -> State:

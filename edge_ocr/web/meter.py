@@ -57,7 +57,7 @@ def add_meter(app: App, screen: Screen) -> None:
     def picture() -> bytes:
         """Only while the meter is blind, because the camera may see more than the meter."""
         frame = console.frame if screen.view().get("problem") else None
-        return jpeg(frame and photo_of(frame, PICTURE_SIDE))
+        return jpeg(photo_of(frame, PICTURE_SIDE) if frame else None)
 
     def export() -> Iterator[bytes]:
         table = reports.entries_csv(console, screen.reader.name, period())

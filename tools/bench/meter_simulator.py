@@ -86,7 +86,7 @@ class Referee:
         """It is stuck while its value is none that the last three clear frames showed."""
         has_advanced = self._clear[-1:] != [shot.shown]
         self._clear = [*self._clear[-2:], shot.shown]
-        value = self._published and self._published["value"]
+        value = self._published["value"] if self._published else None
         if value is None or not any(self._is_near(value, shown) for shown in self._clear):
             self._stuck = self._stuck[0] + self._meter.interval, self._stuck[1] + has_advanced
         elif self._stuck[0]:

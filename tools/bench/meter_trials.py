@@ -17,15 +17,19 @@ from edge_ocr.arrays import Grey
 from edge_ocr.channels.taught import current_models
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.demo import COUNTER
+from edge_ocr.matching.places import wheel_positions
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import Reader
+from edge_ocr.reading import Reading
 from edge_ocr.sources.images import images_in, load_image
+from edge_ocr.synthetic.camera import Shot, photograph
+from edge_ocr.synthetic.counters import Build, drum_counter, same_width
 from edge_ocr.teaching.teacher import Teacher
 from edge_ocr.training.evaluate import image_outcomes
 from edge_ocr.training.labels import labelled_images
-from tests.meters import box_of, drums, frame
 from tools.bench.meter_world import DAY, HOUR, Meter, shots
 from tools.bench.rig import DEMO, in_a_frame, milliseconds, print_table, run_device
+from tools.render_samples import face
 
 FACE = DEMO / "face"
 TAUGHT = 30
@@ -60,13 +64,17 @@ def _composed(seed: int, interval: float) -> list[object]:
     """A misread digit is drawn as that digit, and a refused frame as fog."""
     meter = Meter(interval, 6, 1, "drum", 20, None, 2)
     story = list(shots(meter, random.Random(seed), COMPOSED_FRAMES, 0.05))
-    fog = (frame(0) // 16 + 170).astype(np.uint8)
-    pictures = (
-        frame(int(one.reading.text.replace(".", "")), seed=at) if one.reading.accepted else fog
-        for at, one in enumerate(story)
-    )
+    numerals = same_width([face("LiberationSansNarrow-Bold.ttf").line(c) for c in "0123456789"])
+
+    def drawn(reading: Reading) -> Grey:
+        positions = wheel_positions(int(reading.text.replace(".", "") or 0), 6)
+        counter = drum_counter(numerals, positions, Build(), np.random.default_rng(5))
+        scene = counter.picture if reading.accepted else counter.picture // 16 + 170
+        return photograph(scene, Shot(2), noise)
+
+    noise, pictures = np.random.default_rng(seed), (drawn(one.reading) for one in story)
     times = (1.7e9 + seconds for seconds in accumulate(one.elapsed for one in story))
-    reader = {"digits": 6, "decimals": 1, "box": list(box_of(drums(0)))}
+    reader = {"digits": 6, "decimals": 1}
     shown = [one.shown for one in story]
     return [
         f"drawn every {interval} s",
