@@ -61,7 +61,7 @@ class Survey:
         if topic == "status":
             device = replace(device, status=message.payload.decode(errors="replace"))
         else:
-            device = replace(device, payload=message.payload)
+            device = replace(device, payload=bytes(message.payload))
         if device.status or device.payload:
             self._devices[name] = device
         else:

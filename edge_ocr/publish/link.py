@@ -127,6 +127,7 @@ class Link:
         """paho ignores a broker's Receive Maximum, and some brokers then hang up."""
         while self._unsent and len(self._in_flight) < self._most_in_flight:
             (number, message), properties = self._unsent.popleft(), None
+            message = message.as_of_now()  # it may have waited here for room
             if message.expires is not None and self.is_mqtt5:
                 properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
                 properties.MessageExpiryInterval = max(1, math.floor(message.expires - time.time()))

@@ -13,7 +13,9 @@ from urllib.parse import quote
 
 from bottle import response
 
+from edge_ocr.config.file import Config
 from edge_ocr.errors import RefusedError, StateError
+from edge_ocr.files import read_secret
 from edge_ocr.station.console import Console
 from edge_ocr.web.access import OWNER
 from edge_ocr.web.app import App, Json, query, role, typed
@@ -81,13 +83,19 @@ def _prepare(upload: Path, path: Path, state_dir: Path) -> Json:
     with upload.open("rb") as file:
         restore = check_backup(file, path, state_dir)
         config, notes = restore.config, restore.notes
-        for settings in filter(None, (config.mqtt, config.web)):
-            if settings.password_env:
-                settings.password()  # without its variable, the page would not come back
+        _check_that_it_can_start(config)
         unpack(restore)
     if config.web is None:
         notes.append("That device had no web page, so this page will not come back.")
     return {"device": restore.manifest.device, "created": restore.manifest.created, "notes": notes}
+
+
+def _check_that_it_can_start(config: Config) -> None:
+    """What a backup cannot bring must be here already, or the page would not come back."""
+    for variable in (config.mqtt.password_env, config.web and config.web.password_env):
+        read_secret(None, variable)
+    if not (config.source.is_live or Path(str(config.source.path)).exists()):
+        raise StateError(f"that device reads {config.source.path}, which is not on this one")
 
 
 def _restart() -> None:

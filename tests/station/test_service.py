@@ -1,12 +1,16 @@
 import builtins
 import socket
 import tempfile
+from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
 
 from edge_ocr.doctor import machine
+from edge_ocr.errors import OutOfMemoryError
+from edge_ocr.heap import memory_mib
+from edge_ocr.station.health import check_memory
 from tests.scenes import photo
 from tools.bench import soak
 
@@ -73,6 +77,17 @@ def test_the_memory_limit_holds_where_the_kernel_ignores_it(device, cli, monkeyp
     assert "cgroup_enable=memory" in cli("doctor", device.path).out
     process = device.start(EDGE_OCR_MEMORY_MIB="20")
     assert (process.wait(30), "over EDGE_OCR_MEMORY_MIB" in process.stderr.read()) == (1, True)
+
+
+def test_the_memory_limit_leaves_out_pages_that_the_kernel_can_drop(monkeypatch):
+    library = np.memmap(max(Path(cv2.__file__).parent.glob("cv2*.so")), mode="r")
+    monkeypatch.setenv("EDGE_OCR_MEMORY_MIB", str(round(memory_mib("RssAnon")) + 20))
+    assert library[::4096].any()
+    check_memory()
+    held = b"x" * 40 * 2**20
+    with pytest.raises(OutOfMemoryError):
+        check_memory()
+    del held
 
 
 def test_the_doctor_knows_the_numpy_clash(device, cli, monkeypatch):

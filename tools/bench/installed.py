@@ -81,7 +81,7 @@ def _measured(root: Path, scene: Scene, routes: Sequence[str]) -> tuple[float, f
         config = configured(
             home, port, scene.reader, f"[web]\nport = {page}" * bool(routes), source
         )
-        command = [root / "opt/edge-ocr/bin/edge-ocr", "run", config]
+        command = [f"{root}/opt/edge-ocr/bin/edge-ocr", "run", str(config)]
         process = subprocess.Popen(command, env=_unit_environment(), stderr=subprocess.PIPE)
         peak = held = 0.0
         while process.poll() is None:

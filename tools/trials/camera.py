@@ -18,8 +18,8 @@ def main(first: str) -> None:
     sys.modules.update({name: MagicMock() for name in (*STAND_INS, *STAND_INS_FOR_DNG)})
     names = first, "cv2", "picamera2", "numpy", "simplejpeg", "av", "PIL.Image"
     _, cv2, picamera2, numpy, simplejpeg, av, pillow = map(import_module, names)
-    assert cv2.__file__.startswith("/opt/edge-ocr/"), cv2.__file__
-    assert numpy.__file__.startswith("/usr/lib/"), numpy.__file__
+    assert str(cv2.__file__).startswith("/opt/edge-ocr/"), cv2.__file__
+    assert str(numpy.__file__).startswith("/usr/lib/"), numpy.__file__
 
     colour = picamera2.YUV420_to_RGB(numpy.full(64 * 96, 128, numpy.uint8), (64, 64))
     jpeg = simplejpeg.encode_jpeg(numpy.ascontiguousarray(colour))
