@@ -8,7 +8,6 @@ from typing import Any
 from edge_ocr.channels.base import Problem
 from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.config.meter import MeterLimits
-from edge_ocr.meter import witness
 from edge_ocr.meter.baseline import Baseline
 from edge_ocr.meter.flow import Flow
 from edge_ocr.meter.plausibility import LENIENCY, Change, Stuck, is_segment_test
@@ -16,7 +15,7 @@ from edge_ocr.meter.rival import MAX_RIVALS, Rival, rivals_in
 from edge_ocr.meter.scale import DIP, Scale
 from edge_ocr.meter.settle import settled
 from edge_ocr.meter.sight import Sight
-from edge_ocr.meter.witness import unconfirmed, value_of
+from edge_ocr.meter.witness import Waiting, value_of
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 
@@ -53,7 +52,7 @@ class MeterHistory:
             self._baseline.shift(offset)
         self._rules = [limits.max_rate, limits.two_way]
         self._rivals = rivals_in(state) if state.get("rules", self._rules) == self._rules else []
-        self._waiting = [witness.restored(one) for one in state.get("waiting", [])]
+        self._waiting = Waiting.restored(state.get("waiting", []))
         self._refusals = 0
         self.stuck: Stuck | None = None
         self.checked = self._baseline.moment if self._baseline else None
@@ -82,7 +81,7 @@ class MeterHistory:
         return {
             "version": VERSION,
             **(self._baseline.state if self._baseline else {}),
-            "waiting": [witness.stored(seen) for seen in self._waiting],
+            "waiting": self._waiting.state,
             "rivals": [rival.state for rival in self._rivals],
             "rules": self._rules,
             "unbroken": self.flow.unbroken,
@@ -92,7 +91,7 @@ class MeterHistory:
         """A person says what the counter shows. The running total goes on from where it was."""
         self._baseline = self._baseline or Baseline(value, moment, offset=self._offset)
         self._baseline.set(value, moment)
-        self._waiting, self.checked = [], moment
+        self._waiting, self.checked = Waiting(), moment
         self.flow = Flow(self._limits, None, 0.0)
         self._agree(moment)
 
@@ -124,7 +123,8 @@ class MeterHistory:
     def _start(self, seen: Sighting) -> list[Sighting]:
         """With nothing to compare it with, a first value needs a frame on each side, or a twin."""
         self.sight.clear(seen.moment)
-        self._wait(seen)
+        self._wait(seen, DIP)
+        self._waiting.contested = None  # a first value has its own test
         if len(self._waiting) < max(2, self._confirm):
             return []
         scale = Scale.of(seen.reading, self._digits)
@@ -136,15 +136,16 @@ class MeterHistory:
         first = self._waiting.pop(0)
         self._baseline = Baseline(value_of(first), first.moment, offset=self._offset)
         self.checked = first.moment
-        news, later, self._waiting = [self._message(first, None)], self._waiting, []
+        news, later, self._waiting = [self._message(first, None)], self._waiting, Waiting()
         return news + [told for one in later for told in self.see(*one)]
 
     def _follow(self, seen: Sighting, change: Change) -> list[Sighting]:
         """Hold each new value until enough frames have shown the counter at least that far."""
         self._agree(seen.moment)
-        news, baseline = self._wait(seen), change.baseline
+        news, baseline = self._wait(seen, 0), change.baseline
         is_sure = seen.reading.confidence >= SURE and "settled" not in seen.reading.details
-        needed = max(self._confirm, 1 if is_sure and change.is_usual else 2)
+        is_plain = is_sure and change.is_usual and self._waiting.contested is None
+        needed = max(self._confirm, 1 if is_plain else 2)
         while self._waiting:
             oldest = self._waiting[0]
             rise = change.scale.rise(baseline.value, value_of(oldest))
@@ -174,7 +175,9 @@ class MeterHistory:
         support = baseline.support(rival.value)
         if not (rival.is_proved(support) or baseline.is_new_counter(rival.value)):
             return [self._refuse(seen, change, rival.place)]
-        self._waiting, self.checked = [], seen.moment
+        if change.is_possible and change.rise <= 0:
+            return self._follow(seen, change)
+        self._waiting, self.checked = Waiting(), seen.moment
         self._agree(seen.moment)
         if change.may_be_use(rival) and not baseline.was_set:
             return [self._advance(seen, baseline, change.rise)]
@@ -196,16 +199,11 @@ class MeterHistory:
         self._rivals, self._refusals, self.stuck = [], 0, None
         self.sight.clear(moment)
 
-    def _wait(self, seen: Sighting) -> list[Sighting]:
-        """Put `seen` in line for a witness. Gives those before it that it does not bear out."""
-        dropped, baseline = [], self._baseline
-        while self._waiting:
-            latest = self._waiting[-1]
-            if self._leads(value_of(latest), latest.moment, seen, 0 if baseline else DIP):
-                break
-            dropped.append(unconfirmed(self._waiting.pop(), seen))
-        self._waiting.append(seen)
-        return dropped
+    def _wait(self, seen: Sighting, dip: int) -> list[Sighting]:
+        margin = DIP * Scale.of(seen.reading, self._digits).step
+        return self._waiting.add(
+            seen, lambda one: self._leads(value_of(one), one.moment, seen, dip), margin
+        )
 
     def _leads(self, value: Decimal, moment: Moment, later: Sighting, dip: int) -> bool:
         """Whether a counter can have gone from `value` to `later`, which may be `dip` steps low."""
@@ -218,13 +216,8 @@ class MeterHistory:
     def _change(self, seen: Sighting, value: Decimal) -> Change:
         assert self._baseline
         scale = Scale.of(seen.reading, self._digits)
-        return Change(
-            self._baseline,
-            value,
-            seen.moment.since(self.checked or seen.moment),
-            scale,
-            self._limits,
-        )
+        seconds = seen.moment.since(self.checked or seen.moment)
+        return Change(self._baseline, value, seconds, scale, self._limits)
 
     def _advance(self, seen: Sighting, baseline: Baseline, rise: Decimal) -> Sighting:
         previous, value = baseline.value, value_of(seen)

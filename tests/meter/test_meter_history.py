@@ -201,3 +201,8 @@ def test_a_gap_in_the_frames_does_not_end_a_leak_alarm():
 def test_a_chance_that_is_not_listed_counts_against_settling():
     meter = Meter("001643", "001643")
     assert meter.show(*[doubtful(("001646", 0.6), ("001640", 0.2))] * 3) == []
+
+
+def test_of_two_frames_that_contradict_each_other_neither_is_published():
+    meter = Meter("000100", "000100", confirm=2, max_rate=1000)
+    assert meter.show("000138", "000118", "000140", "000140") == ["000140"]
