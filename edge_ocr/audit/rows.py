@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from edge_ocr.audit.cells import number_in
 from edge_ocr.audit.columns import Layout
@@ -19,7 +19,7 @@ from edge_ocr.tables import Row, is_blank
 MAX_NAMED = 3
 """Of the other consumers that have the same photo."""
 
-Mapper = Callable[[Callable[[Claim | None], Finding | None], Iterable[Claim | None]], Iterator]
+Mapper = Callable[..., Iterator[Any]]
 """It works as `map` does, perhaps on other cores or other machines."""
 
 
