@@ -1,4 +1,4 @@
-"""Output pins, through gpiozero."""
+"""Input and output pins, through gpiozero."""
 
 import contextlib
 import os
@@ -8,9 +8,27 @@ from typing import Any
 
 from edge_ocr.errors import ConfigError, MissingExtraError
 
+HEADER_CHIPS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
+"""The labels of the chips that drive a Pi's header."""
+MAX_CHIPS = 64
+
 
 def output_pin(number: int, purpose: str, active_high: bool = True) -> Any:
     """A gpiozero DigitalOutputDevice, switched off. `number` is a BCM number."""
+    with _gpiozero(number, purpose) as gpiozero:
+        if not active_high:
+            _claim_high(gpiozero, number)
+        return gpiozero.DigitalOutputDevice(number, active_high=active_high, initial_value=False)
+
+
+def input_pin(number: int, purpose: str, active_high: bool = True) -> Any:
+    """A gpiozero InputDevice. It is pulled to its inactive level, so a bare contact will do."""
+    with _gpiozero(number, purpose) as gpiozero:
+        return gpiozero.InputDevice(number, pull_up=not active_high)
+
+
+@contextlib.contextmanager
+def _gpiozero(number: int, purpose: str) -> Iterator[Any]:
     try:
         import gpiozero
     except ImportError as cause:
@@ -18,14 +36,31 @@ def output_pin(number: int, purpose: str, active_high: bool = True) -> Any:
     with warnings.catch_warnings(record=True) as excuses, _somewhere_writable():
         warnings.simplefilter("always")  # one for each pin library that it tries in vain
         try:
-            if not active_high:
-                _claim_high(gpiozero, number)
-            return gpiozero.DigitalOutputDevice(
-                number, active_high=active_high, initial_value=False
-            )
+            is_ours_to_choose = os.environ.get("GPIOZERO_PIN_FACTORY", "lgpio") == "lgpio"
+            if gpiozero.Device.pin_factory is None and is_ours_to_choose:
+                gpiozero.Device.pin_factory = _header_factory()
+            yield gpiozero
         except Exception as cause:  # each pin library has errors of its own
             why = "".join(f" ({excuse.message})" for excuse in excuses[:1])
             raise ConfigError(f"the {purpose} cannot use GPIO {number}: {cause}{why}") from cause
+
+
+def _header_factory() -> Any:
+    """gpiozero opens chip 0 or 4, but the header's number varies with the kernel. So it is found
+    by its label, unless EDGE_OCR_GPIO_CHIP names it. None leaves the choice to gpiozero."""
+    try:
+        import lgpio
+        from gpiozero.pins.lgpio import LGPIOFactory
+    except ImportError:
+        return None
+    if named := os.environ.get("EDGE_OCR_GPIO_CHIP"):
+        return LGPIOFactory(int(named))
+    for chip in range(MAX_CHIPS):
+        with contextlib.suppress(Exception), contextlib.ExitStack() as opened:
+            opened.callback(lgpio.gpiochip_close, handle := lgpio.gpiochip_open(chip))
+            if lgpio.gpio_get_chip_info(handle)[-1] in HEADER_CHIPS:
+                return LGPIOFactory(chip)
+    return None
 
 
 def _claim_high(gpiozero: Any, number: int) -> None:

@@ -17,11 +17,19 @@ class error(Exception):  # noqa: N801, N818
 levels = defaultdict(list)
 """All that each line has been: 0, 1, or None while undriven."""
 owners = {}
+chips = {0: "pinctrl-bcm2711"}
+"""The label of each."""
 _handles = count()
 
 
 def gpiochip_open(chip):
-    return next(_handles)
+    if chip not in chips:
+        raise error("can not open gpiochip")
+    return chip << 16 | next(_handles)
+
+
+def gpio_get_chip_info(handle):
+    return [0, 54, f"gpiochip{handle >> 16}", chips[handle >> 16]]
 
 
 def gpiochip_close(handle):

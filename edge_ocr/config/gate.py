@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from edge_ocr.errors import ConfigError
 
@@ -19,6 +20,12 @@ class GateSettings:
     """A GPIO pin's BCM number."""
     relay_seconds: float = 1.0
     relay_active_low: bool = False
+    presence: int | None = None
+    """The pin of a loop detector or a beam."""
+    presence_active_low: bool = False
+    open_for: Literal["any", "coming", "going"] = "any"
+    leads: Literal["in", "out"] | None = None
+    """Where this reader's lane leads. Without it, the reader's name tells."""
 
     def __post_init__(self) -> None:
         for name in ("expiry", "visit_gap", "parked_after", "relay_seconds"):
@@ -27,3 +34,5 @@ class GateSettings:
                 raise ConfigError(f"{name} must be above 0 and at most {most} seconds")
         if self.relay is not None and self.allow_list is None:
             raise ConfigError("a relay needs an allow_list")
+        if self.presence is not None and self.presence == self.relay:
+            raise ConfigError(f"presence and relay cannot both use GPIO {self.relay}")

@@ -1,13 +1,13 @@
 """The vehicles that may pass, kept in step with their file."""
 
 import logging
-from collections import defaultdict
 from datetime import date
 from pathlib import Path
 
 from edge_ocr.errors import DataError
+from edge_ocr.gate.marks import key_of
 from edge_ocr.gate.roster import Entry, Roster, load_roster
-from edge_ocr.readers.plate.formats import Formats, formats_of, shapes_of
+from edge_ocr.readers.plate.formats import Formats, formats_of
 from edge_ocr.sources.clock import Moment
 
 log = logging.getLogger(__name__)
@@ -18,8 +18,19 @@ class AllowList:
 
     def __init__(self, path: Path, formats: Formats | None = None) -> None:
         self._path, self._formats = path, formats or formats_of(None)
-        self._version = self._stamp()
-        self._entries = self._indexed(load_roster(path, self._formats))
+        self._version, self._error = stamp_of(path), ""
+        self._use(load_roster(path, self._formats))
+
+    @property
+    def roster(self) -> Roster:
+        self._refresh()
+        return self._roster
+
+    @property
+    def error(self) -> str:
+        """Why the file cannot be read now, or nothing."""
+        self._refresh()
+        return self._error
 
     def allows(self, plate: str, moment: Moment | None = None) -> bool:
         day = _day_of(moment or Moment.now())
@@ -29,30 +40,34 @@ class AllowList:
         return next(filter(None, (entry.label for entry in self._entries_for(plate))), None)
 
     def _entries_for(self, plate: str) -> list[Entry]:
-        """Each fits a format, so it differs from `plate` only where a place allows O and 0."""
-        if (version := self._stamp()) != self._version:
-            self._version, self._entries = version, {}
-            try:
-                self._entries = self._indexed(load_roster(self._path, self._formats))
-            except DataError as error:
-                log.error("%s; nobody is allowed until it is mended", error)
-        return self._entries.get(shapes_of(plate), [])
+        self._refresh()
+        return self._entries.get(key_of(plate, self._formats), [])
 
-    def _indexed(self, roster: Roster) -> dict[str, list[Entry]]:
+    def _refresh(self) -> None:
+        if (version := stamp_of(self._path)) != self._version:
+            self._version, self._error = version, ""
+            try:
+                self._use(load_roster(self._path, self._formats))
+            except DataError as error:
+                self._roster, self._entries, self._error = Roster(), {}, str(error)
+                log.error("%s; nobody is allowed until it is mended", error)
+
+    def _use(self, roster: Roster) -> None:
         for warning in roster.warnings:
             log.warning("%s", warning)
-        entries = defaultdict(list)
+        self._roster, self._entries = roster, dict[str, list[Entry]]()
         for entry in roster.entries:
-            entries[shapes_of(entry.plate)].append(entry)
-        log.info("%s lists %d plates", self._path, len(entries))
-        return dict(entries)
+            self._entries.setdefault(key_of(entry.plate, self._formats), []).append(entry)
+        log.info("%s lists %d plates", self._path, len(self._entries))
 
-    def _stamp(self) -> tuple[int, int, int] | None:
-        try:
-            status = self._path.stat()
-        except OSError:
-            return None
-        return status.st_ctime_ns, status.st_size, status.st_ino
+
+def stamp_of(path: Path) -> tuple[int, int, int] | None:
+    """It changes whenever the file does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ctime_ns, status.st_size, status.st_ino
 
 
 def _day_of(moment: Moment) -> date | None:

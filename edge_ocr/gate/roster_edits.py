@@ -1,111 +1,187 @@
-"""Add to an allow-list's file, or take from it. Its other rows and columns stay as they are."""
+"""Edit an allow-list's file. Every other row keeps its meaning, or the edit is refused."""
 
-import codecs
 import csv
+import fcntl
 import io
-import re
+import os
+import signal
+import time
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
-from edge_ocr.errors import RefusedError
-from edge_ocr.files import AS_WINDOWS, encoding_of, write_atomically
-from edge_ocr.gate.roster import Entry, Roster, load_roster, plates_in
-from edge_ocr.readers.plate.formats import Formats, shapes_of
-from edge_ocr.tables import Row, as_text, separator_of, table_rows
+from edge_ocr.errors import DataError, RefusedError
+from edge_ocr.files import write_atomically
+from edge_ocr.gate.allowlist import stamp_of
+from edge_ocr.gate.marks import key_of, marks_in
+from edge_ocr.gate.roster import Entry, Roster, roster_of
+from edge_ocr.gate.sheet import Record, Sheet
+from edge_ocr.readers.plate.formats import Formats
+from edge_ocr.tables import as_text, sheets, table_rows
+
+MAX_ROWS = 20_000
+QUIET_TIME = 3.0
+"""Seconds since its last change, after which a file is taken to be wholly saved."""
+
+_WORKBOOK = b"PK\x03\x04"
+_BUSY = "list_busy", "somebody is saving the list; try again in a moment"
 
 
-class _Sheet:
-    """The file's lines. Only a row that is changed is written anew."""
+class _Edit:
+    """Of the rows of one plate."""
 
-    def __init__(self, path: Path, roster: Roster) -> None:
-        raw = path.read_bytes()
-        self._encoding = "utf-8-sig" if raw.startswith(codecs.BOM_UTF8) else encoding_of(raw)
-        text = raw.decode(self._encoding, AS_WINDOWS)
-        self._is_western = self._encoding == "utf-8" and text.encode() != raw
-        self._ending = "\r\n" if "\r\n" in text else "\n"
-        self._lines = re.split(r"\r\n|\r|\n", text.rstrip("\r\n")) if text.strip() else []
-        self._separator = separator_of(self._lines)
-        self._rows = {row.line: row.cells for row in table_rows(path, lenient=True)}
-        self._changed: dict[int, list[str] | None] = {}
-        self._columns, self._heading = dict(roster.columns), roster.heading
+    def __init__(self, raw: bytes, plate: str, formats: Formats, name: str) -> None:
+        self._formats, self._key, self._name = formats, key_of(plate, formats), name
+        self._before, self.sheet = self._loaded(raw), Sheet(raw)
+        self._columns, records = dict(self._before.columns), self.sheet.records
+        self._heading = next((one for one in records if one.line == self._before.heading), None)
+        self.rows = [row for row in records if len(self.others_in(row)) < len(self._marks(row))]
 
-    def rows_with(self, plate: str) -> list[int]:
-        held = {line: plates_in(self.cell(line, "plate")) for line in self._rows}
-        return [line for line, own in held.items() if shapes_of(plate) in map(shapes_of, own)]
+    def others_in(self, row: Record) -> list[str]:
+        return [mark for mark in self._marks(row) if key_of(mark, self._formats) != self._key]
 
-    def cell(self, line: int, key: str) -> str:
-        return Row(line, self._rows[line]).cell(self._columns.get(key))
+    def new_row(self) -> Record:
+        self.sheet.records.append(Record([""] * len(self._heading.cells if self._heading else " ")))
+        return self.sheet.records[-1]
 
-    def new_row(self) -> int:
-        line = max([len(self._lines), *self._rows]) + 1
-        self._rows[line] = [""] * len(self._rows.get(self._heading or -1, [""]))
-        return line
-
-    def set(self, line: int, key: str, text: str) -> None:
+    def set(self, row: Record, key: str, text: str) -> None:
         if text and key not in self._columns:
-            self._add_column(key)
+            self._columns[key] = max(len(record.cells) for record in self.sheet.records)
+            self._headings().set(self._columns[key], key)
         if key in self._columns:
-            cells = self._changed[line] = self._rows[line]
-            cells += [""] * (self._columns[key] + 1 - len(cells))
-            cells[self._columns[key]] = text
+            row.set(self._columns[key], text)
 
-    def drop(self, line: int) -> None:
-        self._changed[line] = None
+    def content(self, wanted: Entry | None) -> bytes:
+        """A row's meaning may depend on others, as a date's order does. If it would change, the row
+        is written in a way that cannot be mistaken."""
+        for _ in range(3):
+            after = self._loaded(content := self.sheet.content())
+            old, new = self._others(self._before), self._others(after)
+            own = {one._replace(plate="", label=None) for one in after.entries if one not in new}
+            is_done = wanted._replace(plate="", label=None) in own if wanted else not own
+            if old == new and is_done:
+                return content
+            if after.columns["plate"] != self._columns["plate"]:
+                self._headings().set(self._columns["plate"], "plate")
+            changed = {entry.plate for entry in (old - new) + (new - old)}
+            for row in self.sheet.records:
+                if changed.intersection(self._marks(row)):
+                    self._pin(row)
+        raise RefusedError(
+            "list_unclear", f"that would change other rows; edit {self._name} itself"
+        )
 
-    def content(self) -> bytes:
-        lines: dict[int, str] = dict(enumerate(self._lines, 1))
-        for last, cells in self._changed.items():
-            for line in range(last - "".join(self._rows[last]).count("\n"), last + 1):
-                lines.pop(line, None)
-            if cells is not None:
-                csv.writer(row := io.StringIO(), delimiter=self._separator).writerow(cells)
-                lines[last] = row.getvalue().removesuffix("\r\n")
-        text = "".join(lines[line] + self._ending for line in sorted(lines))
-        try:
-            return text.encode("cp1252" if self._is_western else self._encoding)
-        except UnicodeEncodeError:  # such as a label in Kannada
-            return text.encode("utf-8-sig")
+    def _pin(self, row: Record) -> None:
+        if not (entries := self._before.by_line.get(row.line)):
+            row.set(0, f"## {row.cell(0)}")
+            return
+        row.set(0, _as_label(row.cell(0)))
+        for key, day in (("since", entries[0].since), ("until", entries[0].until)):
+            if day:
+                self.set(row, key, str(day))
 
-    def _add_column(self, key: str) -> None:
-        self._columns[key] = max(map(len, self._rows.values()))
+    def _headings(self) -> Record:
         if self._heading is None:
-            self._heading, self._rows[0] = 0, []
-            self.set(0, "plate", "plate")
-        self.set(self._heading, key, key)
+            self._heading, records = Record([]), self.sheet.records
+            self._heading.set(self._columns["plate"], "plate")
+            records.insert(bool(records) and records[0].cell(0).startswith("sep="), self._heading)
+        return self._heading
+
+    def _marks(self, row: Record) -> list[str]:
+        return marks_in(row.cell(self._columns["plate"]).replace("\r", "\n"), self._formats)
+
+    def _others(self, roster: Roster) -> Counter[Entry]:
+        return Counter(e for e in roster.entries if key_of(e.plate, self._formats) != self._key)
+
+    def _loaded(self, content: bytes) -> Roster:
+        rows = table_rows(io.BytesIO(content), lenient=True, name=self._name)
+        return roster_of(rows, self._formats, self._name)
 
 
 def add_entry(path: Path, entry: Entry, formats: Formats) -> None:
     """A plate that has a row to itself already is allowed anew in that row."""
-    with _editing(path, formats) as sheet:
-        own = [
-            n for n in sheet.rows_with(entry.plate) if len(plates_in(sheet.cell(n, "plate"))) == 1
-        ]
-        line = own[-1] if own else sheet.new_row()
+    with _editing(path, entry.plate, formats, entry._replace(since=None)) as edit:
+        own = [row for row in edit.rows if not edit.others_in(row)]
         if not own:
-            sheet.set(line, "plate", entry.plate)
+            edit.set(row := edit.new_row(), "plate", entry.plate)
+        elif (row := own[-1]).cell(0).startswith("#"):
+            row.set(0, _as_label(row.cell(0)))
         if entry.label:
-            sheet.set(line, "label", as_text(entry.label))
-        sheet.set(line, "since", "")
-        sheet.set(line, "until", str(entry.until or ""))
+            edit.set(row, "label", _as_label(as_text(entry.label)))
+        edit.set(row, "since", "")
+        edit.set(row, "until", str(entry.until or ""))
 
 
 def remove_plate(path: Path, plate: str, formats: Formats) -> None:
-    with _editing(path, formats) as sheet:
-        if not (lines := sheet.rows_with(plate)):
+    with _editing(path, plate, formats, None) as edit:
+        if not edit.rows:
             raise RefusedError("not_listed", f"{plate} is not on the list")
-        for line in lines:
-            others = [
-                p for p in plates_in(sheet.cell(line, "plate")) if shapes_of(p) != shapes_of(plate)
-            ]
-            if others:
-                sheet.set(line, "plate", " / ".join(others))
+        for row in edit.rows:
+            if others := edit.others_in(row):
+                edit.set(row, "plate", " / ".join(others))
             else:
-                sheet.drop(line)
+                edit.sheet.records.remove(row)
+
+
+def uploaded_list(raw: bytes, formats: Formats) -> tuple[bytes, Roster]:
+    """As CSV, and what it allows. Of a workbook, it is the sheet with the most plates."""
+    tables = (list(islice(one, MAX_ROWS)) for one in sheets(io.BytesIO(raw), True, "the upload"))
+    rosters = ((roster_of(rows, formats, "the upload"), rows) for rows in tables)
+    roster, rows = max(rosters, key=lambda one: len(one[0].entries), default=(Roster(), []))
+    if len(rows) == MAX_ROWS:
+        raise RefusedError("list_too_large", f"a list must have fewer than {MAX_ROWS} rows")
+    if not roster.entries:
+        raise RefusedError("no_plates", "that file lists no plate, so the list stays as it was")
+    if not raw.startswith(_WORKBOOK):
+        return raw, roster
+    cells = ([as_text(cell) if len(cell) > 1 else cell for cell in row.cells] for row in rows)
+    csv.writer(text := io.StringIO()).writerows(cells)
+    return uploaded_list(text.getvalue().encode("utf-8-sig"), formats)
+
+
+def replace_list(path: Path, content: bytes) -> None:
+    """The list that it replaces is kept beside it."""
+    path, mode = path.resolve(), None
+    with suppress(FileNotFoundError):
+        mode = path.stat().st_mode & 0o777
+        write_atomically(path.with_name(f"{path.name}.previous"), _whole(path), mode)
+    write_atomically(path, content, mode)
 
 
 @contextmanager
-def _editing(path: Path, formats: Formats) -> Iterator[_Sheet]:
-    path = path.resolve()
-    yield (sheet := _Sheet(path, load_roster(path, formats)))
-    write_atomically(path, sheet.content(), path.stat().st_mode & 0o777)
+def _editing(path: Path, plate: str, formats: Formats, wanted: Entry | None) -> Iterator[_Edit]:
+    path, stamp = path.resolve(), stamp_of(path)
+    try:
+        raw = _whole(path)
+    except OSError as cause:
+        raise DataError(f"{path}: {cause.strerror}") from cause
+    if raw.startswith(_WORKBOOK):
+        raise RefusedError("list_is_workbook", f"{path} is a workbook; edit it in a spreadsheet")
+    yield (edit := _Edit(raw, plate, formats, str(path)))
+    content = edit.content(wanted)
+    if _whole(path) != raw or stamp_of(path) != stamp:
+        raise RefusedError(*_BUSY)
+    write_atomically(path, content, path.stat().st_mode & 0o777)
+
+
+def _whole(path: Path) -> bytes:
+    """Refused while the file is being written, since the rest would be lost if it were replaced."""
+    with path.open("rb") as file:
+        try:
+            # Linux leases a file only if nobody has it open for writing. It signals the holder
+            # when somebody wants to, and SIGURG is a signal that does nothing.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        except BlockingIOError as cause:
+            raise RefusedError(*_BUSY) from cause
+        except (OSError, AttributeError) as cause:  # another user's file, or another system
+            if 0 <= time.time() - os.fstat(file.fileno()).st_mtime < QUIET_TIME:
+                raise RefusedError(*_BUSY) from cause
+        return file.read()
+
+
+def _as_label(cell: str) -> str:
+    """A row that began with # would be a comment."""
+    return f"'{cell}" if cell.startswith("#") else cell

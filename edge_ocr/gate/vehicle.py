@@ -1,53 +1,31 @@
-"""One vehicle in view: where its plate is, how it has moved, and what it has been read as."""
+"""One vehicle: where its plate is, how it has moved, and what it has been read as."""
 
 import math
 import os
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from typing import NamedTuple
+from enum import StrEnum
 
+from edge_ocr.gate.place import GROWN, NOWHERE, Place
 from edge_ocr.readers.plate.formats import shapes_of
 from edge_ocr.reading import Plate, Reading
 from edge_ocr.sources.clock import Moment
 
-STILL = 0.4
-"""Heights by which a standing plate's middle may seem to move."""
-GROWN = 1.08
-"""A plate that is this much larger or smaller than it was has come nearer, or gone farther."""
-NEAR = 0.8
-"""Of its width: as far as a plate moves from one frame to the next and is still followed."""
 MISREAD_CHARACTERS = 2
 """Marks that differ by no more than this may be one plate."""
 TELLING_CHARACTERS = 5
+STANDING_TIME = 0.8
+"""Seconds on one spot, after which a vehicle is standing."""
 
 
-class Place(NamedTuple):
-    """A plate's middle and width, and the height of its characters, in pixels."""
+class Stage(StrEnum):
+    """docs/plates.md draws how one leads to another."""
 
-    x: float
-    y: float
-    width: float
-    height: float
-
-    @classmethod
-    def of(cls, plate: Plate) -> "Place":
-        x, y, width, height = plate.box
-        return cls(x + width / 2, y + height / 2, width, round(plate.height, 1))
-
-    def distance_to(self, other: "Place") -> float:
-        return math.dist(self[:2], other[:2])
-
-    def is_at(self, other: "Place") -> bool:
-        return self.distance_to(other) <= STILL * self.height and not self.growth_from(other)
-
-    def is_near(self, other: "Place") -> bool:
-        is_as_large = 0.7 < self.height / other.height < 1.43
-        return is_as_large and self.distance_to(other) <= NEAR * max(self.width, other.width)
-
-    def growth_from(self, earlier: "Place") -> int:
-        """1 if it is plainly larger, -1 if plainly smaller, and else 0."""
-        ratios = self.width / earlier.width, self.height / earlier.height
-        return (min(ratios) > GROWN) - (max(ratios) < 1 / GROWN)
+    MOVING = "moving"
+    STANDING = "standing"
+    HIDDEN = "hidden"
+    """Its plate is not seen, and there is no evidence that it has gone."""
+    GONE = "gone"
 
 
 def new_visit() -> str:
@@ -57,16 +35,31 @@ def new_visit() -> str:
 @dataclass(eq=False)
 class Vehicle:
     text: str
-    first: Place | None
-    """Where it was first seen. None for one that a version 1 state remembers."""
+    first: Place
+    """Where it was first seen."""
     first_seen: Moment
     published: Moment | None = None
-    is_restored: bool = False
-    """Whether it is only remembered from before a restart."""
-    was_there: bool = False
-    """Whether it was in view from the start, and has not moved since."""
     visit: str = field(default_factory=new_visit)
     """The same in its rejections and its event."""
+
+    # What the tracker knows.
+    stage: Stage = Stage.MOVING
+    is_legible: bool = False
+    """Whether a frame has read it as a whole mark, so that it is no sticker or sign."""
+    sightings: int = 0
+    watched: float = 0.0
+    stood: float = 0.0
+    """Seconds for which it has been watched: in all, and on its present spot."""
+    stride: tuple[float, float] = (0.0, 0.0)
+    """Its latest movement, in pixels. It has none while it stands first in the queue."""
+    stop: Place | None = None
+    """Where it last stood first in the queue."""
+    is_on_loop: bool = False
+    """Whether it is the one that the presence input reports."""
+    ahead: set[str] = field(default_factory=set)
+    """The visits of those that may be nearer."""
+
+    # What has been decided.
     votes: list[Reading] = field(default_factory=list)
     rivals: list[Reading] = field(default_factory=list)
     """Since its event: the latest frames in a row that were sure of one other mark."""
@@ -74,39 +67,61 @@ class Vehicle:
     """What it was read as, before a person corrected that."""
     elected: Reading | None = None
     told: set[str] = field(default_factory=set)
-    """The kinds of rejection that have been reported for it."""
-    ahead: dict["Vehicle", Place] = field(default_factory=dict)
-    """Those that it has had to wait for, each with its own place when they were last seen."""
+    """The codes of the rejections that have been reported for it."""
+    admitted_as: str | None = None
+    """The mark for which it has been let in."""
+    is_enrolled: bool = False
+    """Whether the guard has put it on the list during this visit."""
+    is_vouched_for: bool = False
+    """Whether the guard has said that nothing stands before it."""
 
     def __post_init__(self) -> None:
-        self.place = self.stand = self.first
-        self.last_seen = self.stood_since = self.first_seen
-        self.still_frames = self.missed_frames = 0
+        self.place = self.stand = self._earlier_stand = self.first
+        """Where its whole plate was last seen, and the spot that it stands on."""
+        self.glimpse: Place | None = None
+        """Where any part of its plate was last seen, since the device started."""
+        self.last_seen = self.first_seen
+
+    @property
+    def is_in_view(self) -> bool:
+        return self.stage in (Stage.MOVING, Stage.STANDING)
+
+    @property
+    def is_rolling(self) -> bool:
+        """Whether it was on the move when it was last seen."""
+        return math.hypot(*self.stride) > 0.15 * self.place.height
 
     @property
     def direction(self) -> str | None:
-        growth = self.place.growth_from(self.first) if self.place and self.first else 0
-        return {1: "coming", -1: "going"}.get(growth)
+        return {1: "coming", -1: "going"}.get(self.growth())
 
-    def stood_for(self, moment: Moment) -> float:
-        return moment.since(self.stood_since)
+    def growth(self, least: float = GROWN) -> int:
+        return self.place.growth_from(self.first, least)
 
     def saw(self, plate: Plate, moment: Moment) -> None:
         """A plate that is partly hidden only seems to have moved, so a doubtful one must go far."""
-        place, self.last_seen, self.missed_frames = Place.of(plate), moment, 0
-        self.is_restored, self.still_frames = False, self.still_frames + 1
-        is_whole = len(plate.reading.text) >= len(self.text)
-        if self.stand and not is_whole and place.is_near(self.stand):
-            return
-        self.place, self.first = place, self.first or place
-        if not (self.stand and place.is_at(self.stand)):
-            self.stand, self.stood_since, self.still_frames = place, moment, 1
-            self.was_there = False
+        place, reading = Place.of(plate), plate.reading
+        self.glimpse, self.last_seen, self.sightings = place, moment, self.sightings + 1
+        self.is_legible |= reading.accepted or "alternatives" in reading.details
+        is_whole = reading.accepted or len(reading.text) >= len(self.text)
+        if is_whole or not place.is_near(self.stand):
+            if self.place == NOWHERE:
+                self.first = self.stand = place
+            if not place.is_at(self.stand):
+                self._earlier_stand, self.stand, self.stood = self.stand, place, 0.0
+            if self.stood < STANDING_TIME:
+                self.stride = place.x - self._earlier_stand.x, place.y - self._earlier_stand.y
+            self.place = place
+        self.stage = Stage.STANDING if self.stood >= STANDING_TIME else Stage.MOVING
 
     def goes_by(self, text: str) -> bool:
-        return bool(text) and shapes_of(text) in map(shapes_of, (self.text, self.misread_as or ""))
+        marks = self.text, self.misread_as or ""
+        return bool(text) and (text in marks or shapes_of(text) in map(shapes_of, marks))
 
     def is_like(self, text: str) -> bool:
+        """Whether `text` may be a misreading of its mark, or a part of it."""
+        if len(text) > TELLING_CHARACTERS and text in self.text:
+            return True
         differing = max(len(self.text), len(text)) - self._shared_with(text)
         return bool(text) and differing <= MISREAD_CHARACTERS
 

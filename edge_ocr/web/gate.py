@@ -3,65 +3,49 @@
 from datetime import date
 from typing import Any
 
-from edge_ocr.channels.entries import as_jpeg
+from bottle import request
+
+from edge_ocr.channels.entries import photo_of
 from edge_ocr.errors import RefusedError
-from edge_ocr.gate import roster
+from edge_ocr.gate.passages import event_text
 from edge_ocr.readers.plate.formats import formats_of
-from edge_ocr.reading import Box
 from edge_ocr.station.kinds import kind_of
 from edge_ocr.web import reports
 from edge_ocr.web.access import GUARD, OWNER
-from edge_ocr.web.app import OWNERS, App, Json, jpeg, period, query
+from edge_ocr.web.app import OWNERS, App, Json, jpeg, query
+from edge_ocr.web.gate_books import Books
 from edge_ocr.web.screens import Screen
 from edge_ocr.web.workbench import Workbench
 
-MOST_ROWS = 40
 LIVE_SIDE = 720
+MAX_LIST = 2 * 2**20
+"""Bytes of an uploaded list."""
 
 
 def add_gate(app: App, screen: Screen, bench: Workbench) -> None:
-    console = screen.console
+    console, books = screen.console, Books(screen)
+
+    def broker() -> Json:
+        is_used = console.config.mqtt.enabled
+        return {
+            "broker": ("up" if console.status.get("connected") else "down") if is_used else None
+        }
 
     def now() -> Json:
-        view = screen.view()
-        newest = reports.lookup(console).newest(view["reader"], 1)
+        view, lookup = screen.view(), reports.lookup(console)
+        numbers = (one.number for name in view["readers"] for one in lookup.newest(name, 1))
         gone = {} if view["is_live"] else {"vehicle": None}
-        return view | gone | {"newest": newest[0].number if newest else 0}
+        return view | gone | broker() | {"newest": max(numbers, default=0)}
 
     def live() -> bytes:
-        picture = bench.frame()[1]
-        zone = (screen.reader.box or Box.whole(picture.shape)).within(picture.shape)
-        return jpeg(as_jpeg(picture[zone.slices], LIVE_SIDE))
+        return jpeg(photo_of(bench.frame()[0], LIVE_SIDE, screen.reader.box))
 
     def photo_at_barrier() -> bytes:
         gate: Any = console.station.channel(screen.reader.name, kind_of("plate"))
         return jpeg(gate.photo_of(query("visit")))
 
-    def log() -> Json:
-        lookup, part = reports.lookup(console), roster.plain(query("part") or "")[:14]
-        found = lookup.search(screen.reader.name, part, period(), MOST_ROWS)
-        rows = [
-            reports.record_json(r) | {"has_photo": lookup.has(r.number, "photo")} for r in found
-        ]
-        return {"entries": rows, "is_cut": len(rows) == MOST_ROWS}
-
-    def listed() -> Json:
-        reader, part = screen.reader, query("part") or ""
-        entries = (
-            roster.load_roster(reader.allow_list, formats_of(reader.patterns)).entries
-            if reader.allow_list
-            else []
-        )
-        mark, words = roster.plain(part), part.casefold()
-        found = [e for e in entries if mark in e.plate or words in (e.label or "").casefold()]
-        rows = [
-            {"plate": e.plate, "label": e.label, "until": e.until and str(e.until)} for e in found
-        ]
-        return {
-            "entries": rows[::-1][:MOST_ROWS],
-            "count": len(entries),
-            "is_cut": len(rows) > MOST_ROWS,
-        }
+    def stored_photo(number: int) -> bytes:
+        return jpeg(reports.lookup(console).attachment(number, "photo"))
 
     def add(asked: Json) -> Json:
         try:
@@ -74,26 +58,42 @@ def add_gate(app: App, screen: Screen, bench: Workbench) -> None:
         return screen.act(lambda gate: gate.add(str(asked.get("text")), label, until))
 
     def correct(asked: Json) -> Json:
-        return screen.act(lambda gate: gate.correct(str(asked.get("id")), str(asked.get("text"))))
+        event, text = str(asked.get("id")), str(asked.get("text"))
+        guess = event_text(console.station.outbox, screen.reader.name, event)
+        return screen.act(lambda gate: gate.correct(event, text, guess)) | broker()
 
     def remove(asked: Json) -> Json:
         return screen.act(lambda gate: gate.remove(str(asked.get("text"))))
 
-    def stored_photo(number: int) -> bytes:
-        return jpeg(reports.lookup(console).attachment(number, "photo"))
+    def clear(_: Json) -> Json:
+        return screen.act(lambda gate: gate.clear())
+
+    def upload() -> Json:
+        from edge_ocr.gate.roster_edits import uploaded_list
+
+        is_form = request.content_type.startswith("multipart/")
+        part = next(iter(request.files.values()), None) if is_form else None
+        if len(raw := (part.file if part else request.body).read(MAX_LIST + 1)) > MAX_LIST:
+            raise RefusedError("list_too_large", f"a list may have {MAX_LIST // 2**20} MiB at most")
+        content, roster = uploaded_list(raw, formats_of(screen.reader.patterns))
+        plates = len({entry.plate for entry in roster.entries})
+        return screen.act(lambda gate: gate.upload(content, plates)) | {"warnings": roster.warnings}
 
     lookers, doers = (*OWNERS, GUARD), (OWNER, GUARD)
     app.screen("gate", lookers)
-    pages = {
+    pages: dict[str, Any] = {
         "": now,
         "/live.jpg": live,
         "/photo.jpg": photo_at_barrier,
-        "/log": log,
-        "/list": listed,
+        "/log": books.log,
+        "/log.csv": books.export,
+        "/log/<number:int>.jpg": stored_photo,
+        "/inside": books.inside,
+        "/list": books.listed,
     }
     for route, page in pages.items():
         app.get(f"/api/gate{route}", page, lookers)
-    app.get("/api/gate/log/<number:int>.jpg", stored_photo, lookers)
-    app.post("/api/gate/open", lambda _: screen.act(lambda gate: gate.open()), doers)
-    for act in (add, correct, remove):
+    app.post("/api/gate/open", lambda _: screen.act(lambda gate: gate.open()) | broker(), doers)
+    for act in (add, correct, remove, clear):
         app.post(f"/api/gate/{act.__name__}", act, doers)
+    app.post_anything("/api/gate/upload", upload, (OWNER,))

@@ -2,7 +2,6 @@ from datetime import datetime
 
 import pytest
 
-from edge_ocr.errors import DataError
 from edge_ocr.gate.allowlist import AllowList
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.sources.clock import Moment
@@ -61,10 +60,37 @@ def test_the_column_is_found_without_a_heading_also_among_names_that_fit(listed)
     assert (allowed.allows("RK550A0"), allowed.allows("RAMESH")) == (True, False)
 
 
-def test_a_list_with_no_plate_is_refused_but_an_empty_one_is_not(listed):
-    with pytest.raises(DataError, match="none of its 2 entries is a plate"):
-        listed("Sl No,Name,Flat\n1,Asha,A-12\n2,Ravi,B-3\n")
-    assert not listed("Sl No,Name,Vehicle No\n").allows(MARK)
+@pytest.mark.parametrize(
+    ("text", "allowed", "doubts"),
+    [
+        (f"plate,since\n{MARK},2019\n{OTHER},Jan 2021", [MARK, OTHER], []),
+        (f"plate,from,to\n{MARK},Mysuru,Hassan", [MARK], []),
+        (f"plate,validity\n{MARK},permanent\n{OTHER},annual", [MARK, OTHER], []),
+        (f"plate,validity\n{MARK},Permanent\n{OTHER},01/01/2020", [MARK], []),
+        (f"plate,until\n{MARK},31/02/2040\n{OTHER},", [OTHER], [(2, "bad_day")]),
+        (f"plate,until\n{MARK},next week", [], [(2, "bad_day")]),
+        (f"flat,plate\n#101,{MARK}\n#B-12,{OTHER}", [MARK, OTHER], []),
+        (f"flat,plate\n#101,{MARK}", [MARK], []),
+        (f"flat,plate\n101,{MARK}\n#102,{OTHER}", [MARK], [(3, "commented")]),
+        (f"name,plate\n#Asha,{MARK}\n#Ravi,{OTHER}", [], [(2, "commented"), (3, "commented")]),
+        (f"# sold\n#{MARK}\n{OTHER}", [OTHER], []),
+        (f"KA01M1234,{OTHER}", ["KA01M1234"], [(1, "other_column")]),
+        ("plate\nXXXX", [], [(2, "bad_plate")]),
+        ("Sl No,Name,Vehicle No\n", [], []),
+        ('plate\n"KA01\nMJ1234"', [MARK], []),
+    ],
+)
+def test_what_the_first_release_loaded_keeps_its_meaning(listed, text, allowed, doubts):
+    loaded = listed(text)
+    assert [*filter(loaded.allows, (MARK, OTHER, "KA01M1234"))] == allowed
+    assert [doubt[:2] for doubt in loaded.roster.doubts] == doubts
+
+
+@pytest.mark.parametrize("marks", [("DL01CAB1234", "DL1CAB1234"), ("KA01M0012", "KA01M12")])
+def test_a_mark_matches_with_or_without_its_zeros(listed, marks):
+    for written, read in (marks, marks[::-1]):
+        assert listed(written).allows(read)
+        assert not listed(written).allows(f"{read[:-1]}0")
 
 
 def test_it_matches_exactly_reloads_and_fails_shut(listed, tmp_path):

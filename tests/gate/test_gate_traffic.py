@@ -62,7 +62,8 @@ def test_a_parked_car_that_is_hidden_for_a_while_does_not_fire_again(gate):
         [(RESIDENT, True)],
         1,
     )
-    assert gate([], parked, parked, seconds_apart=900)[0] == [(RESIDENT, True)]  # nor on a restart
+    behind_a_van = cv2.rectangle(yard(*parked), (0, 100), (520, 540), 90, -1)
+    assert gate(behind_a_van, parked, parked, seconds_apart=900)[1] == 1  # nor on a restart
 
 
 @pytest.mark.parametrize("between", [[], [[]]])
@@ -95,3 +96,45 @@ def test_o_and_0_are_alike_on_the_list_where_a_pattern_allows_both(gate):
     car = [("RK 550 AO", *NEAR)]
     events, pulses = gate(car, car, listed="RK55OA0", keys='patterns = ["???????"]')
     assert ([allowed for _, allowed in events], pulses) == ([True], 1)
+
+
+def hidden_by(veil, picture):
+    part = picture[300:, : 400 if veil in ("person", "glare") else None]
+    part[:] = {"person": 60, "glare": 255, "smear": part[0].copy(), "darkness": part // 30}[veil]
+    return picture
+
+
+@pytest.mark.parametrize("veil", ["person", "glare", "smear", "darkness"])
+def test_a_hidden_stranger_holds_the_gate_shut_also_over_a_restart(gate, veil):
+    rolling = [[(STRANGER, 200 + 20 * n, 120, 300 + 15 * n), (RESIDENT, *FAR)] for n in range(3)]
+    hidden = hidden_by(veil, yard(*rolling[-1]))
+    assert gate([], *rolling, hidden, hidden, seconds_apart=6) == ([(STRANGER, False)], 0)
+    assert gate(hidden, hidden, hidden, seconds_apart=6)[1] == 0
+    assert gate(*[[(RESIDENT, *FAR)]] * 2, seconds_apart=6)[0][1:] == [(RESIDENT, True)]
+
+
+@pytest.mark.parametrize("start", [[], [[]]], ids=["from the start", "after the empty lane"])
+def test_a_resident_who_vanishes_and_returns_hours_later_has_a_new_visit(gate, start):
+    there = [(RESIDENT, *NEAR)]
+    gate(*start, *[there] * 4, [], seconds_apart=4)
+    assert gate(there, there, seconds_apart=5000)[1] == 2
+
+
+def test_a_vehicle_in_front_whose_plate_was_never_seen_holds_the_gate_shut(gate, inbox):
+    van = cv2.rectangle(yard((RESIDENT, 120, 800, 120)), (0, 200), (420, 540), 50, -1)
+    assert gate([], van, van, van) == ([], 0)
+    assert inbox.payloads("/rejected")[0]["reason_code"] == "waiting"
+
+
+@pytest.mark.parametrize(("listed", "count"), [(f"{RESIDENT}\n{STRANGER}", 2), (RESIDENT, 0)])
+def test_two_abreast_are_let_in_only_if_both_are_allowed(gate, inbox, listed, count):
+    gate([], *[[(RESIDENT, *NEAR), (STRANGER, *BESIDE)]] * 3, listed=listed)
+    assert sum(event["opened"] for event in inbox.payloads("/reading")) == count
+
+
+@pytest.mark.parametrize(("open_for", "pulses"), [("any", 1), ("coming", 0), ("going", 1)])
+def test_a_car_that_leaves_slowly_is_going(gate, inbox, open_for, pulses):
+    leaving = [[(RESIDENT, width, 300, width)] for width in (250, 238, 226, 214)]
+    assert gate(*leaving, keys=f'open_for = "{open_for}"', seconds_apart=0.2)[1] == pulses
+    (event,) = inbox.payloads("/reading")
+    assert (event["direction"], event["opened"]) == ("going", bool(pulses))

@@ -69,3 +69,13 @@ def test_lgpio_gets_a_folder_for_its_pipe_and_its_excuse_is_told(monkeypatch, tm
     with pytest.raises(ConfigError, match="can not open gpiochip"):
         output_pin(4, "lamp")
     assert (Path.cwd(), list(tmp_path.iterdir())) == (tmp_path, [])
+
+
+@pytest.mark.parametrize(("named", "chip"), [("", 15), ("11", 11)])
+def test_the_headers_chip_is_found_whatever_its_number(restart, monkeypatch, named, chip):
+    chips = dict.fromkeys(range(11, 15), "gpio-brcmstb@107d508500") | {15: "pinctrl-rp1"}
+    monkeypatch.setattr(fake_lgpio, "chips", chips)
+    monkeypatch.setattr(gpiozero.Device, "pin_factory", None)
+    monkeypatch.setenv("EDGE_OCR_GPIO_CHIP", named)
+    with output_pin(4, "relay") as relay:
+        assert relay.pin_factory.chip == chip

@@ -1,0 +1,97 @@
+"""The gate's promises: in the simulator, and at the channel with mock pins."""
+
+import time
+from datetime import date
+
+import pytest
+
+from edge_ocr.config.file import ReaderSettings
+from edge_ocr.errors import StateError
+from edge_ocr.gate.channel import GateChannel
+from edge_ocr.gate.lane import Look
+from edge_ocr.sources.clock import Moment
+from edge_ocr.sources.frames import Frame
+from tests.gate.test_gate_traffic import FAR, NEAR, RESIDENT, STRANGER, hidden_by
+from tests.vehicles import yard
+from tools.bench.gate_simulator import TrueLane, tally
+
+
+def test_the_promises_hold_in_seeded_stories():
+    counts = tally(range(300))
+    assert (counts["opened for a stranger"], counts["opened twice"]) == (0, 0)
+    assert counts["left waiting"] <= 0.02 * counts["allowed"]
+    assert counts["strangers"] > 150
+
+
+def test_the_simulator_catches_a_gate_that_takes_hidden_for_gone():
+    class Credulous(TrueLane):
+        def look(self, *_):
+            return Look.EMPTY
+
+    assert tally(range(30), Credulous)["opened for a stranger"] > 3
+
+
+@pytest.fixture
+def channel(tmp_path, pins):
+    """Opens a gate's channel, whose `show` gives the marks that some frames opened it for."""
+    (listed := tmp_path / "list.csv").write_text(f"plate,until\n{RESIDENT},\n")
+    opened = []
+
+    def start(state=None, **keys):
+        settings = ReaderSettings(profile="plate", allow_list=listed, relay=4, **keys)
+        opened.append(gate := GateChannel(settings, state or {}, tmp_path))
+        clock = iter(range(round(time.time()), 2**32))
+
+        def show(picture, count=2, age=0.0, is_estimate=False):
+            moments = (Moment(next(clock), is_estimate=is_estimate) for _ in range(count))
+            news = (seen for at in moments for seen in gate.look(Frame(picture, at, "", age=age)))
+            return [seen.reading.text for seen in news if seen.reading.details["opened"]]
+
+        gate.show = show
+        return gate
+
+    yield start
+    for gate in opened:
+        gate.close()
+
+
+@pytest.mark.parametrize("is_wired", [True, False])
+def test_the_presence_input_says_that_a_hidden_vehicle_has_gone(channel, pins, is_wired):
+    gate, queue = channel(presence=17), yard((STRANGER, *NEAR), (RESIDENT, *FAR))
+    if is_wired:
+        pins.pin(17).drive_high()
+    assert gate.show(queue) + gate.show(hidden := hidden_by("person", queue.copy())) == []
+    pins.pin(17).drive_low()
+    assert gate.show(hidden) == [RESIDENT] * is_wired
+
+
+def test_an_old_frame_opens_nothing(channel):
+    gate, there = channel(), yard((RESIDENT, *NEAR))
+    assert (gate.show(there, 3, age=8), gate.problem().code) == ([], "old_frame")
+    assert (gate.show(there), gate.problem()) == ([RESIDENT], None)
+
+
+def test_a_pass_with_dates_waits_for_the_clock(channel):
+    gate, there = channel(), yard((STRANGER, *NEAR))
+    gate.add(STRANGER, "", date.max)
+    assert (gate.show(there, is_estimate=True), gate.show(there)) == ([], [STRANGER])
+
+
+def test_enrolling_one_that_waits_behind_a_stranger_opens_nothing(channel):
+    gate, queue = channel(), yard((STRANGER, *NEAR), ("MH12DE1433", *FAR))
+    gate.show(queue)
+    gate.add("MH12DE1433", "", None)
+    assert gate.show(queue) == []
+    gate.add(STRANGER, "", None)
+    assert gate.show(queue) == [STRANGER]
+
+
+@pytest.mark.parametrize("standing", [{}, {RESIDENT: [[250, 352, 200, 25], [0, None, 0, False]]}])
+def test_a_visit_that_a_release_stored_is_not_repeated(channel, standing):
+    state = {"visits": [[RESIDENT, [time.time() - 5, None, 0.0, False]]], "standing": standing}
+    assert channel(state).show(yard((RESIDENT, *NEAR)), 4) == []
+
+
+def test_a_later_state_is_refused_by_name(channel):
+    with pytest.raises(StateError, match="version 3"):
+        channel({"version": 3})
