@@ -88,9 +88,9 @@ def entries_csv(
     """Oldest first. It is written as it is sent, so its length costs no memory."""
     known = sorted({name for name, _ in dict(console.station.recorder.history.counts)})
     records = lookup(console).during([reader] if reader else known, period)
-    yield "\ufeff".encode() + _csv_rows([COLUMNS])  # the mark tells Excel that this is UTF-8
+    yield "\ufeff".encode() + csv_rows([COLUMNS])  # the mark tells Excel that this is UTF-8
     while page := list(islice(records, PAGE)):
-        yield _csv_rows(map(_cells, page))
+        yield csv_rows(map(_cells, page))
 
 
 def metrics(console: Console) -> str:
@@ -145,7 +145,7 @@ def _cells(record: Record) -> list[object]:
     return [as_text(cell) if isinstance(cell := cells[key], str) else cell for key in COLUMNS]
 
 
-def _csv_rows(rows: Iterable[Iterable[object]]) -> bytes:
+def csv_rows(rows: Iterable[Iterable[object]]) -> bytes:
     csv.writer(text := io.StringIO()).writerows(rows)
     return text.getvalue().encode()
 

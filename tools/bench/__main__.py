@@ -14,6 +14,8 @@ from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
 from tools.bench import (
     counter_sets,
+    gate_queues,
+    gate_simulator,
     gate_trials,
     meter_trials,
     plate_sets,
@@ -77,6 +79,8 @@ TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("plates-kannada", partial(folder, "plates-kannada", {"profile": "plate"})),
     ("plates-real", partial(real_trials.table, plate_sets.PLATES)),
     ("pairs", gate_trials.pairs),
+    ("gate-stories", gate_simulator.stories),
+    ("gate-queues", gate_queues.queues),
     ("videos", gate_trials.videos),
     ("gate-times", gate_trials.times),
     ("traffic", gate_trials.traffic),

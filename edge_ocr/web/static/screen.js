@@ -17,7 +17,7 @@ let openedAt;
 export async function ask(path, query, body) {
   const headers = { "X-Screen": "1", "Content-Type": "application/json" };
   if (body && openedAt) headers["X-Asked-At"] = openedAt + performance.now() / 1000;
-  const how = body ? { method: "POST", body: JSON.stringify(body) } : { signal: AbortSignal.timeout(PATIENCE) };
+  const how = body ? { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) } : { signal: AbortSignal.timeout(PATIENCE) };
   const answer = await fetch(location.origin + address(path, query), { headers, ...how }).catch(() => {
     throw new Error(say("no_answer"));
   });
