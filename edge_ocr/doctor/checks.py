@@ -13,7 +13,7 @@ from edge_ocr.config.file import Config, ReaderSettings
 from edge_ocr.doctor.machine import Finding, machine_findings
 from edge_ocr.errors import BrokerError, EdgeOcrError, ModelError, SourceError
 from edge_ocr.gate.roster import load_roster
-from edge_ocr.gpio import output_pin
+from edge_ocr.gpio import input_pin, output_pin
 from edge_ocr.publish.link import Presence, connect
 from edge_ocr.publish.settings import MqttSettings
 from edge_ocr.readers.plate.formats import formats_of
@@ -25,6 +25,8 @@ from edge_ocr.sources.opening import SourceSettings, open_source
 from edge_ocr.sources.picamera import import_picamera2
 from edge_ocr.station.outputs import outputs_of
 from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
+
+PIN_CURE = "stop the service, which holds the pin; check python3-lgpio and the group gpio"
 
 
 def examine(config: Config) -> Iterator[Finding]:
@@ -49,6 +51,7 @@ def examine(config: Config) -> Iterator[Finding]:
     for settings in config.readers:
         yield from _reader(settings, picture)
     yield from _pins(config)
+    yield from (_presence(reader) for reader in config.readers if reader.presence is not None)
     yield from machine_findings(config.device.state_dir)
     yield check_broker(config.mqtt)
 
@@ -58,14 +61,23 @@ def _pins(config: Config) -> Iterator[Finding]:
         try:
             output_pin(*output).close()
         except EdgeOcrError as error:
-            cure = "stop the service, which holds the pin; check python3-lgpio and the group gpio"
-            yield Finding(output.purpose, "FAILED", str(error), cure)
+            yield Finding(output.purpose, "FAILED", str(error), PIN_CURE)
             continue
         yield Finding(output.purpose, "ok", f"GPIO {output.number} is off")
         if output.purpose == "relay":
             detail = "software cannot switch it off while the system hangs or boots"
             cure = "wire it so that an undriven pin is off, and let the gate act on a pulse's edge"
             yield Finding("relay", "warning", detail, cure)
+
+
+def _presence(reader: ReaderSettings) -> Finding:
+    assert reader.presence is not None
+    try:
+        with closing(input_pin(reader.presence, "presence", not reader.presence_active_low)) as pin:
+            seen = "a vehicle" if pin.is_active else "no vehicle"
+    except EdgeOcrError as error:
+        return Finding("presence", "FAILED", str(error), PIN_CURE)
+    return Finding("presence", "ok", f"GPIO {reader.presence} says that {seen} is at the barrier")
 
 
 def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
@@ -107,7 +119,8 @@ def _allow_list(settings: ReaderSettings, path: Path) -> list[Finding]:
     count = len({entry.plate for entry in roster.entries})
     loaded = Finding(subject, "ok", f"{count} plate{'s' * (count != 1)} loaded from {path}")
     if not count:
-        loaded = loaded._replace(verdict="warning", cure="add the vehicles that may pass")
+        cure = "add the vehicles that may pass"
+        loaded = loaded._replace(verdict="FAILED" if roster.doubts else "warning", cure=cure)
     cure = "correct that line, or give the reader patterns that fit it"
     return [loaded, *(Finding(subject, "warning", warning, cure) for warning in roster.warnings)]
 
