@@ -8,10 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edge_ocr.matching.finder import KINDS
-from edge_ocr.matching.signs import COUNTER_SIGNS, SIGNS, STRIP_HEIGHT
+from edge_ocr.matching.keywords import LINE_SIGNS, PHONE
+from edge_ocr.matching.signs import COUNTER_SIGNS, STRIP_HEIGHT
 from tests.datasets import dataset
 from tools.models.steps import BuildCache
+from tools.synthetic import addresses
 from tools.synthetic.counter_strips import counter_strips
+from tools.synthetic.mail import any_mail
 from tools.synthetic.scenes import any_crop, any_view
 from tools.synthetic.sheet import Sheet
 from tools.synthetic.stock import Stock
@@ -21,12 +24,14 @@ from tools.synthetic.strips import LENGTH, any_strips
 def strips(kind, seed):
     rng = np.random.default_rng(seed)
     made = (
-        any_strips(dataset(), rng) if kind is SIGNS else counter_strips(Stock(dataset(), rng), rng)
+        any_strips(dataset(), rng)
+        if kind is LINE_SIGNS
+        else counter_strips(Stock(dataset(), rng), rng)
     )
     return list(islice(made, 60))
 
 
-@pytest.mark.parametrize("signs", [SIGNS, COUNTER_SIGNS], ids=["writing", "counters"])
+@pytest.mark.parametrize("signs", [LINE_SIGNS, COUNTER_SIGNS], ids=["writing", "counters"])
 def test_the_same_seed_draws_the_same_strips_with_a_box_for_each_sign(signs):
     for one, again in zip(strips(signs, 1), strips(signs, 1), strict=True):
         assert np.array_equal(one.picture, again.picture)
@@ -75,3 +80,17 @@ def test_a_build_goes_on_after_the_last_step_that_was_finished(tmp_path):
         build_cache.made("second", stopped)
     assert build_cache.made("first", stopped).read_text() == "one"
     assert build_cache.made("second", lambda path: path.write_text("two")).read_text() == "two"
+
+
+def test_a_keywords_letters_are_named_by_its_kind():
+    rng = np.random.default_rng(0)
+    signs = dataset().write(addresses.phone(rng), "latin", True, rng).signs
+    assert signs[:2] == [PHONE, PHONE]
+    assert PHONE not in signs[-6:]
+
+
+def test_drawn_mail_has_ink_where_it_says_its_pin_is():
+    mail = any_mail(dataset(), np.random.default_rng(2), two_pins=True)
+    x, y = map(round, mail.place)
+    assert len(mail.pin) == 6
+    assert np.ptp(mail.picture[y - 12 : y + 12, x - 40 : x + 40]) > 50

@@ -49,6 +49,16 @@ def framed(writing: Writing, rng: Generator) -> Writing:
     return _with(writing, lines, rng)
 
 
+def in_a_table(writing: Writing, rng: Generator) -> Writing:
+    """In a tight cell, whose rules run on past it and may touch the writing."""
+    lines, pen = np.zeros_like(writing.ink), int(rng.integers(1, 7))
+    for y in MIDDLE + UNIT * (0.52 + rng.exponential(0.2, 2)).clip(0, 1.25) * (-1, 1):
+        cv2.line(lines, (0, round(y)), (lines.shape[1], round(y)), 255, pen)
+    for x in (writing.left, writing.right) + (1 + rng.exponential(12, 2)) * (-1, 1):
+        cv2.line(lines, (round(x), 0), (round(x), len(lines)), 255, pen)
+    return _with(writing, lines, rng)
+
+
 def _with(writing: Writing, lines: Ink, rng: Generator) -> Writing:
     if rng.random() < 0.3:
         lines[smooth_noise(lines.shape, rng.uniform(2, 14), rng) > rng.uniform(0, 1.2)] = 0

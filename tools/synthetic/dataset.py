@@ -12,9 +12,10 @@ from edge_ocr.reading import Box
 from edge_ocr.scripts import to_native
 from edge_ocr.synthetic.augment import one_of
 from tools.synthetic import texts
-from tools.synthetic.boxes import boxed, framed
+from tools.synthetic.addresses import any_address_line
+from tools.synthetic.boxes import boxed, framed, in_a_table
 from tools.synthetic.chance import by_weight, log_uniform
-from tools.synthetic.hands import Repertoire, handwritten
+from tools.synthetic.hands import Hand, Repertoire, handwritten
 from tools.synthetic.marks import Alphabets
 from tools.synthetic.printing import Font, printed
 from tools.synthetic.registers import Parts
@@ -35,12 +36,14 @@ class Dataset:
     """For plates."""
     streets: Sequence[tuple[Grey, Sequence[Box]]] = ()
     """Photos of traffic, each with the boxes of its plates."""
+    hand: Hand | None = None
+    """The one that writes every line. Without it, each line has another."""
 
     def write(
         self, text: Text, script: str, by_hand: bool, rng: Generator, pitch: float = 0.0
     ) -> Writing:
         if by_hand:
-            return handwritten(text, self.shapes, rng, pitch)
+            return handwritten(text, self.shapes, rng, pitch, self.hand)
         for _ in range(20):
             if text[0] in (font := one_of(self.fonts[script], rng)):
                 return printed(text, font, rng, pitch)
@@ -50,7 +53,11 @@ class Dataset:
         script, by_hand = by_weight(rng, SCRIPT_SHARES), rng.random() < BY_HAND
         if rng.random() < (0.2 if by_hand else 0.06):
             return self.in_boxes(script, by_hand, rng)
+        if script == "latin" and rng.random() < 0.3:
+            return self.write(any_address_line(rng), script, rng.random() < 0.5, rng)
         writing = self.write(texts.any_line(script, by_hand, rng), script, by_hand, rng)
+        if rng.random() < (0.03 if by_hand else 0.12):
+            return in_a_table(writing, rng)
         return framed(writing, rng) if rng.random() < 0.08 else writing
 
     def in_boxes(self, script: str, by_hand: bool, rng: Generator) -> Writing:

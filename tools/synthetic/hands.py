@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -49,6 +49,8 @@ class Hand:
 
     @classmethod
     def any(cls, rng: Generator) -> "Hand":
+        if rng.random() < 0.2:
+            return cls.hurried(rng)
         leaning = rng.random() < 0.35
         return cls(
             slant=rng.uniform(0, 0.6) if leaning else rng.normal(0, 0.1),
@@ -61,10 +63,40 @@ class Hand:
             as_scanned=rng.random() < 0.36,
         )
 
+    @classmethod
+    def careful(cls, rng: Generator) -> "Hand":
+        """As on an envelope, which a stranger has to read."""
+        hand = cls.any(rng)
+        return replace(
+            hand,
+            slant=hand.slant / 2,
+            gap=max(hand.gap, 0.15),
+            unrest=rng.uniform(0.3, 0.8),
+            pen=log_uniform(rng, 0.06, 0.12),
+            zeros=max(hand.zeros, 0.75),
+            joins=0,
+        )
 
-def handwritten(text: Text, shapes: Repertoire, rng: Generator, pitch: float = 0.0) -> Writing:
+    @classmethod
+    def hurried(cls, rng: Generator) -> "Hand":
+        """As on a cheque: leaning, uneven, and with one character running into the next."""
+        return cls(
+            slant=rng.uniform(0, 0.7),
+            width=about_one(rng, 0.27) * 1.05,
+            gap=rng.uniform(-0.08, 0.2),
+            unrest=rng.uniform(1.1, 1.9),
+            pen=log_uniform(rng, 0.04, 0.13),
+            zeros=rng.uniform(0.45, 1),
+            joins=by_weight(rng, {0.0: 1, 0.3: 2, 0.8: 1}),
+            as_scanned=False,
+        )
+
+
+def handwritten(
+    text: Text, shapes: Repertoire, rng: Generator, pitch: float = 0.0, hand: Hand | None = None
+) -> Writing:
     """With a `pitch`, in numeral heights, the characters stand evenly, as in boxes."""
-    hand, habits = Hand.any(rng), dict[str, Shape]()
+    hand, habits = hand or Hand.any(rng), dict[str, Shape]()
     steady, x = rng.random() < 0.35, float(MARGIN)
     traces: list[Floats] = []
     stamps, boxes, before = [], [], None

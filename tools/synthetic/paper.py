@@ -17,7 +17,7 @@ Size = tuple[int, int]
 def any_paper(size: Size, unit: float, rng: Generator, angle: float = 0.0) -> Ink:
     """`angle` is that of the writing, in radians."""
     ink: Ink = np.zeros(size, np.uint8)
-    kinds = {"plain": 10, "ruled": 2, "upright": 1.8, "squared": 1.2, "secure": 3.2, "screen": 1}
+    kinds = {"plain": 10, "ruled": 2.5, "upright": 2.5, "squared": 1.2, "secure": 4, "screen": 1}
     match by_weight(rng, kinds):
         case "ruled":
             ink = ruled(size, unit * rng.uniform(1.15, 2.6), angle + rng.normal(0, 0.03), unit, rng)
@@ -65,7 +65,7 @@ def security_pattern(size: Size, unit: float, rng: Generator) -> Ink:
         phase += smooth_noise(size, unit * rng.uniform(1, 4), rng) * (unit * rng.uniform(0, 0.35))
         lines = (np.sin(phase * np.float32(2 * math.pi / period)) - rng.uniform(0, 0.6)).clip(0)
         cover = np.maximum(cover, lines.astype(np.float32))
-    return cv2.convertScaleAbs(cover, alpha=log_uniform(rng, 30, 130) / max(cover.max(), 0.1))
+    return cv2.convertScaleAbs(cover, alpha=log_uniform(rng, 30, 150) / max(cover.max(), 0.1))
 
 
 def screen(size: Size, unit: float, rng: Generator) -> Ink:

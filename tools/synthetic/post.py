@@ -13,6 +13,7 @@ from numpy.random import Generator
 from edge_ocr.arrays import Ink
 from edge_ocr.synthetic.augment import one_of
 from tools.synthetic.chance import about_one
+from tools.synthetic.dataset import Dataset
 from tools.synthetic.sheet import Point, Sheet
 from tools.synthetic.stock import Stock
 
@@ -30,8 +31,8 @@ def envelope(sheet: Sheet, stock: Stock, rng: Generator) -> Extent:
     if rng.random() < 0.5:
         sheet.write(stock.boxes(rng), (rng.uniform(1, 8), bottom + 1))
     corner = rng.uniform(6, 16), -rng.uniform(7, 10)
-    sheet.put(_stamp(stock, rng), (0, 0), corner, rng.uniform(4, 6) / 120)
-    sheet.put(_postmark(rng), (200, 0), corner, rng.uniform(3, 5) / 100)
+    sheet.put(stamp(stock.dataset, rng), (0, 0), corner, rng.uniform(4, 6) / 120)
+    sheet.put(postmark(rng), (200, 0), corner, rng.uniform(3, 5) / 100)
     _address(sheet, stock, (-17, rng.uniform(-8, 8)), 3, rng, size=0.6)
     return -19, -11, 46, bottom + rng.uniform(3, 7)
 
@@ -64,7 +65,7 @@ LAYOUTS: dict[Callable[[Sheet, Stock, Generator], Extent], float] = {
 
 def _printed_address_side(sheet: Sheet, stock: Stock, rng: Generator) -> float:
     """The stamp and its bars, a slogan, dotted lines and the PIN's boxes. Gives their y."""
-    sheet.put(_stamp(stock, rng), (0, 0), (11, -11), rng.uniform(6, 8) / 120)
+    sheet.put(stamp(stock.dataset, rng), (0, 0), (11, -11), rng.uniform(6, 8) / 120)
     for bar in np.arange(-10.5, -4, 0.55).tolist():
         sheet.rule((18.3, bar), (19.6, bar), 0.25)
     slogan, y = stock.dataset.photo((60, 150), rng), -rng.uniform(3.5, 5)
@@ -100,11 +101,9 @@ def _address(
     return y
 
 
-def _stamp(stock: Stock, rng: Generator) -> Ink:
+def stamp(dataset: Dataset, rng: Generator) -> Ink:
     ink = np.zeros((140, 120), np.uint8)
-    ink[10:-10, 10:-10] = cv2.equalizeHist(stock.dataset.photo((120, 100), rng)) * rng.uniform(
-        0.4, 1
-    )
+    ink[10:-10, 10:-10] = cv2.equalizeHist(dataset.photo((120, 100), rng)) * rng.uniform(0.4, 1)
     cv2.rectangle(ink, (9, 9), (110, 130), 220, 2)
     for at in range(3, 140, 7):  # the perforation
         for place in ((at, 2), (at, 137), (2, at), (117, at)):
@@ -112,7 +111,7 @@ def _stamp(stock: Stock, rng: Generator) -> Ink:
     return ink
 
 
-def _postmark(rng: Generator) -> Ink:
+def postmark(rng: Generator) -> Ink:
     ink, x = np.zeros((104, 260), np.uint8), np.arange(0, 150, 3)
     for radius in (48, 34)[: rng.integers(1, 3)]:
         cv2.circle(ink, (205, 52), radius, 220, 2, cv2.LINE_AA)

@@ -80,11 +80,13 @@ def printed(text: Text, font: Font, rng: Generator, pitch: float = 0.0) -> Writi
         stamp(line, ink, left, top)
     if not pitch:
         width = rng.uniform(0.5, 0.8) if rng.random() < 0.2 else about_one(rng, 0.1)
+        if not all(sign.isascii() for sign in signs):  # a narrow ೦ would be a Latin 0
+            width = max(width, 0.9)
         width = max(width, 0.33 * UNIT / np.quantile(boxes[:, 2] - boxes[:, 0], 0.9).clip(16))
         line = cv2.resize(line, (round(line.shape[1] * width), CANVAS))
         boxes = moved_boxes(boxes, np.array([[width, 0, 0], [0, 1, 0]]))
-    wear = by_weight(rng, {_as_it_is: 3, _spread: 3, _thermal: 2.5, _in_dots: 1.2, _coarse: 1})
-    return Writing(wear(line, rng), signs, boxes)
+    wears = {_as_it_is: 3, _spread: 3, _bold: 1.5, _thermal: 2.5, _in_dots: 1.2, _coarse: 1}
+    return Writing(by_weight(rng, wears)(line, rng), signs, boxes)
 
 
 def _as_it_is(ink: Ink, _: Generator) -> Ink:
@@ -97,6 +99,12 @@ def _spread(ink: Ink, rng: Generator) -> Ink:
     level = float(soft.max()) * rng.uniform(0.22, 0.6)
     soft *= 1 + smooth_noise(ink.shape, rng.uniform(3, 8), rng) * np.float32(rng.uniform(0, 0.25))
     return ((soft - level) * 4 + 128).clip(0, 255).astype(np.uint8)
+
+
+def _bold(ink: Ink, rng: Generator) -> Ink:
+    """Struck twice, or smeared by the printer, so that loops nearly close."""
+    heavy = cv2.dilate(ink, np.ones((rng.integers(1, 4), rng.integers(2, 6)), np.uint8))
+    return _coarse(heavy, rng) if rng.random() < 0.3 else heavy
 
 
 def _thermal(ink: Ink, rng: Generator) -> Ink:

@@ -53,6 +53,8 @@ def _strip(writing: Writing, other: Writing, dataset: Dataset, rng: Generator) -
     ink, boxes = cv2.warpAffine(writing.ink, view, SIZE), moved_boxes(writing.boxes, view)
     unit = UNIT * abs(view[1, 1])
     ground = any_paper(ink.shape, unit, rng, view[1, 0])
+    if rng.random() < 0.07:
+        ground = cv2.max(ground, _guide_lines(boxes, unit, rng))
     if rng.random() < 0.08:
         ground = cv2.max(ground, _show_through(other, rng))
     for side in (-1, 1):
@@ -88,6 +90,15 @@ def _neighbour(other: Writing, view: Floats, drop: float, rng: Generator) -> Ink
     beside = view.copy()
     beside[:, 2] += rng.uniform(-80, 80), drop
     return cv2.warpAffine(other.ink, beside, SIZE)
+
+
+def _guide_lines(boxes: Floats, unit: float, rng: Generator) -> Ink:
+    """Rules that the writing stands on and reaches up to, so that a plain 1 joins the two."""
+    lines, (top, bottom) = np.zeros(SIZE[::-1], np.uint8), np.median(boxes[:, 1::2], axis=0)
+    for y in (top - rng.exponential(0.2) * unit, bottom + rng.normal(0, 0.06) * unit):
+        ends = (0, round(y + rng.normal(0, 1))), (SIZE[0], round(y + rng.normal(0, 1)))
+        cv2.line(lines, *ends, 255, int(rng.integers(1, 3)), cv2.LINE_AA)
+    return faded(lines, rng.uniform(0.3, 1))
 
 
 def _show_through(other: Writing, rng: Generator) -> Ink:

@@ -14,7 +14,7 @@ from tools.synthetic.writing import CROSSED_OUT
 LATIN_CHARACTERS = string.ascii_letters + string.digits + ".,-=:/()#₹$%&*+@"
 
 _COMMON = "aaaaabbcddeeeeefgghhhiiiijkklllmmnnnnoooopprrrrssstttuuuvwxyzq"
-_LABELS = ("PIN", "Pin", "Pin:", "PIN-", "Ph:", "Mob.", "No.", "No", "Rs.", "To,", "Tel", "#", "₹")
+_LABELS = ("PIN", "Pin", "Pin:", "PIN-", "No.", "No", "Rs.", "#", "₹")
 
 # Consonants, lone vowels, vowel signs, the virama, and marks that stand as letters of their own.
 _INDIC = {
@@ -36,11 +36,17 @@ def syllables(script: str) -> tuple[str, ...]:
 
 
 def numerals(count: int, rng: Generator) -> str:
-    """With more zeros and repeats than chance gives, as real numbers have."""
+    """With more zeros, ones and repeats than chance gives, as real numbers have."""
     text = ""
     while len(text) < count:
         luck = rng.random()
-        text += "0" if luck < 0.07 else text[-1:] if luck < 0.14 else str(rng.integers(10))
+        text += (
+            one_of("001", rng)
+            if luck < 0.1
+            else text[-1:]
+            if luck < 0.17
+            else str(rng.integers(10))
+        )
     return text
 
 
@@ -52,7 +58,8 @@ def number(script: str, rng: Generator) -> str:
 
     match by_weight(rng, forms):
         case "amount":
-            text = f"{some(1, 4)}.{one_of(('00', some(2, 2), some(1, 3)), rng)}"
+            whole = "0" if rng.random() < 0.15 else some(1, 4)
+            text = f"{whole}.{one_of(('00', some(2, 2), some(1, 3)), rng)}"
         case "thousands":
             text = some(1, 3) + one_of("...,", rng) + one_of(("000", some(3, 3), some(3, 3)), rng)
         case "spaced":
@@ -97,7 +104,7 @@ def any_line(script: str, by_hand: bool, rng: Generator) -> list[str]:
             text.insert(int(rng.integers(len(text) + 1)), one_of("ABCDEFHKLMNPRSTUVWXYakmx", rng))
         case _:
             text = figure
-    if by_hand and rng.random() < 0.05:
+    if by_hand and rng.random() < 0.07:
         place = one_of((0, len(text), int(rng.integers(len(text)))), rng)
         text[place:place] = one_of((CROSSED_OUT, f" {CROSSED_OUT} "), rng)
     return text

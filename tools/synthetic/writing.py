@@ -23,6 +23,17 @@ Text = Sequence[str]
 """Characters, Indic syllables and spaces."""
 
 
+class KeywordLetter(str):
+    """A letter of a word that the line matcher knows, which is named by the word's kind."""
+
+    kind: str
+
+    def __new__(cls, letter: str, kind: str) -> "KeywordLetter":
+        made = super().__new__(cls, letter)
+        made.kind = kind
+        return made
+
+
 class Spanned:
     """Something with characters along it."""
 
@@ -56,6 +67,8 @@ class Writing(Spanned):
 
 
 def sign_of(character: str) -> str:
+    if isinstance(character, KeywordLetter):
+        return character.kind
     if script_of(character) or character in PUNCTUATION:
         return character
     return {"=": DASH, CROSSED_OUT: BLOT}.get(character, LETTER)

@@ -1,12 +1,8 @@
 """The line matcher for writing."""
 
 from edge_ocr.matching.filters import Layer
-from edge_ocr.matching.signs import (
-    GAP,
-    LETTER,
-    SIGNS,
-    TURNED,
-)
+from edge_ocr.matching.keywords import LINE_SIGNS
+from edge_ocr.matching.signs import GAP, LETTER, TURNED
 from tools.models.matcher import Plan
 from tools.models.materials import SOURCES
 from tools.synthetic.strips import any_strips
@@ -16,7 +12,7 @@ _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
 
 LINE = Plan(
     "line",
-    SIGNS,
+    LINE_SIGNS,
     lambda sign: _MANY.get(sign, 6),
     (
         Layer(24),
