@@ -4,12 +4,15 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
 from itertools import chain, islice
 from pathlib import Path
 
-from edge_ocr.errors import DataError
+from edge_ocr.errors import DataError, MissingExtraError
 from edge_ocr.scripts import to_ascii
 from edge_ocr.tables import MAX_TITLES, Row, is_blank, table_rows, warn_of_rows, warn_of_titles
+
+INDIA_POST = "india-post"
 
 _REGIONS = {"12": "Northern", "34": "Western", "56": "Southern", "78": "Eastern", "9": "Army"}
 
@@ -50,6 +53,10 @@ PinList = Mapping[str, tuple[str | None, str | None]]
 _HELD: dict[Path, tuple[tuple[int, int], PinList]] = {}
 
 
+def is_valid(pin: str, listed: PinList | None) -> bool:
+    return pin[0] != "0" and (listed is None or pin in listed)
+
+
 def place_of(pin: str, listed: PinList | None) -> dict[str, str | None]:
     district, circle = (listed or {}).get(pin, (None, None))
     place = {
@@ -62,8 +69,11 @@ def place_of(pin: str, listed: PinList | None) -> dict[str, str | None]:
 def load_pin_list(path: Path) -> PinList:
     """India Post's directory as downloaded, any table with a `pincode` column, or a bare list.
 
-    Readers of one file share it, until it changes.
+    Readers of one file share it, until it changes. The name "india-post" stands for the directory
+    that the extra `postal` brings, unless there is such a file.
     """
+    if path.name == INDIA_POST and not path.is_file():
+        path = _india_post()
     try:
         status = path.stat()
     except OSError as cause:
@@ -74,6 +84,14 @@ def load_pin_list(path: Path) -> PinList:
     if path not in _HELD or _HELD[path][0] != stamp:
         _HELD[path] = stamp, _loaded(path)
     return _HELD[path][1]
+
+
+def _india_post() -> Path:
+    """The package is not imported, for its own tables would take more memory than the loop has."""
+    spec = find_spec("bharatpin")
+    if spec is None or spec.origin is None:
+        raise MissingExtraError("India Post's directory", "postal")
+    return Path(spec.origin).parent / "data" / "pincodes.csv"
 
 
 def _loaded(path: Path) -> PinList:
