@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.sealed import shipped
@@ -37,6 +37,8 @@ class Measurement(NamedTuple):
     code: str = "unsure"
     reason: str = ""
     """The cause in words, for when this counts most against a reading. It may have none."""
+    about: Literal["both", "wanted", "right"] = "both"
+    """Which of the two chances it bears on. Unless all bear on both, the judge is `factored`."""
 
 
 class Verdict(NamedTuple):
@@ -60,6 +62,12 @@ class Judge:
     """The weights for the log odds that the chosen candidate is read right."""
     typical: Mapping[str, float]
     """Each measurement's median among right readings."""
+    factored: bool = False
+    """Whether `right` is for a candidate that is wanted, so that the two chances are multiplied.
+
+    Clear characters then cannot make up for a doubt about which candidate is wanted, nor the
+    other way round.
+    """
 
     def chance_wanted(self, evidence: Evidence) -> float:
         return _chance(self.wanted, evidence)
@@ -80,10 +88,23 @@ class Judge:
     def verdict(self, candidates: Sequence[Candidate]) -> Verdict:
         """On one or more candidates."""
         index, evidence = self.choose(candidates)
-        gains = {
-            n: self.right[n] * (evidence.get(n, 0) - usual) for n, usual in self.typical.items()
-        }
-        return Verdict(index, self.chance_right(evidence), (*sorted(gains, key=gains.__getitem__),))
+        right = self.chance_right(evidence)
+        if not self.factored:
+            return Verdict(index, right, self._against(self.right, evidence))
+        alone, wanted = self.chance_wanted(evidence), self.chance_chosen(evidence)
+        against = self._against(self.wanted if wanted < right else self.right, evidence)
+        is_rivalled = wanted / alone < min(alone, right)
+        return Verdict(index, wanted * right, (RIVAL,) * is_rivalled + against)
+
+    def chance_chosen(self, evidence: Evidence) -> float:
+        """From what `choose` gives: that this candidate is wanted, and that its rival is not."""
+        wanted = self.chance_wanted(evidence)
+        rival = wanted * evidence[RIVAL] / (1 - evidence[RIVAL])
+        return wanted * (1 - rival) / max(1 - wanted * rival, 1e-12)
+
+    def _against(self, weights: Mapping[str, float], evidence: Evidence) -> tuple[str, ...]:
+        usual = {name: value for name, value in self.typical.items() if name in weights}
+        return (*sorted(usual, key=lambda n: weights[n] * (evidence.get(n, 0) - usual[n])),)
 
 
 def log_odds(chance: float, limit: float = 1e-4) -> float:

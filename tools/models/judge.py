@@ -46,17 +46,25 @@ def fit(
     studied = [example for example in examples if example.half == 0 and example.candidates]
     signs = {RIVAL: -1} | {name: measurement.sign for name, measurement in measurements.items()}
     every = [(c.evidence, c.is_wanted, e.weight) for e in studied for c in e.candidates]
-    wanted = _logistic(every, {n: sign for n, sign in signs.items() if n != RIVAL}, penalty)
+    about = {name: m.about for name, m in measurements.items() if m.about != "both"}
+    for_wanted, for_right = (
+        {name: sign for name, sign in signs.items() if about.get(name, own) == own}
+        for own in ("wanted", "right")
+    )
+    wanted = _logistic(every, {n: sign for n, sign in for_wanted.items() if n != RIVAL}, penalty)
     choices = [(e, *Judge(wanted, {}, {}).choose(e.candidates)) for e in studied]
+    choices = [one for one in choices if not about or one[0].candidates[one[1]].is_wanted]
     chosen = [(evidence, e.candidates[at].is_right, e.weight) for e, at, evidence in choices]
     right = [evidence for evidence, is_right, _ in chosen if is_right]
     typical = {name: float(np.median([one.get(name, 0) for one in right])) for name in signs}
-    return Judge(wanted, _logistic(chosen, signs, penalty), typical)
+    return Judge(wanted, _logistic(chosen, for_right, penalty), typical, bool(about))
 
 
 def save(judge: Judge, path: Path) -> None:
     lines = ["# Written by `make models`. docs/training.md explains it.", f"version = {VERSION}"]
-    for table, weights in vars(judge).items():
+    lines += ["factored = true"] * judge.factored
+    for table in ("wanted", "right", "typical"):
+        weights = getattr(judge, table)
         lines += ["", f"[{table}]", *(f"{name} = {value:.4f}" for name, value in weights.items())]
     path.write_text("\n".join(lines) + "\n")
 
