@@ -38,6 +38,10 @@ function reader() {
     keys.has_list = fields.has_list.checked;
     keys.relay = keys.has_list && fields.relay.value ? Number(fields.relay.value) : null;
     keys.relay_active_low = fields.relay_active_low.checked;
+    keys.presence = fields.presence.value ? Number(fields.presence.value) : null;
+    keys.presence_active_low = fields.presence_active_low.checked;
+    keys.open_for = fields.open_for.value === "any" ? null : fields.open_for.value;
+    keys.leads = fields.leads.value || null;
   }
   if (keys.profile === "pin" && fields.pin_list.value !== savedPins) keys.pin_list = fields.pin_list.value || null;
   const given = Object.entries(keys).filter(([, value]) => keys.profile === savedProfile || ![null, false].includes(value));
