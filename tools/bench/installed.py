@@ -41,6 +41,7 @@ def scenes(data: Path) -> list[Scene]:
     return [
         Scene({"profile": "meter"}, data / "real-meters", ["meter", "meter/use?edges=0,1e9,2e9"]),
         Scene({"profile": "pin"}, DEMO / "pin", ["kiosk"]),
+        Scene({"profile": "pin", "pin_list": "india-post"}, DEMO / "pin", ["kiosk"]),
         Scene({"profile": "plate"}, data / "field-plates", gate),
         Scene({"profile": "digits"}, data / "printed-kannada", ["state"]),
         Scene({"profile": "text"}, data / "pages", ["state"]),
@@ -65,7 +66,7 @@ def _row(root: Path, scene: Scene) -> list[str]:
     (alone, _), (shown, held) = _measured(root, scene, ()), _measured(root, scene, scene.screen)
     peaks = zip((alone, shown), LIMITS, strict=True)
     cells = [f"{peak:.1f}{' (over)' * (peak > limit)}" for peak, limit in peaks]
-    return [f"`{scene.reader['profile']}`", *cells, f"{held:.1f}"]
+    return [", ".join(scene.reader.values()), *cells, f"{held:.1f}"]
 
 
 def _measured(root: Path, scene: Scene, routes: Sequence[str]) -> tuple[float, float]:
