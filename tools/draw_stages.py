@@ -71,7 +71,7 @@ def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     frame = load_image(DEMO / "plate/06.jpg")
     rows = find_rows(frame, shipped_filters("plate-finder"), 1, fill=1)
-    line = LineReader().glance(frame, max(rows, key=lambda row: row.chance * row.length))
+    line = LineReader().read(frame, [max(rows, key=lambda row: row.chance * row.length)])[0]
     panels = {
         "The frame": cv2.cvtColor(frame, cv2.COLOR_GRAY2BGR),
         "1. Density planes": planes_panel(frame),

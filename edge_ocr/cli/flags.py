@@ -31,7 +31,7 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--reference", type=Path, metavar="IMAGE", help="realign each image to this one")
     add("--marker", type=box, metavar="X,Y,W,H", help="read only while this is as in the reference")
     add = parser.add_argument_group("PINs").add_argument
-    add("--pin-list", type=Path, metavar="FILE.csv", help="the valid PINs, as from India Post")
+    add("--pin-list", type=Path, metavar="FILE.csv", help="the valid PINs, or india-post")
     add = parser.add_argument_group("plates").add_argument
     text = "a form of mark, such as @@##@@@, in place of the Indian ones; may be repeated"
     add("--pattern", action="append", dest="patterns", metavar="PATTERN", help=text)
