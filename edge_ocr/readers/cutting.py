@@ -12,15 +12,17 @@ from edge_ocr.arrays import Floats, Grey, Ints, median
 from edge_ocr.matching.line import Mark
 from edge_ocr.matching.signs import ROW_HEIGHT, STEP, STRIP_HEIGHT
 from edge_ocr.reading import Box
-from edge_ocr.vision.resample import warped
+from edge_ocr.vision.resample import reduced, warped
 from edge_ocr.vision.row import Row
 
 LONGEST = 80
 """Heights. Nothing longer is one line, and it bounds the work."""
 PAST_THE_EDGE = 0.4
 """Heights of plain paper that a strip keeps where the picture ends."""
-FINE = 2
-"""A strip is cut this much larger and then reduced, so that a thin pen is not stepped over."""
+TOLERANCE = 0.2
+"""Heights by which characters may lie off their strip's middle, or differ from its size."""
+HALF = 0.5
+"""Of a pixel, from its corner to its middle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +51,25 @@ class Cut:
         return cls(picture, row, start, length, (first - start, last - start), wider)
 
     def strip(self) -> Grey:
-        fine, inside = self.part(0, 0, self.length, STRIP_HEIGHT, FINE)
-        if inside.any() and not inside.all():  # past the picture's edge lies plain paper
-            counts = np.bincount(fine[inside][::3]).cumsum()
-            fine[~inside] = counts.searchsorted(0.6 * counts[-1])
-        return cv2.resize(fine, (self.length, STRIP_HEIGHT), interpolation=cv2.INTER_AREA)
+        """A large row is cut at twice the size first, so that a thin pen is not stepped over."""
+        zoom = 2 if self.row.height > ROW_HEIGHT * min(self.wider, 1) else 1
+        grey, inside = self.part(0, 0, self.length, STRIP_HEIGHT, zoom)
+        if not inside.all() and inside.any():  # past the picture's edge lies plain paper
+            counts = np.bincount(grey[inside]).cumsum()
+            grey[~inside] = counts.searchsorted(0.6 * counts[-1])
+        return reduced(grey, zoom)
 
     def part(
         self, x: float, y: float, width: float, height: float, zoom: float
     ) -> tuple[Grey, Ints]:
         """Any part of the strip, enlarged, and which of those pixels lie in the picture."""
         size, (cos, sin) = (round(width * zoom), round(height * zoom)), self._axis
-        linear = np.array([[cos, -sin], [sin, cos]]) / (zoom * self.wider, zoom)
-        matrix = np.column_stack([linear, self.point(x + 0.5 / zoom, y + 0.5 / zoom) - 0.5])
-        grey = warped(self.picture, matrix, *size)
-        right, bottom = np.subtract(self.picture.shape[::-1], 0.5)
-        corners = np.array([[[-0.5, -0.5], [right, -0.5], [right, bottom], [-0.5, bottom]]])
+        (left, top), along = self._place(x + HALF / zoom, y + HALF / zoom), zoom * self.wider
+        matrix = np.array(
+            [[cos / along, -sin / zoom, left - HALF], [sin / along, cos / zoom, top - HALF]]
+        )
+        grey, (bottom, right) = warped(self.picture, matrix, *size), self.picture.shape
+        corners = np.array([[[0, 0], [right, 0], [right, bottom], [0, bottom]]]) - HALF
         outline = cv2.transform(corners, cv2.invertAffineTransform(matrix))[0]
         inside = np.zeros(grey.shape, np.uint8)
         cv2.fillConvexPoly(inside, np.rint(outline).astype(np.int32), 1)
@@ -98,18 +103,21 @@ class Cut:
 
     def row_through(self, marks: Sequence[Mark]) -> Row:
         """The row that these marks make by themselves."""
-        x, y = np.array([mark.middle for mark in marks]).T
-        slope = float((x - x.mean()) @ y / (np.square(x - x.mean()).sum() + 4 * ROW_HEIGHT**2))
-        left, right = marks[0].left, marks[-1].right
-        middle = self.point((left + right) / 2, y.mean() + slope * ((left + right) / 2 - x.mean()))
+        xs, ys = zip(*(mark.middle for mark in marks), strict=True)
+        x, y, left, right = sum(xs) / len(xs), sum(ys) / len(ys), marks[0].left, marks[-1].right
+        spread = (
+            sum((one - x) ** 2 for one in xs) + (2 * ROW_HEIGHT) ** 2
+        )  # a short row stays level
+        slope = sum((a - x) * b for a, b in zip(xs, ys, strict=True)) / spread
+        middle = self._place((left + right) / 2, y + slope * ((left + right) / 2 - x))
         sizes = sorted(
             max(mark.height, (mark.right - mark.left) / 1.6 / self.wider) for mark in marks
         )
         scale = self.row.height / ROW_HEIGHT
         return replace(
             self.row,
-            x=float(middle[0]),
-            y=float(middle[1]),
+            x=middle[0],
+            y=middle[1],
             length=(right - left) * scale / self.wider,
             height=max(median(sizes[len(sizes) // 4 :]), ROW_HEIGHT / 3) * scale,
             angle=self.row.angle + math.atan(slope * self.wider),
@@ -126,7 +134,10 @@ def is_cut_amiss(row: Row, better: Row) -> bool:
     """Whether the characters that were read lie so far from `row` that it needs cutting again."""
     _, below = row.offset_of(better.x, better.y)
     askew = abs(better.angle - row.angle) * better.length / 2
-    return abs(below) + askew > 0.2 * row.height or abs(math.log(better.height / row.height)) > 0.2
+    return (
+        max((abs(below) + askew) / row.height, abs(math.log(better.height / row.height)))
+        > TOLERANCE
+    )
 
 
 def _chord(shape: tuple[int, ...], row: Row) -> tuple[float, float]:
@@ -134,7 +145,7 @@ def _chord(shape: tuple[int, ...], row: Row) -> tuple[float, float]:
     first, last = -math.inf, math.inf
     axes = (row.x, math.cos(row.angle), shape[1]), (row.y, math.sin(row.angle), shape[0])
     for place, pace, size in axes:
-        if abs(pace) > 1e-6:
+        if pace:
             near, far = sorted((-place / pace, (size - place) / pace))
             first, last = max(first, near), min(last, far)
     return min(first, 0), max(last, 0)
