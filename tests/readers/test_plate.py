@@ -38,6 +38,7 @@ def accepted_text(picture, **options):
         "KA VA AB 1234",
         "77 CD 123",
         "24B 123456Z",
+        "GJ 1 AT 1023",
     ],
 )
 def test_each_indian_format(shown):
@@ -66,6 +67,11 @@ def test_glyphs_that_merge_at_low_resolution_and_their_boxes():
 @pytest.mark.parametrize("rows", [("KA 04", "ME 9869"), ("KA 04 ME", "9869")])
 def test_two_rows_wherever_they_break(rows):
     assert accepted_text(vehicle(plate(*rows), width=150)) == "KA04ME9869"
+
+
+def test_a_dealers_trade_mark_is_not_taken_for_the_mark_that_it_starts_with():
+    assert accepted_text(vehicle("KA 01 A 1234 TC 0007", width=380)) == "KA01A1234TC0007"
+    assert accepted_text(vehicle(plate("KA 01 A 1234", "TC 0007"))) == "KA01A1234TC0007"
 
 
 def test_kannada_numerals():
@@ -163,7 +169,7 @@ def test_a_tow_bar_before_the_last_character():
 def test_patterns_for_another_country():
     assert accepted_text(vehicle("AB12 CDE"), patterns=["@@## @@@", "[AB]###"]) == "AB12CDE"
     assert not read(vehicle("KA 01 MJ 1234"), patterns=["@@##@@@"]).accepted
-    with pytest.raises(ConfigError, match="must be 2 to 14 of"):
+    with pytest.raises(ConfigError, match="must be 2 to 15 of"):
         read(vehicle(None), patterns=["A*"])
 
 

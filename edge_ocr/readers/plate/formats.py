@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import product
+from sys import intern
 from typing import NamedTuple
 
 from edge_ocr.errors import ConfigError
@@ -17,14 +18,10 @@ AN AP AR AS BR CG CH DD DL DN GA GJ HP HR JH JK KA KL LA LD
 MH ML MN MP MZ NL OD OR PB PY RJ SK TG TN TR TS UA UK UP WB
 """
 
-_SMALL = "AN AR DD DN LA LD ML MN MZ NL SK TR"
-"""With so few vehicles that a blurred MN is more likely an MH."""
-
 _SERIES = "[ABCDEFGHIJKLMNOPQRSTUVWXYZ]"
-_UNISSUED = 6.0
-"""Nats against an I or O in the series. A clear one must be rejected, and not become a D or Q."""
-_SPECIAL = 6.0
-"""Nats against a temporary, vintage, diplomatic or military mark."""
+UNUSUAL, RARE = 3.0, 6.0
+"""The prior: by how much a form's log odds are less than those of the usual mark."""
+LONGEST = 15
 _WILDCARDS = {"@": string.ascii_uppercase, "#": string.digits}
 _WILDCARDS["?"] = _WILDCARDS["@"] + _WILDCARDS["#"]
 _AS_SHAPES, _AS_LETTERS = str.maketrans("OI", "01"), str.maketrans("01", "OI")
@@ -39,7 +36,9 @@ State = frozenset[Pattern]
 class Written(NamedTuple):
     text: str
     rarity: float
-    """In nats."""
+    """How much less its prior log odds are than those of the usual mark."""
+    selectivity: float
+    """The log odds against any characters of its length fitting its pattern by chance."""
 
 
 def shapes_of(text: str) -> str:
@@ -50,42 +49,42 @@ def shapes_of(text: str) -> str:
 def parse_pattern(text: str) -> Pattern:
     """`@` is a letter, `#` a numeral, `?` either and `[ABC]` one of those. The rest is as is."""
     plain = re.sub(r"(?<!\[)[ .-](?![^\[]*\])", "", text.upper())
-    if _TOKEN.sub("", plain) or not 2 <= len(_places(plain)) <= 14:
+    if _TOKEN.sub("", plain) or not 2 <= len(_places(plain)) <= LONGEST:
         raise ConfigError(
-            f"the pattern {text!r} must be 2 to 14 of: A to Z, 0 to 9, @, #, ? and [ABC]"
+            f"the pattern {text!r} must be 2 to {LONGEST} of: A to Z, 0 to 9, @, #, ? and [ABC]"
         )
     return _places(plain)
 
 
 def _places(plain: str) -> Pattern:
-    return tuple(listed or _WILDCARDS.get(one, one) for listed, one in _TOKEN.findall(plain))
+    return tuple(
+        intern(listed) or _WILDCARDS.get(one, one) for listed, one in _TOKEN.findall(plain)
+    )
 
 
 def _indian() -> dict[Pattern, float]:
-    """Each pattern, with the nats by which it is rarer than the usual mark."""
-    numbers = {"####": 0.0, "###": 7.0, "##": 9.0, "#": 11.0}
-    middles = {f"##{_SERIES * 2}": 0.0, f"##{_SERIES}": 0.0, "##": 2.5, f"##{_SERIES * 3}": 5.0}
-    parsed = cache(_places)
-    patterns = {parsed(f"##BH####{_SERIES * n}"): 2.0 for n in (2, 1)}
-    patterns[parsed("##@######@")] = _SPECIAL  # the armed forces', after its arrow
-    for mission, kind, serial in product((1, 2, 3), ("C[CD]", "UN"), (1, 2, 3, 4)):
-        patterns[parsed("#" * mission + kind + "#" * serial)] = _SPECIAL + 7 - mission - serial
+    """Each pattern, with its rarity."""
+    one, two, three = _SERIES, _SERIES * 2, _SERIES + _SERIES * 2
+    numbers = {"####": 0.0, "###": RARE, "##": RARE + UNUSUAL, "#": 2 * RARE}
+    forms = {f"##BH####{one}": UNUSUAL, f"##BH####{two}": UNUSUAL}
+    forms["##@######@"] = RARE  # the armed forces', after its arrow
+    for mission, kind, serial in product(("#", "##", "###"), ("C[CD]", "UN"), numbers):
+        forms[mission + kind + serial] = RARE + len("#######") - len(mission + serial)
     for state in STATES.split():
-        own = dict(middles)
+        middles = {f"##{one}": 0.0, f"##{two}": 0.0, f"##{three}": RARE}
         # Three states drop the office's leading zero by rule, and owners elsewhere now and then.
-        unusual = {"DL": 0.0, "GJ": 3.0, "BR": 3.0}.get(state, 5.0)
-        own |= {f"[123456789]{_SERIES * n}": unusual for n in (1, 2)}
+        no_zero = {"DL": 0.0, "GJ": 1.0, "BR": UNUSUAL}.get(state, RARE)
+        middles |= {f"[123456789]{series}": no_zero for series in (one, two)}
         if state == "DL":  # which puts a letter for the kind of vehicle before the series
-            own |= {f"{office}{_SERIES * 3}": 0.0 for office in ("[123456789]", "##")}
-        for middle, rarity in own.items():
-            for number, shortness in numbers.items():
-                if "[" in middle[1:] or len(number) == 4:
-                    pattern = (*state, *parsed(middle + number))
-                    patterns[pattern] = rarity + shortness + (state in _SMALL.split())
-        patterns[(*state, *parsed(f"VA{_SERIES * 2}####"))] = _SPECIAL  # vintage
-        for series in (1, 2):  # temporary, with its month and year
-            patterns[(*parsed("T[01]###"), *state, *parsed("####" + _SERIES * series))] = _SPECIAL
-    return patterns
+            middles |= {f"[123456789]{three}": 0.0, f"##{three}": 0.0}
+        for middle, number in product(middles, numbers):
+            forms[state + middle + number] = middles[middle] + numbers[number]
+        forms[f"{state}######"] = UNUSUAL  # with no series
+        forms[f"{state}VA{two}####"] = RARE  # vintage
+        forms[f"{state}##{one}####TC####"] = RARE  # a dealer's trade mark
+        for series in (one, two):  # temporary, with its month and year
+            forms[f"T[01]###{state}####{series}"] = RARE
+    return {_places(form): rarity for form, rarity in forms.items()}
 
 
 class Formats:
@@ -95,9 +94,9 @@ class Formats:
         self.is_indian, self._patterns = patterns is None, patterns and tuple(patterns)
         self._costs = _indian() if patterns is None else {parse_pattern(p): 0.0 for p in patterns}
         self.start: State = frozenset(self._costs)
-        self.shortest = min(map(len, self._costs))
+        self.lengths = range(min(map(len, self._costs)), max(map(len, self._costs)) + 1)
         self._moves, self._starting = cache(self._moves_from), cache(self._patterns_starting)
-        self.cost_of_more = lru_cache(256)(self._cost_of_more)
+        self.cost_of_more = lru_cache(self._cost_of_more)
         self._states: dict[State, State] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -112,42 +111,41 @@ class Formats:
 
     def written(self, shapes: str) -> Written | None:
         """The commonest mark of these shapes. Where a place allows O and 0, its neighbours tell."""
-        fitting = (p for p in self._starting(shapes[:2]) if len(p) == len(shapes))
-        texts = {_spelled(shapes, pattern) for pattern in fitting if _allows(pattern, shapes)}
-        rated = [Written(t, cost) for t in sorted(texts) if (cost := self.rarity(t)) is not None]
-        return min(rated, key=lambda one: one.rarity, default=None)
+        found = []
+        for pattern in self._starting(shapes[:2], len(shapes)):
+            if _allows(pattern, shapes) and not self._is_void(text := _spelled(shapes, pattern)):
+                rarity = self._costs[pattern] + RARE * bool(self.objection(text))
+                found.append(Written(text, rarity, _selectivity(pattern)))
+        return min(found, key=lambda one: (one.rarity, one.text), default=None)
 
     def is_issued(self, text: str) -> bool:
         return self.rarity(text) is not None and not self.objection(text)
 
     def rarity(self, text: str) -> float | None:
-        """In nats; None if no pattern allows it."""
-        if self.is_indian and re.search(r"^[A-Z]{2}00|[A-Z]0+$|0000$", text):
-            return None
-        costs = (
-            self._costs[pattern]
-            for pattern in self._starting(shapes_of(text[:2]))
-            if len(pattern) == len(text) and all(map(str.__contains__, pattern, text))
-        )
-        cost = min(costs, default=None)
-        return None if cost is None else cost + _UNISSUED * bool(self.objection(text))
+        """None if no pattern allows it."""
+        patterns = [] if self._is_void(text) else self._starting(shapes_of(text[:2]), len(text))
+        costs = (self._costs[p] for p in patterns if all(map(str.__contains__, p, text)))
+        return min(costs, default=None)
 
     def objection(self, text: str) -> str | None:
-        """Why no such mark is issued, though it has the form of one."""
-        series = text[7:] if re.match(r"T\d", text) else text[2:]
-        return "no series has an I or an O" if self.is_indian and {*series} & {*"IO"} else None
+        """Why no such mark is issued. It still fits, so that a clear O does not become a D or Q."""
+        has_i_or_o = self.is_indian and re.search("[IO]", re.sub(r"^(T\d{4})?..", "", text))
+        return "no series has an I or an O" if has_i_or_o else None
+
+    def _is_void(self, text: str) -> bool:
+        """No office and no number is 0."""
+        return self.is_indian and bool(re.search(r"^[A-Z]{2}00|[A-Z]0+$|0000$", text))
 
     def _cost_of_more(self, text: str, at: int) -> float:
-        """How many nats rarer `text` would be with more characters before its place `at`."""
+        """How much rarer `text` would be with more characters before its place `at`."""
         start, end = shapes_of(text[:at]), shapes_of(text[at:])
         if self.is_indian and at < 2 and text[:2].isalpha():
             return math.inf  # nothing but a temporary mark's date stands before a state
         costs = (
             self._costs[pattern]
-            for pattern in self._starting(start[:2])
-            if len(pattern) > len(text)
-            and _allows(pattern, start)
-            and _allows(pattern[len(pattern) - len(end) :], end)
+            for length in range(len(text) + 1, self.lengths.stop)
+            for pattern in self._starting(start[:2], length)
+            if _allows(pattern, start) and _allows(pattern[length - len(end) :], end)
         )
         return min(costs, default=math.inf) - (self.rarity(text) or 0)
 
@@ -163,9 +161,10 @@ class Formats:
         states = {label: frozenset(own) for label, own in following.items()}
         return {label: self._states.setdefault(one, one) for label, one in states.items()}
 
-    def _patterns_starting(self, start: str) -> Sequence[Pattern]:
-        wider = self._starting(start[:-1]) if start else list(self._costs)
-        return [pattern for pattern in wider if _allows(pattern, start)]
+    def _patterns_starting(self, start: str, length: int) -> Sequence[Pattern]:
+        if not start:
+            return [pattern for pattern in self._costs if len(pattern) == length]
+        return [one for one in self._starting(start[:-1], length) if _allows(one, start)]
 
 
 def _allows(pattern: Pattern, shapes: str) -> bool:
@@ -174,6 +173,10 @@ def _allows(pattern: Pattern, shapes: str) -> bool:
 
 
 _shapes_allowed = cache(shapes_of)
+
+
+def _selectivity(pattern: Pattern) -> float:
+    return math.log(len(_WILDCARDS["?"]) ** len(pattern) / math.prod(map(len, pattern)))
 
 
 def _spelled(shapes: str, pattern: Pattern) -> str:

@@ -12,15 +12,11 @@ from edge_ocr.matching.line import Mark
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.plates import PITCH, PLATE_SIGNS, plate_labels, plate_sign
+from edge_ocr.matching.second_look import SHIPPED, TRAINED, fused
 from edge_ocr.readers.plate.lines import Line
 
 WIDTH = 64
 """Of a glyph's picture, which shows its neighbours too."""
-
-SHIPPED_SAY, OWN_SAY = (0.25, 0.0), (1.0, 0.02)
-"""The weight of its log odds, and the least chance that the line matcher is taken to give any
-character. A taught model knows shapes that the line matcher has never met."""
-MOST_LEAD = 10.0
 
 
 class GlyphMatcher:
@@ -41,8 +37,11 @@ class GlyphMatcher:
         windows = (middles[:, None] + (-1, 0, 1)).clip(0, len(vectors) - 1)
         odds = self._model.log_odds(self._model.vector_distances(vectors[windows.ravel()]))
         near = odds[:, :-1].reshape(*windows.shape, -1)
-        pairs = zip(line.marks, (near.max(axis=1) + near[:, 1]) / 2, strict=True)
-        return replace(line, marks=[self._weighed(mark, own) for mark, own in pairs])
+        chances, weights = line.chances.astype(float), TRAINED if self._leads else SHIPPED
+        seen = (near.max(axis=1) + near[:, 1]) / 2
+        chances[:, self._signs] = fused(chances[:, self._signs], seen, weights)
+        marks = [replace(m, chances=own) for m, own in zip(line.marks, chances, strict=True)]
+        return replace(line, marks=marks)
 
     def pictures(self, line: Line) -> dict[Mark, Grey]:
         """What it sees of each mark, dark on light."""
@@ -56,12 +55,3 @@ class GlyphMatcher:
     def _strip(self, line: Line) -> tuple[Grey, float]:
         stretch = min(max(1.05 * PITCH[self.script] / (line.pitch or 1), 0.5), 2)
         return cv2.resize(line.strip, None, fx=stretch, fy=1), stretch
-
-    def _weighed(self, mark: Mark, odds: np.ndarray) -> Mark:
-        weight, humility = OWN_SAY if self._leads else SHIPPED_SAY
-        chances = mark.chances.astype(float)
-        own = chances[self._signs]
-        lead = np.logaddexp(odds - max(odds.max() - MOST_LEAD, 0), 0)
-        weighed = (own + humility * own.sum()) * np.exp(weight * lead)
-        chances[self._signs] = weighed * own.sum() / weighed.sum()
-        return replace(mark, chances=chances)

@@ -5,14 +5,14 @@ from typing import ClassVar
 
 from edge_ocr.errors import ConfigError
 from edge_ocr.readers.common import CommonOptions
-from edge_ocr.readers.plate.formats import parse_pattern
+from edge_ocr.readers.plate.formats import LONGEST, parse_pattern
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlateOptions(CommonOptions):
     READER: ClassVar = "plate.profile:PlateProfile"
     MODELS: ClassVar[tuple[str, ...]] = ("plate-latin", "plate-kannada")
-    MAX_DIGITS: ClassVar = 14
+    MAX_DIGITS: ClassVar = LONGEST
 
     patterns: tuple[str, ...] | None = None
     """The forms that a plate can have, in place of the Indian ones."""

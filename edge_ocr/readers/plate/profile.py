@@ -6,17 +6,19 @@ from dataclasses import replace
 from edge_ocr.arrays import Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
+from edge_ocr.readers.judge import Verdict, shipped_judge
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.plate.evidence import evidence_of
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.readers.plate.glyphs import GlyphMatcher
 from edge_ocr.readers.plate.lines import Line
 from edge_ocr.readers.plate.mark import Registration, decoded, script_of_lines
-from edge_ocr.readers.plate.search import PlateSearch, box_of, without_repeats
+from edge_ocr.readers.plate.search import Candidate, PlateSearch
 from edge_ocr.readers.plate.verdict import PROFILE, reading_of
 from edge_ocr.reading import Box, Plate, Reading, Status
 from edge_ocr.vision.row import Row
 
+PLATE_THRESHOLD = 0.3
+"""From this chance of being a plate, a candidate is in view, and no farther one takes its place."""
 MARGIN = 0.08
 """Of the frame's width: what is searched round the part that moved."""
 VEHICLE = 3.5
@@ -39,6 +41,10 @@ class PlateProfile:
 
     def read(self, picture: Grey) -> Reading:
         return _nearest(self._plates(picture, self._search.rows(picture)))
+
+    def candidates(self, picture: Grey) -> list[Candidate]:
+        """All that the judge is asked about."""
+        return self._search.plates(picture, self._search.rows(picture))
 
     def follow(self, picture: Grey, earlier: Reading, moved: Box, known_only: bool) -> Reading:
         """As `read`, for a frame that differs from that of `earlier` only where something `moved`.
@@ -75,22 +81,21 @@ class PlateProfile:
         return found
 
     def _plates(self, picture: Grey, rows: Sequence[Row]) -> list[Plate]:
-        found = self._search.plates(picture, rows)
-        plates = [one for one in found if evidence_of(one, self._formats) > 0]
-        return [self._plate(one.registration) for one in without_repeats(plates)]
+        judge, candidates = shipped_judge(PROFILE), self._search.plates(picture, rows)
+        plates = [one for one in candidates if judge.chance_wanted(one.evidence) > PLATE_THRESHOLD]
+        return [self._plate(one.registration, judge.verdict([one])) for one in plates]
 
     def _decoded(self, lines: Sequence[Line]) -> Registration:
         matcher = self._matchers.get(script_of_lines(lines)) or next(iter(self._matchers.values()))
         return decoded([*map(matcher.checked, lines)], matcher.script, self._formats)
 
-    def _plate(self, registration: Registration) -> Plate:
+    def _plate(self, registration: Registration, verdict: Verdict) -> Plate:
         matcher, lines = self._matchers[registration.script], registration.lines
         pictures = {mark: seen for line in lines for mark, seen in matcher.pictures(line).items()}
-        reading = reading_of(registration, pictures, self._formats, self._least)
-        boxes = [glyph.box for glyph in reading.glyphs] if registration.chances else []
-        boxes = boxes or [box_of(line.row, line.cut.picture.shape) for line in lines]
-        heights = [line.row.height for line in lines for _ in range(len(line.characters) or 1)]
-        return Plate(reading, Box.around(boxes), sum(heights) / len(heights))
+        reading = reading_of(registration, verdict, pictures, self._least)
+        boxes = [glyph.box for glyph in reading.glyphs] if registration.form else []
+        boxes = boxes or [line.box for line in lines]
+        return Plate(reading, Box.around(boxes), registration.height)
 
 
 def _nearest(plates: Sequence[Plate]) -> Reading:

@@ -1,6 +1,6 @@
 """Plates in Kannada: their numerals, and letters that are spelled out, as ಕೆಎ for KA."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from edge_ocr.matching.plates import SPELLINGS, spellings_of
@@ -40,17 +40,10 @@ class SpelledFormats:
         return state[0] is not None and self.formats.is_complete(state[0])
 
 
-def characters_of(labels: Sequence[str]) -> list[tuple[str, range]]:
+def characters_of(labels: Sequence[str]) -> Iterator[tuple[str, slice]]:
     """Each character of the mark in ASCII, with the labels that write it."""
-    found: list[tuple[str, range]] = []
     at = 0
     while at < len(labels):
-        size = 2 if tuple(labels[at : at + 2]) in _LETTER_OF and at + 1 < len(labels) else 1
-        found.append(
-            (
-                _LETTER_OF.get(tuple(labels[at : at + size]), to_ascii(labels[at])),
-                range(at, at + size),
-            )
-        )
-        at += size
-    return found
+        end = at + (2 if tuple(labels[at : at + 2]) in _LETTER_OF else 1)
+        yield _LETTER_OF.get(tuple(labels[at:end])) or to_ascii(labels[at]), slice(at, end)
+        at = end
