@@ -23,6 +23,8 @@ class MeterOptions(CommonOptions):
     MAX_DIGITS: ClassVar = 12
     NEEDS_WHOLE_FRAME: ClassVar = True
     USES_COLOUR: ClassVar = True
+    RED_DECIMALS: ClassVar = True
+    """Whether red wheels are taken for the decimals, where `decimals` is not given."""
 
     display: Display = "auto"
     corners: tuple[Point, Point, Point, Point] | None = None
