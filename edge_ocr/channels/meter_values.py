@@ -15,6 +15,9 @@ from edge_ocr.scripts import to_ascii
 
 log = logging.getLogger(__name__)
 
+_UNDELETED: dict[Path, int] = {}
+"""When each order was written that has been carried out, but that a read-only disk kept."""
+
 
 def meter_value(text: str, options: Options | None = None) -> Decimal:
     """With `options`, it must be one that their counter can show."""
@@ -36,7 +39,7 @@ def order_value(state_dir: Path, reader: str, value: Decimal) -> None:
 def pending_value(state_dir: Path, reader: str) -> Iterator[Decimal | None]:
     """The value ordered for `reader`, if any. The order goes only once it has been carried out."""
     path = _path(state_dir, reader)
-    if not path.exists():
+    if not path.exists() or _UNDELETED.get(path) == (written := path.stat().st_mtime_ns):
         yield None
         return
     try:
@@ -45,7 +48,10 @@ def pending_value(state_dir: Path, reader: str) -> Iterator[Decimal | None]:
         log.warning("the order in %s is dropped: %s", path, error)
         value = None
     yield value
-    path.unlink(missing_ok=True)
+    try:
+        path.unlink(missing_ok=True)
+    except OSError:
+        _UNDELETED[path] = written
 
 
 def _path(state_dir: Path, reader: str) -> Path:
