@@ -99,17 +99,21 @@ def _as_it_is(path: Path) -> Opened:
     except sqlite3.OperationalError as error:
         if error.sqlite_errorname == "SQLITE_BUSY":
             raise StateError(f"another edge-ocr is using the state_dir {path.parent}") from error
+        is_writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+        if is_writable and error.sqlite_errorname == "SQLITE_READONLY":  # only its header says so
+            raise
         # These two ways of opening take no lock and make no file.
         how = "mode=ro&vfs=unix-none" if log_of(path).exists() else "immutable=1"
         with _connecting(f"{path.absolute().as_uri()}?{how}") as database:
             version = _checked_version(database, path)
         if not version:
             database.close()
-        return Opened(database if version else _new(":memory:"), str(error))
+        refusal = str(error) if is_writable else f"{path} is read-only"
+        return Opened(database if version else _new(":memory:"), refusal)
 
 
 def _salvaged(path: Path, keep_alive: Callable[[], None]) -> Opened:
-    draft, refusal = draft_of(path), "there is no room to repair the database"
+    draft, refusal = draft_of(path), "its disk is read-only, or has no room for the repair"
     if has_room(path.parent, for_a_copy=True):
         try:
             draft.unlink(missing_ok=True)
@@ -149,9 +153,10 @@ def _connecting(name: str) -> Iterator[sqlite3.Connection]:
 
 def _checked_version(database: sqlite3.Connection, path: Path) -> int:
     (version,) = database.execute("PRAGMA user_version").fetchone()
-    if version > VERSION:
+    has_a_flipped_bit = version % 64 <= VERSION and (version // 64).bit_count() == 1
+    if version > VERSION and not has_a_flipped_bit:
         raise StateError(f"{path} has format version {version}; this release reads {VERSION}")
-    (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
-    if verdict != "ok" or not has_its_tables(database, version):
+    (verdict,) = database.execute("PRAGMA integrity_check(1)").fetchone()
+    if verdict != "ok" or version > VERSION or not has_its_tables(database, version):
         raise sqlite3.DatabaseError(verdict)
     return version

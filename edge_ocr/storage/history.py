@@ -122,8 +122,8 @@ class History:
     def _readers(self) -> Iterator[str]:
         """Also those that have been removed. Each costs one look in the index."""
         name, query = "", "SELECT reader FROM history WHERE reader > ? ORDER BY reader LIMIT 1"
-        while rows := self._outbox.rows(query, (name,)):
-            yield (name := rows[0][0])
+        while (rows := self._outbox.rows(query, (name,))) and str(rows[0][0]) > name:
+            yield (name := str(rows[0][0]))
 
     def is_too_large(self, limits: Limits) -> bool:
         return any(size > limits.mib * 2**20 for (size,) in self._outbox.rows("SELECT * FROM size"))

@@ -106,6 +106,8 @@ class Lookup:
         clause += " ORDER BY time, number LIMIT ?"
         after, number = period[0], 0
         while page := self._records(clause, reader, after, period[1], after, number, PAGE):
+            if (page[-1].time, page[-1].number) <= (after, number):  # the index is damaged
+                return
             yield from page
             after, number = page[-1].time, page[-1].number
 

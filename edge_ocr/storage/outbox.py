@@ -83,7 +83,7 @@ class Outbox(Store):
     def _stored(self, after: int, batch: int, without: Collection[str] = ()) -> Iterator[Message]:
         others = f"topic NOT IN ({','.join('?' * len(without))})"
         query = f"SELECT seq, * FROM outbox WHERE seq > ? AND {others} ORDER BY seq LIMIT ?"
-        while rows := self.rows(query, (after, *without, batch)):
+        while (rows := self.rows(query, (after, *without, batch))) and rows[-1][0] > after:
             after, rows = rows[-1][0], [row for row in rows if row[0] not in self._unerased]
             for seq, topic, payload, retain, expires, deadline, _ in self._sound("outbox", rows):
                 is_late = expires is not None and seq <= self._late_to

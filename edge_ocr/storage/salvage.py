@@ -1,5 +1,6 @@
 """Make a sound database from all that can still be read of a damaged one."""
 
+import json
 import sqlite3
 import time
 from collections import Counter
@@ -25,7 +26,7 @@ def salvage(
     path: Path, into: sqlite3.Connection, limits: dict[str, int], keep_alive: Callable[[], None]
 ) -> Losses:
     """Copy the sound rows of the file at `path`, up to any `limits` by table."""
-    found, unsound, tally, seqs = Counter[str](), Counter[str](), None, (0, 0)
+    found, unsound, tally, seqs = Counter[str](), Counter[str](), None, []
     with into:
         for row in rows_in(path):
             keep_alive()
@@ -37,16 +38,16 @@ def salvage(
                 unsound[table] += 1
             else:
                 found[table] += 1
-                if table == "outbox":
-                    seqs = min(seqs[0] or row[0], row[0]), max(seqs[1], row[0])
+                if table == "outbox" or (table, row[0]) == ("state", "seq"):
+                    seqs.append(row[0] if table == "outbox" else json.loads(row[1]))
                 if found[table] <= limits.get(table, found[table]):
                     whole = padded(table, row)
                     marks = ",".join("?" * len(whole))
                     into.execute(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", whole)
     if tally:
         return Losses(max(0, tally[0] - found["outbox"]), max(0, tally[1] - found["history"]))
-    # An earlier format has no tally, but the gaps between the waiting readings tell of most.
-    gaps = max(0, seqs[1] - seqs[0] + 1 - found["outbox"]) if found["outbox"] else 0
+    # An earlier format has no tally, but the gaps after the oldest reading tell of some.
+    gaps = max(seqs) - min(seqs) + 1 - found["outbox"] if found["outbox"] else 0
     return Losses(max(gaps, unsound["outbox"]), unsound["history"])
 
 

@@ -106,6 +106,23 @@ def test_no_flipped_bit_is_sent_or_stops_delivery(sound, tmp_path):
             assert len(check_survivors(outbox)) <= 4
 
 
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        pytest.param(b"3\0\x10\0\x02", b"3\0\x10\0\x06", id="the header forbids writing"),
+        pytest.param(b"\0\0\0\x01\0\0\0\x03", b"\0\0\0\x01\0\x02\0\x03", id="the format version"),
+        pytest.param(b"payload TEXT", b"paymoad TEXT", id="a column's name"),
+        pytest.param(b"a\x07\x07", b"a\x27\x07", id="a time in an index"),
+    ],
+)
+def test_damage_outside_the_rows_loses_nothing(sound, tmp_path, before, after):
+    assert before in sound
+    with closing(Outbox(stored(tmp_path, sound.replace(before, after, 1)))) as outbox:
+        assert (check_survivors(outbox), len(entries(outbox))) == (set(), COUNT)
+        assert "damaged" in outbox.problem
+    check_it_goes_on(tmp_path)
+
+
 def test_the_damaged_file_is_kept_and_told_of_until_it_is_deleted(sound, tmp_path):
     Outbox(stored(tmp_path, damaged := bytes(PAGE) + sound[PAGE:])).close()
     (kept,) = tmp_path.glob("*.damaged-*")
