@@ -95,6 +95,7 @@ def _as_it_is(path: Path) -> Opened:
                 "PRAGMA wal_autocheckpoint = 200; BEGIN EXCLUSIVE; COMMIT;"
             )
             migrate(database, version)
+            database.executescript("DELETE FROM tally WHERE 0")  # this fails if it is read-only
         return Opened(database)
     except sqlite3.OperationalError as error:
         if error.sqlite_errorname == "SQLITE_BUSY":
