@@ -9,6 +9,8 @@ NUMERAL = slice(0, TENTHS + 10)
 BLANK, POINT, NO_POINT = range(TENTHS + 10, TENTHS + 13)
 CLASSES = NO_POINT + 2
 
+PATCH = (30, 48)
+"""The width and height of a cell's picture."""
 POINT_WINDOW = (0.27, 0.55)
 """The picture of a gap is centred this far below a cell's centre, and is this large. In cells."""
 

@@ -69,7 +69,7 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | Non
     boxes = moved_boxes(register.boxes, view)
     signs = [TURNED] * len(boxes) if turned else list(register.signs)
     if rng.random() < 0.13:
-        hidden = _hide(light, boxes, rng)
+        hidden = hide(light, boxes, rng)
         signs = [
             BLOT if gone and s not in (POINT, DASH) else s
             for s, gone in zip(signs, hidden, strict=True)
@@ -138,7 +138,7 @@ def _front(register: Register, view: Floats, stock: Stock, rng: Generator) -> tu
     )
 
 
-def _hide(light: Floats, boxes: Floats, rng: Generator) -> list[bool]:
+def hide(light: Floats, boxes: Floats, rng: Generator) -> list[bool]:
     """A sweep hand, a lump of dirt or a spot of glare. Gives the places that it hides."""
     cover: Grey = np.zeros(light.shape, np.uint8)
     box = one_of(list(boxes), rng)

@@ -37,7 +37,10 @@ def dial(ink: Grey, turn: float, rng: Generator) -> Dial:
     """On the scale `ink`. `turn` is how far round the pointer is from the top, from 0 to 1."""
     paper = rng.uniform(0.55, 1)
     light = paper * (1 - ink * np.float32(rng.uniform(0.2, 0.95) / 255))
-    hub = SIDE / 2 + rng.normal(0, 2, 2)  # the pointer stands above the scale, and is seen askew
+    # The pointer stands above the scale, and is seen askew. People go mostly by where its tip is.
+    aside = rng.normal(0, 2.6, 2)
+    hub, across = SIDE / 2 + aside, aside @ (math.cos(math.tau * turn), math.sin(math.tau * turn))
+    turn -= 0.7 * across / RADIUS / math.tau
     # Where there is colour, the reader makes a red pointer black.
     paint = paper * (rng.uniform(0, 0.2) if rng.random() < 0.4 else rng.uniform(0.2, 0.75))
     if rng.random() < 0.3:  # the next dial's

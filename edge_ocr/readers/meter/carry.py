@@ -13,21 +13,24 @@ from edge_ocr.arrays import Floats, Ints
 from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
 
 BEAM = 80
+HALF = 5
+"""Half a step, in tenths."""
 MISMATCH = 1e-5
 """The chance that a wheel looks like nothing near where it stands."""
 
-OFFSETS = {0: 0.6, -1: 0.15, 1: 0.15, -2: 0.05, 2: 0.05}
-"""Tenths by which all wheels seem turned when the camera is high or low, and how often."""
+OFFSETS = np.array([-2, -1, 0, 1, 2])
+"""Tenths by which all wheels seem turned when the camera is high or low."""
 
 
 def slack(tenths: float) -> Floats:
+    """(TENTHS, TENTHS): how well two positions agree, with this much play between them."""
     apart = np.abs(np.arange(TENTHS) - np.arange(TENTHS)[:, None])
     apart = np.minimum(apart, TENTHS - apart) / tenths
-    return np.where(apart < 5, np.exp(-0.5 * apart**2), 0).astype(np.float32)
+    return np.exp(-np.minimum(apart**2 / 2, 40)).astype(np.float32)
 
 
 # Gears have play: a little at rest, and more while they carry.
-_AT_REST, _CARRYING, _NEAR = slack(1.1), slack(1.8), slack(1.6)
+_AT_REST, _CARRYING = slack(1.1), slack(1.8)
 
 
 @dataclass(frozen=True)
@@ -45,22 +48,32 @@ class Settings(NamedTuple):
     shares: Floats
 
 
+def by_tenth(weights: Floats) -> Floats:
+    """(places, classes) to (places, TENTHS). A display's digit is a wheel at rest."""
+    tenths = weights[:, DRUM].copy()
+    tenths[:, ::10] += weights[:, DISPLAY]
+    return tenths
+
+
 def turns(odds: Floats) -> Floats:
     """(places, classes) log odds to (places, TENTHS): where each wheel stands, on its own."""
-    weights = np.exp(odds - odds[:, : DISPLAY.stop].max(axis=1, keepdims=True))
-    chances = weights[:, DRUM].copy()
-    chances[:, ::10] += weights[:, DISPLAY]
+    chances = by_tenth(np.exp(odds - odds[:, : DISPLAY.stop].max(axis=1, keepdims=True)))
     return chances / chances.sum(axis=1, keepdims=True)
 
 
 def positions(chances: Floats) -> list[float]:
     """For each wheel, the position with most probability near it, and nearest its peak."""
-    return ((chances @ _NEAR + 0.2 * chances).argmax(axis=1) / 10).tolist()
+    return ((chances @ (_CARRYING + _AT_REST)).argmax(axis=1) / 10).tolist()
 
 
-def peak_share(chances: Floats) -> Floats:
+def numerals_of(chances: Floats) -> list[int]:
+    """The numeral that each wheel is nearest."""
+    return ((chances.argmax(axis=1) + HALF) // 10 % 10).tolist()
+
+
+def peak_share(chances: Floats, reach: int = 3) -> Floats:
     """For each wheel, the share of its (places, TENTHS) weights that is near the greatest."""
-    near = (chances.argmax(axis=1)[:, None] + np.arange(-3, 4)) % TENTHS
+    near = (chances.argmax(axis=1)[:, None] + np.arange(-reach, reach + 1)) % TENTHS
     return np.take_along_axis(chances, near, axis=1).sum(axis=1) / chances.sum(axis=1)
 
 
@@ -72,13 +85,10 @@ def decode_drums(chances: Floats) -> Decoded:
 def settings_of(chances: Floats) -> Settings:
     places = len(chances)
     fits = np.stack([chances @ _AT_REST, chances @ _CARRYING]) + MISMATCH
-    offset = np.repeat(list(OFFSETS), TENTHS)
+    offset = OFFSETS.repeat(TENTHS)
     stands = np.tile(np.arange(TENTHS), len(OFFSETS))
     tenths = stands.copy()
-    weight = (
-        np.repeat(list(OFFSETS.values()), TENTHS)
-        * (chances[-1] + MISMATCH / 10)[(stands + offset) % TENTHS]
-    )
+    weight = np.exp(-np.abs(offset)) * (chances[-1] + MISMATCH / 10)[(stands + offset) % TENTHS]
     for place in range(1, places):
         kept = np.argsort(-weight)[:BEAM]
         carried = np.maximum(stands[kept] - 90, 0)[:, None]
@@ -101,13 +111,13 @@ def decoded(settings: Settings, places: int, early: int) -> Decoded:
         values[value] = values.get(value, 0) + chance
     ranked = dict(sorted(values.items(), key=lambda item: -item[1]))
     # A wheel on its way between two numerals is no doubt about the counter.
-    half = 5 * 10**places
+    half = HALF * 10**places
     apart = np.abs((tenths - tenths[0] + half) % (2 * half) - half)
-    return Decoded(ranked, float(share[apart <= 5].sum()))
+    return Decoded(ranked, float(share[apart <= HALF].sum()))
 
 
 def decode_display(chances: Floats) -> Decoded:
-    digits = np.roll(chances, 4, axis=1).reshape(len(chances), 10, 10).sum(axis=2)
+    digits = np.roll(chances, HALF - 1, axis=1).reshape(len(chances), 10, 10).sum(axis=2)
     values, weight = np.zeros(1, np.int64), np.ones(1)
     for place in digits:
         values = (10 * values[:, None] + np.arange(10)).ravel()

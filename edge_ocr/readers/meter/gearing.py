@@ -19,7 +19,7 @@ TIMING = -3.0, 7.0
 """How late a wheel turns, and by how much that varies, in hundredths of the first dial's turn."""
 
 # Pointers are pressed onto their axles by hand, and some sit well off.
-_SEATED = 0.97 * slack(1.5) + 0.03 * slack(3.0)
+_SEATED = slack(1.5) + slack(3.0) / 30
 _FRACTIONS = np.arange(-10, 20)
 
 
@@ -61,12 +61,12 @@ def _dial_settings(dials: Floats) -> tuple[Ints, Floats]:
 @cache
 def _carry_table() -> Floats:
     """(first dial's tenths, _FRACTIONS): the chance that the last wheel is so many tenths on."""
-    dial, lateness = np.arange(TENTHS)[:, None], np.arange(-25, 26)
-    likely = np.exp(-0.5 * ((lateness - TIMING[0]) / TIMING[1]) ** 2)
+    dial, lateness = np.arange(TENTHS)[:, None], np.arange(TENTHS) - TENTHS // 2
+    likely = np.exp(-(((lateness - TIMING[0]) / TIMING[1]) ** 2) / 2)
     now = dial - lateness
     turning = (now - 90).clip(0, 10) + now.clip(-10, 0)
     table = np.full((TENTHS, len(_FRACTIONS)), MISMATCH)
     for share, stands in ((CREEPING, now / 10), (1 - CREEPING, turning)):
-        near = np.exp(-0.5 * ((_FRACTIONS - stands[..., None]) / 0.7) ** 2)
+        near = np.exp(-((_FRACTIONS - stands[..., None]) ** 2))
         table += share * np.einsum("dlf,l->df", near, likely / likely.sum())
     return table

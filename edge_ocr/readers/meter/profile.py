@@ -1,4 +1,4 @@
-"""Read a meter: follow the camera, find the counter and read its dials, and decode them."""
+"""Read a meter: follow the camera, find the counter and read its dials, and ask the judge."""
 
 import math
 from collections.abc import Sequence
@@ -10,28 +10,29 @@ import numpy as np
 from edge_ocr.arrays import Chroma, Floats, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.meter.cells import counter_at
-from edge_ocr.readers.meter.counter import Counter
+from edge_ocr.readers.meter.candidate import Candidate, compared, of_counter, of_dials
+from edge_ocr.readers.meter.counter import Doubt
+from edge_ocr.readers.meter.dial_search import dials_in
 from edge_ocr.readers.meter.dials import DialReader
-from edge_ocr.readers.meter.marker import Marker
-from edge_ocr.readers.meter.matcher import Matcher
+from edge_ocr.readers.meter.marker import Markers
+from edge_ocr.readers.meter.matcher import Matcher, counter_at
 from edge_ocr.readers.meter.rows import RowReader
-from edge_ocr.readers.meter.seeking import Seeker
-from edge_ocr.readers.meter.verdict import PROFILE, is_sure, reading_of
+from edge_ocr.readers.meter.search import in_frame, in_region
+from edge_ocr.readers.meter.verdict import PROFILE, reading_of
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.align import Aligner, AlignmentLostError
 from edge_ocr.vision.quads import Quad, clockwise, quad_of
-from edge_ocr.vision.visibility import obscurity
+from edge_ocr.vision.visibility import DARK, obscurity
+
+_STILL = np.eye(2, 3)
 
 
 class MeterProfile:
     def __init__(self, options: Options, models: Sequence[Model]) -> None:
         self._options = options
         matchers = (Matcher.of(model, options.display) for model in models)
-        self._matchers = [
-            matcher for matcher in matchers if options.script in ("auto", matcher.script)
-        ]
+        self._matchers = [one for one in matchers if options.script in ("auto", one.script)]
         if not self._matchers:
             raise ModelError(f"there is no meter model for {options.script} numerals")
         self._wheels = [quad_of(box) for box in options.wheels or ()]
@@ -39,98 +40,89 @@ class MeterProfile:
         self._region = None if options.box is None else quad_of(options.box)
         if options.corners is not None:
             self._region = clockwise(np.array(options.corners, np.float64))
-        self._places = options.digits and options.digits - len(self._dials)
-        """Of the counter alone, if that is known."""
-        self._seeker = Seeker(
-            RowReader(self._matchers, self._places, options.decimals), self._accepts
-        )
+        places = options.digits and options.digits - len(self._dials)
+        self._has_counter = options.display != "dial" and places != 0
+        self._rows = RowReader(self._matchers, places, options.decimals)
         self._aligner: Aligner | None = None
-        self._marker: Marker | None = None
+        self._markers: Markers | None = None
 
     def refer_to(self, reference: Grey) -> None:
         """From now on the regions are those of `reference`, and follow the camera's drift."""
         changing = [*self._dials, *(self._wheels if self._region is None else [self._region])]
-        if self._options.marker is not None:
-            marker = quad_of(self._options.marker)
-            self._marker, changing = Marker(reference, marker), [*changing, marker]
+        if boxes := self._options.marker_boxes:
+            self._markers = Markers(reference, boxes)
+            changing += self._markers.quads
         self._aligner = Aligner(reference, changing)
 
     def read(self, picture: Grey, chroma: Chroma | None = None) -> Reading:
-        try:
-            move = self._aligner.locate(picture) if self._aligner else np.eye(2, 3)
-        except AlignmentLostError as lost:
-            hidden = obscurity(picture, suspicious=True)
-            return Reading(PROFILE, Status.REJECTED, hidden or f"alignment lost: {lost}")
-        marker = self._options.marker
-        if (
-            self._marker
-            and marker
-            and not self._marker.is_showing(picture, _moved(quad_of(marker), move))
-        ):
-            return Reading(PROFILE, Status.EMPTY, "the marker is not showing")
-        reading = self._read(picture, move)
-        if "glare" in (reading.reason or ""):
+        reading = self._read(picture, chroma)
+        if reading.reason_code == "glare" or (self._options.digits == 1 and reading.accepted):
             return reading
-        reason = obscurity(picture, suspicious=not reading.accepted)
-        if reason is None or (self._options.digits == 1 and reading.accepted):
+        is_explained = reading.accepted or reading.reason_code == "marker_not_showing"
+        if (reason := obscurity(picture, suspicious=not is_explained)) is None:
             return reading
-        return replace(reading.rejected(reason), details={})
+        return replace(reading.rejected(reason, "dark" if reason is DARK else "fogged"), details={})
 
-    def _read(self, picture: Grey, move: Floats) -> Reading:
-        options, dials = self._options, [_moved(dial, move) for dial in self._dials]
+    def candidates(
+        self, picture: Grey, chroma: Chroma | None = None, move: Floats = _STILL
+    ) -> list[Candidate]:
+        """Every value that the picture may show. `move` maps the reference's pixels to its own."""
+        dials, wheels = ([_moved(q, move) for q in own] for own in (self._dials, self._wheels))
         region = None if self._region is None else _moved(self._region, move)
-        if options.display == "dial" or self._places == 0:
-            return self._dials_alone(picture, dials, region)
-        wheels = [_moved(wheel, move) for wheel in self._wheels]
-        if options.digits == 1 and not wheels:
-            wheels = [quad_of(Box.whole(picture.shape)) if region is None else region]
+        if self._options.digits == 1 and not (wheels or dials):
+            dials = wheels = [quad_of(Box.whole(picture.shape)) if region is None else region]
+            dials = [] if self._has_counter else dials
+        if not self._has_counter:
+            return self._dials_alone(picture, chroma, dials, region)
         if wheels:
-            counter: Counter | None = counter_at(picture, wheels, self._matchers)
+            counters = [counter_at(picture, wheels, self._matchers)]
         elif region is None:
-            counter = self._seeker.in_frame(picture)
+            counters = in_frame(self._rows, picture, chroma)
         else:
-            counter = self._seeker.in_region(picture, region)
-        if counter is None and dials:
-            alone = self._dials_alone(picture, dials, None)
-            return alone.rejected(
-                "no counter was found; if there are only dials, set display to dial"
-            )
-        if counter is None:
-            return Reading(PROFILE, Status.EMPTY, "no counter was found")
-        if not dials:
-            return reading_of(counter, None, options, picture.shape)
-        if counter.surplus:
-            seen = len(counter.cells) + counter.surplus
-            doubt = (
-                f"{seen} wheels and {len(dials)} dials were found, and digits is {options.digits}"
-            )
-            counter = replace(counter, doubt=doubt)
-        across, down = (counter.cells[0][1] - counter.cells[0][0]).tolist()
-        read = self._dial_reader.dials(picture, dials, math.atan2(down, across))
-        return reading_of(counter, read, options, picture.shape)
+            counters = in_region(self._rows, picture, chroma, region)
+        if dials and not counters:
+            words = "no counter was found; if there are only dials, set display to dial"
+            alone = self._dials_alone(picture, chroma, dials, None)
+            return [replace(one, doubt=Doubt(words, "no_counter")) for one in alone]
+        read = None
+        if dials:
+            cells = max(counters, key=lambda counter: counter.legible.sum()).cells
+            across, down = (cells[0][1] - cells[0][0]).tolist()
+            read = self._dial_reader.dials(picture, chroma, dials, math.atan2(down, across))
+        return compared([of_counter(counter, read, self._options) for counter in counters])
 
-    def _dials_alone(self, picture: Grey, dials: list[Quad], region: Quad | None) -> Reading:
-        options, reader = self._options, self._dial_reader
-        if not dials and options.digits == 1:
-            dials = [quad_of(Box.whole(picture.shape)) if region is None else region]
-        if not (dials := dials or reader.found_in(picture, region)):
-            return Reading(PROFILE, Status.EMPTY, "no dials were found")
-        read = reader.dials(picture, dials)
-        reading = reading_of(None, read, options, picture.shape)
-        if reading.accepted and not self._dials and len(dials) != options.digits:
-            wanted = f"digits is {options.digits}" if options.digits else "digits is not given"
-            return reading.rejected(f"the number of dials found is {len(dials)}, and {wanted}")
-        return reading
+    def _read(self, picture: Grey, chroma: Chroma | None) -> Reading:
+        try:
+            move = self._aligner.locate(picture) if self._aligner else _STILL
+        except AlignmentLostError as lost:
+            return _nothing(Status.REJECTED, f"alignment lost: {lost}", "alignment_lost")
+        if self._markers and not self._markers.are_showing(picture, move):
+            return _nothing(Status.EMPTY, "the marker is not showing", "marker_not_showing")
+        if candidates := self.candidates(picture, chroma, move):
+            return reading_of(candidates, self._options.least_confidence, picture.shape)
+        if self._has_counter:
+            return _nothing(Status.EMPTY, "no counter was found", "no_counter")
+        return _nothing(Status.EMPTY, "no dials were found", "no_dials")
+
+    def _dials_alone(
+        self, picture: Grey, chroma: Chroma | None, given: list[Quad], region: Quad | None
+    ) -> list[Candidate]:
+        if not (cells := given or dials_in(self._dial_reader, picture, chroma, region)):
+            return []
+        digits = self._options.digits
+        candidate = of_dials(self._dial_reader.dials(picture, chroma, cells), self._options)
+        words = f"the number of dials found is {len(cells)}, and digits is {digits or 'not given'}"
+        fits = given or len(cells) == digits
+        return [candidate if fits else replace(candidate, doubt=Doubt(words, "digit_count"))]
 
     @cached_property
     def _dial_reader(self) -> DialReader:
         """Made when first needed, so that a meter with no dials never loads their model."""
         return DialReader(self._options.counter_clockwise)
 
-    def _accepts(self, counter: Counter) -> bool:
-        return is_sure(
-            counter, replace(self._options, decimals=None) if self._dials else self._options
-        )
+
+def _nothing(status: Status, reason: str, code: str) -> Reading:
+    return Reading(PROFILE, status, reason, reason_code=code)
 
 
 def _moved(quad: Quad, move: Floats) -> Quad:

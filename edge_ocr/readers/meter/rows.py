@@ -1,45 +1,44 @@
-"""Read a counter along a row: by the line matcher, with the glyph matcher's second opinion."""
+"""Read counters along rows: by the line matcher, with the glyph matcher's second opinion."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Floats, Grey, median
+from edge_ocr.arrays import Chroma, Floats, Grey, median
 from edge_ocr.matching.filterfile import shipped_filters
+from edge_ocr.matching.finder import KINDS
 from edge_ocr.matching.line import LineMatcher, Mark
 from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
-from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT
-from edge_ocr.readers.cutting import Cut, is_cut_amiss
-from edge_ocr.readers.meter.carry import peak_share, turns
-from edge_ocr.readers.meter.counter import Counter
-from edge_ocr.readers.meter.matcher import Matcher, legibility, patches_of
-from edge_ocr.readers.meter.places import Places, places_among, uncovered
+from edge_ocr.matching.second_look import SHIPPED, TRAINED, fused
+from edge_ocr.matching.signs import BLOT, ROW_HEIGHT, STRIP_HEIGHT
+from edge_ocr.readers.cutting import Cut
+from edge_ocr.readers.judge import log_odds
+from edge_ocr.readers.meter.carry import by_tenth, numerals_of, peak_share, turns
+from edge_ocr.readers.meter.colours import chroma_in, in_its_own_light, red_points
+from edge_ocr.readers.meter.counter import EVEN, Counter, Doubt
+from edge_ocr.readers.meter.matcher import SURE, Matcher, legibility, patches_of
+from edge_ocr.readers.meter.places import SKIPPED, SMALLER, Places, layouts, presence
 from edge_ocr.vision.quads import Quad, tilted
 from edge_ocr.vision.row import Row
 
-OVERHANG = 2.5
-"""Heights."""
-NARROW = 0.75
-"""Places that are nearer each other than this many heights are stretched apart, and read again."""
+OVERHANG = 3
+"""How far a strip runs past its row: in heights, or in pitches once those are known."""
 NUMERAL_SHARE = 0.7
 """Of a cell's height."""
 ASPECTS = {"latin": 0.58, "kannada": 0.95}
 """A cell's usual width over its height."""
-
-PLAIN = 0.995
-"""A place that the line matcher is this sure of needs no second opinion."""
-SECOND_SAY, HUMILITY = 0.7, 0.02
-"""The power to which a second opinion counts, and the least that it is taken to allow anything."""
+RARELY_TURNED = 0.15
+"""A level counter is upside down this much less often than the drawn ones were."""
+MIN_UPRIGHT = 0.3
+TAUGHT = TRAINED._replace(min_prior=0.002)
+"""A wheel has ten times as many classes as a numeral."""
 BARE = 0.3
 """A blank place has less than this share of a lit one's edges."""
 
-RARELY_TURNED = 0.15
-"""A level counter is upside down this much less often than the drawn ones were."""
-TURNABLE = {0, 1, 2, 5, 6, 8, 9}
-"""A display's digits that are digits upside down too."""
+Seen = tuple[Cut, list[Places]]
 
 
 class RowReader:
@@ -48,176 +47,172 @@ class RowReader:
     def __init__(
         self, matchers: Sequence[Matcher], digits: int | None, decimals: int | None
     ) -> None:
-        self._decimals = decimals
-        self._line, self.digits = LineMatcher(shipped_filters("counter")), digits
+        self.digits, self._decimals = digits, decimals
+        self._line = LineMatcher(shipped_filters("counter"))
         self._matchers = {matcher.script: matcher for matcher in matchers}
 
-    def counter(self, picture: Grey, row: Row) -> tuple[Counter, Row] | None:
-        """The counter, and the row in which it turned out to lie."""
-        seen = self._look(picture, row)
-        if seen is not None and (seen[1].turned > 0.5 or not row.is_level):
-            both = [seen, *filter(None, [self._look(picture, row.turned_over())])]
-            seen = min(both, key=lambda look: look[1].turned)
-        if seen is None:
-            return None
-        cut, places = seen
-        tallest = max(mark.height for mark in places.marks)
-        better = cut.row_through([mark for mark in places.marks if mark.height > 0.75 * tallest])
-        room = min(places.marks[0].left, cut.length - places.marks[-1].right)
-        is_cramped = room < 1.5 * places.pitch and (cut.ends[0] < 0 or cut.ends[1] > cut.length)
-        is_narrow = places.pitch < NARROW * tallest
-        if len(places.marks) > 1 and (is_cut_amiss(cut.row, better) or is_cramped or is_narrow):
-            wider = min(2, tallest / places.pitch) if is_narrow else 1
-            room = min(2 * OVERHANG, 4 * places.pitch / tallest)
-            cut, places = self._look(picture, better, room, wider) or seen
-        return self._matched(cut, self._with_small_ones_enlarged(cut, places)), cut.row
+    def counters(self, picture: Grey, chroma: Chroma | None, rows: Sequence[Row]) -> list[Counter]:
+        """The two rows that show most numerals are cut again, to fit them and in colour."""
+        cuts = [Cut.of(picture, replace(row, light=False), OVERHANG) for row in rows]
+        first = sorted(self._read(cuts, None), key=_numerals, reverse=True)[:2]
+        first = [seen for seen in first if _numerals(seen) > _numerals(first[0]) / 2]
+        second = self._read([cut for seen in first for cut in _fitted(*seen)], chroma)
+        upright = [
+            (cut, p) for cut, own in first + second for p in own if _upright(cut, p) > MIN_UPRIGHT
+        ]
+        return [self._counter(cut, chroma, places) for cut, places in upright]
 
-    def _look(
-        self, picture: Grey, row: Row, overhang: float = OVERHANG, wider: float = 1
-    ) -> tuple[Cut, Places] | None:
-        cut = Cut.of(picture, row, overhang, wider)
-        places = places_among(self._line.marks(_brought_out(cut)), self.digits)
-        return None if places is None else (cut, places)
+    def _read(self, cuts: Sequence[Cut], chroma: Chroma | None) -> list[Seen]:
+        strips = self._line.marks_of([_strip(cut, chroma) for cut in cuts])
+        found = (layouts(marks, self.digits, self._decimals) for marks in strips)
+        return [(cut, own) for cut, own in zip(cuts, found, strict=True) if own]
 
-    def _with_small_ones_enlarged(self, cut: Cut, places: Places) -> Places:
-        """Smaller decimals have too few pixels in the strip, so they get one of their own."""
-        if not (small := places.small):
-            return places
-        close = Cut.of(
-            cut.picture, replace(cut.row_through(small), angle=cut.row.angle), 1.5, cut.wider
-        )
-        seen = [mark for mark in self._line.marks(close.strip()) if mark.numeral_chance > 0.5]
-
-        def again(mark: Mark) -> Mark:
-            here, reach = cut.point(*mark.middle), 0.3 * close.row.height
-            same = (one for one in seen if math.dist(close.point(*one.middle), here) < reach)
-            if mark not in small or (other := next(same, None)) is None:
-                return mark
-            chances = mark.chances.copy()
-            both = chances[DISPLAY] ** SECOND_SAY * (other.chances[DISPLAY] + 1e-4)
-            chances[DISPLAY] = both * (chances[DISPLAY].sum() / both.sum())
-            return replace(mark, chances=chances)
-
-        return replace(places, marks=[*map(again, places.marks)])
-
-    def _matched(self, cut: Cut, places: Places) -> Counter:
-        scripts = [*self._matchers]
-        matcher = self._matchers.get("kannada" if places.is_foreign else "latin")
-        matcher = matcher or self._matchers[scripts[0]]
+    def _counter(self, cut: Cut, chroma: Chroma | None, places: Places) -> Counter:
+        matcher = self._matchers.get("kannada" if places.kinds.argmax() == 2 else "latin")
+        matcher = matcher or next(iter(self._matchers.values()))
         cells = [_cell(cut, mark, places, matcher.script) for mark in places.marks]
         patches = patches_of(cut.picture, cells)
         is_display = places.is_display if matcher.display == "auto" else matcher.display == "lcd"
         chances = np.array([mark.chances for mark in places.marks])
-        own = np.zeros((len(cells), DISPLAY.stop), np.float32) + 1e-9
-        own += chances[:, : DISPLAY.stop]
-        own[:, DRUM if is_display else DISPLAY] *= 0.1
-        stands = turns(np.log(own))
-        legible = np.array([*map(uncovered, places.marks)])
-        if matcher.script != "latin":
-            odds = np.logaddexp(*matcher.careful_odds(patches))
-            stands, legible = turns(odds), legible * legibility(odds)
+        chances[:, DRUM if is_display else DISPLAY] /= 10
+        legible = np.array([1 - mark.chance_of(BLOT) / presence(mark) for mark in places.marks])
+        if matcher.script == "latin":
+            stands, agreement = _with_second_opinion(turns(np.log(chances)), patches, matcher)
         else:
-            stands = _with_second_opinion(stands, patches, matcher)
-        count_is_met = len(cells) == self.digits
+            odds = np.logaddexp(*matcher.careful_odds(patches))
+            stands, legible, agreement = turns(odds), legible * legibility(odds), 0
+        points = places.points
+        if chroma is not None and not is_display:
+            points = red_points([chroma_in(chroma, cut.picture, c, (10, 10)) for c in cells])
+        doubt = self._doubt(cut, places, is_display, numerals_of(stands)[0])
+        missing = max(0, (self.digits or 0) - len(cells)) if doubt else 0
         return Counter(
-            cells,
-            patches,
-            stands,
-            legible,
-            is_display,
-            places.points(),
-            matcher.script,
-            places.whole(count_is_met, self._decimals) * _uprightness(cut, places),
+            *(cells, patches, stands, legible, is_display, points, matcher.script),
             places.minus(self.digits),
             places.surplus,
-            self._doubt(cut, places, stands, is_display),
+            doubt,
+            {"glyphs": agreement, "missing": missing, **self._evidence(cut, places)},
         )
 
-    def _doubt(self, cut: Cut, places: Places, stands: Floats, is_display: bool) -> str | None:
-        count, digits, points = len(places.marks), self.digits, places.points()
-        shown, lacks_point = (stands.argmax(axis=1) + 5) // 10 % 10, points.max(initial=0) < 0.5
-        if places.skips:
-            return "a place may be hidden between two others"
-        is_two_faced = is_display and set(shown.tolist()) <= TURNABLE and lacks_point
-        if is_two_faced and not cut.row.is_level:
-            return "this display reads as another number the other way up; turn the picture"
+    def _evidence(self, cut: Cut, places: Places) -> dict[str, float]:
+        marks, steps = places.marks, np.log(np.divide(places.steps, places.pitch))
+        kinds, tall = cut.row.kinds, median([mark.height for mark in marks])
+        return {
+            "layout": places.chance,
+            "upright": _upright(cut, places),
+            "weakest": log_odds(min(map(presence, marks))),
+            "presence": log_odds(float(np.mean([*map(presence, marks)]))),
+            "finder": log_odds(kinds[KINDS.index("counter")], 1 - SURE) if kinds else 0,
+            "unfound": not kinds,
+            "uneven": float(np.abs(steps).max(initial=0)),
+            "crowded": 0
+            if places.is_display
+            else max(0, math.log(tall * cut.wider / places.pitch)),
+            "surplus": max(0, places.surplus - 1),
+            "few": 0 if self.digits else 1 / len(marks),
+            "display": places.is_display,
+            "pixels": min(0, math.log(cut.row.height / STRIP_HEIGHT)),
+        }
+
+    def _doubt(self, cut: Cut, places: Places, is_display: bool, first: int) -> Doubt | None:
+        """Where the places that were seen go against the number that was given."""
+        count, digits, points = len(places.marks), self.digits, places.points > EVEN
+        if max(places.steps, default=0) > SKIPPED * places.pitch:
+            return Doubt("a place may be hidden between two others", "occluded")
         if digits is None:
-            rooms = places.marks[0].left - cut.ends[0], cut.ends[1] - places.marks[-1].right
-            return "the counter runs off the edge of the picture" if min(rooms) < 0 else None
-        if is_display and places.surplus and lacks_point:
-            return f"{count + places.surplus} digits were found, and digits is {digits}"
-        is_padded = shown[0] == 0 and count > 1 and points[0] < 0.5  # so no place is left blank
-        if count < digits and not (is_display and not is_padded and _is_blank(cut, places, digits)):
-            return f"{count} digits were found, and digits is {digits}"
-        return None
+            is_cut = places.marks[0].left < cut.ends[0] or places.marks[-1].right > cut.ends[1]
+            return (
+                Doubt("the counter runs off the edge of the picture", "cut_off") if is_cut else None
+            )
+        is_padded = first == 0 and count > 1 and not points[0]  # so it leaves no place blank
+        if count < digits:
+            fits = is_display and not is_padded and _is_blank(cut, places, digits)
+        else:
+            fits = not (is_display and places.surplus) or points.any()
+        words = f"{count + places.surplus} digits were found, and digits is {digits}"
+        return None if fits else Doubt(words, "digit_count")
 
 
-def _uprightness(cut: Cut, places: Places) -> float:
+def without_highlights(strip: Grey, left: int, right: int) -> Grey:
+    """Without light that is far brighter than any between `left` and `right`."""
+    rim = (STRIP_HEIGHT - ROW_HEIGHT) // 2 + 2
+    if not (middle := strip[rim:-rim, left:right]).size:
+        return strip
+    darkest, lightest = cv2.minMaxLoc(middle)[:2]
+    return cv2.threshold(strip, lightest + (lightest - darkest) / 4 + 2, 0, cv2.THRESH_TRUNC)[1]
+
+
+def _strip(cut: Cut, chroma: Chroma | None) -> Grey:
+    strip = cut.strip()
+    if chroma is not None:
+        corners = [(0, 0), (cut.length, 0), (cut.length, STRIP_HEIGHT), (0, STRIP_HEIGHT)]
+        quad = np.array([cut.point(*corner) for corner in corners])
+        strip = in_its_own_light(strip, chroma_in(chroma, cut.picture, quad, strip.shape))
+    half = cut.wider * ROW_HEIGHT * cut.row.length / cut.row.height / OVERHANG
+    return without_highlights(strip, *(max(0, round(x - cut.start)) for x in (-half, half + 1)))
+
+
+def _numerals(seen: Seen) -> float:
+    return sum(presence(mark) ** 2 for mark in seen[1][0].marks)
+
+
+def _fitted(cut: Cut, found: list[Places]) -> Iterator[Cut]:
+    """Along the numerals that were seen, each way up that they may be. Narrow ones are widened."""
+    places = found[0]
+    tallest = max(mark.height for mark in places.marks)
+    row = cut.row_through([mark for mark in places.marks if mark.height > SMALLER**2 * tallest])
+    pitch = places.pitch / tallest
+    overhang, wider = OVERHANG * min(max(pitch, 1), 2), min(max(SMALLER / pitch, 1), 2)
+    if _upright(cut, places) > MIN_UPRIGHT:
+        yield Cut.of(cut.picture, row, overhang, wider)
+    if places.turned > EVEN or not row.is_level:
+        yield Cut.of(cut.picture, row.turned_over(), overhang, wider)
+
+
+def _upright(cut: Cut, places: Places) -> float:
     """The chance that it was read the right way up. Most cameras are, and zeros cannot tell."""
     turned = places.turned * (RARELY_TURNED if cut.row.is_level else 1)
     return 1 - turned / (turned + 1 - places.turned)
 
 
-def _brought_out(cut: Cut) -> Grey:
-    """The strip, without the light of a front that is far brighter than a dim display in it."""
-    strip, half = cut.strip(), ROW_HEIGHT * cut.row.length / cut.row.height / 3
-    left, right = (max(0, round(side - cut.start)) for side in (-half, half + 1))
-    return without_highlights(strip, left, right)
-
-
-def without_highlights(strip: Grey, left: int, right: int) -> Grey:
-    middle = strip[STRIP_HEIGHT // 4 : -STRIP_HEIGHT // 4, left:right]
-    darkest, lightest = int(middle.min(initial=255)), int(middle.max(initial=0))
-    return (
-        np.minimum(strip, min(255, lightest + (lightest - darkest) // 4 + 2))
-        if middle.size
-        else strip
-    )
-
-
 def _cell(cut: Cut, mark: Mark, places: Places, script: str) -> Quad:
-    usual = median([one.height for one in places.marks])
-    height = (mark.height if places.is_display else usual) / NUMERAL_SHARE
-    wide, pitch = (mark.right - mark.left) / cut.wider, places.pitch / cut.wider
-    width, scale = (
-        min(pitch, max(ASPECTS[script] * height, 1.4 * wide)),
-        cut.row.height / ROW_HEIGHT,
-    )
-    x, y = mark.middle
+    tall = mark.height if places.is_display else median([one.height for one in places.marks])
+    height, wide = tall / NUMERAL_SHARE, (mark.right - mark.left) / NUMERAL_SHARE
+    width = min(places.pitch, max(ASPECTS[script] * height * cut.wider, wide))
+    (x, y), scale = mark.middle, cut.row.height / ROW_HEIGHT
     if places.is_display:  # a 1 stands at the right of its cell
-        x = min(x, mark.right - min(0.3 * places.pitch, 0.3 * mark.height * cut.wider))
-    return tilted(cut.point(x, y) - 0.5, scale * width, scale * height, cut.row.angle)
+        x = min(x, mark.right - NUMERAL_SHARE * width / 2)
+    return tilted(cut.point(x, y) - 0.5, scale * width / cut.wider, scale * height, cut.row.angle)
 
 
-def _with_second_opinion(stands: Floats, patches: Sequence[Grey], matcher: Matcher) -> Floats:
-    """A model that was taught leads. The shipped one counts for as much as it sees a numeral."""
-    asked = np.flatnonzero(matcher.leads | (peak_share(stands) < PLAIN))
-    if len(asked):
-        odds = np.logaddexp(*matcher.careful_odds([patches[at] for at in asked.tolist()]))
-        sure = legibility(odds)[:, None]
-        theirs = sure * turns(odds) + (1 - sure + HUMILITY) / TENTHS
-        if matcher.leads:
-            stands[asked] = (stands[asked] + 0.3 / TENTHS) ** SECOND_SAY * theirs
-        else:
-            stands[asked] *= theirs**SECOND_SAY
-    return stands / stands.sum(axis=1, keepdims=True)
+def _with_second_opinion(
+    stands: Floats, patches: Sequence[Grey], matcher: Matcher
+) -> tuple[Floats, float]:
+    """And the log of the least share that the glyph matcher gives the line matcher's numeral."""
+    asked = np.flatnonzero(matcher.is_taught | (peak_share(stands) < SURE))
+    if not len(asked):
+        return stands, 0
+    odds = np.log(by_tenth(np.exp(np.logaddexp(*matcher.odds([patches[at] for at in asked])))))
+    flat = np.full_like(odds, 1 / TENTHS)
+    weights = TAUGHT if matcher.is_taught else SHIPPED
+    stands[asked] = fused(stands[asked], odds, weights)
+    agreement = (stands[asked] * fused(flat, odds, TRAINED)).sum(axis=1).min()
+    return stands, math.log(min(agreement * 10, 1) + 1 / TENTHS)
 
 
 def _is_blank(cut: Cut, places: Places, digits: int) -> bool:
     """Whether the places that were not seen are in view on the left, and plainly show nothing."""
     first, last, pitch = places.marks[0], places.marks[-1], places.pitch
-    has_sign = places.minus(digits) > 0.5
+    has_sign = places.minus(digits) > EVEN
     missing, end = digits - len(places.marks) - has_sign, first.right - pitch * (1 + has_sign)
-    start = end - (missing - 0.4) * pitch
+    start = end - (missing - EVEN) * pitch
     if missing <= 0 or start < cut.ends[0]:
         return missing <= 0
-    top, height = first.top + 0.1 * first.height, 0.8 * first.height
     blank, lit = (
-        cut.part(left, top, right - left, height, 1)[0]
+        cut.part(left, first.top + 2, max(right - left, 1), max(first.height * SMALLER - 2, 1), 1)[
+            0
+        ]
         for left, right in ((start, end), (first.left, last.right))
     )
-    return _edges(blank) < BARE * _edges(lit) and abs(np.median(blank) - np.median(lit)) < 60
-
-
-def _edges(patch: Grey) -> float:
-    return float(np.quantile(np.abs(cv2.Sobel(patch, cv2.CV_32F, 1, 0)), 0.95))
+    edges = [np.abs(cv2.Sobel(one, cv2.CV_32F, 1, 0)).mean(axis=0).max() for one in (blank, lit)]
+    return bool(edges[0] < BARE * edges[1] and abs(np.median(blank) - np.median(lit)) < 60)

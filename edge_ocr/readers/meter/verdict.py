@@ -1,134 +1,130 @@
-"""A matched counter, its dials, or both become a Reading."""
+"""The judge chooses among a meter's candidates, and its choice becomes a Reading."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from edge_ocr.arrays import Floats
-from edge_ocr.readers.meter.carry import (
-    Decoded,
-    decode_display,
-    decode_drums,
-    peak_share,
-    positions,
-    settings_of,
-)
-from edge_ocr.readers.meter.counter import Counter
-from edge_ocr.readers.meter.dials import Dials
-from edge_ocr.readers.meter.gearing import decode_dials
-from edge_ocr.readers.meter.places import PLAINLY
-from edge_ocr.readers.options import Options
-from edge_ocr.readers.verdict import first_difference, with_decimals
+from edge_ocr.readers.judge import RIVAL, Measurement, shipped_judge
+from edge_ocr.readers.meter.candidate import Candidate
+from edge_ocr.readers.meter.carry import peak_share, positions
+from edge_ocr.readers.meter.counter import Doubt
+from edge_ocr.readers.verdict import first_difference
 from edge_ocr.reading import Glyph, Reading, Status
 from edge_ocr.scripts import to_native
-from edge_ocr.vision.quads import box_round
-from edge_ocr.vision.visibility import glaring
+from edge_ocr.vision.quads import box_round, size_of
 
 PROFILE = "meter"
-
 MAX_ALTERNATIVES = 4
 
+_UNCLEAR = Measurement(1, "unclear_digit", "digit {unclear} {choice}")
+_PLACES = Measurement(1, "unclear_places", "it may have other places; give its box and digits")
+_ELSE = Measurement(1, "not_a_counter", "this may not be the counter; give its box")
+MEASUREMENTS = {
+    "matchers": Measurement(1),
+    "decoder": _UNCLEAR,
+    "glyphs": _UNCLEAR,
+    "repeated": _UNCLEAR,
+    "legible": Measurement(
+        1, "occluded", "digit {hidden} is not legible; something may lie over it"
+    ),
+    "upright": Measurement(1, "upside_down", "it may lie upside down; turn the picture"),
+    "pixels": Measurement(1, "too_small", "the numerals are too small; move the camera closer"),
+    "layout": _PLACES,
+    "weakest": _PLACES,
+    "point": _PLACES,
+    "uneven": _PLACES._replace(sign=-1),
+    "missing": _PLACES._replace(sign=-1),
+    "misfit": Measurement(-1),
+    "presence": _ELSE,
+    "finder": _ELSE,
+    "size": _ELSE,
+    "crowded": _ELSE._replace(sign=-1),
+    "surplus": _ELSE._replace(sign=-1),
+    "few": _ELSE._replace(sign=-1),
+    "unfound": Measurement(0),
+    "display": Measurement(0),
+}
+"""docs/reading-meters.md says what each measures."""
 
-def reading_of(
-    counter: Counter | None, dials: Dials | None, options: Options, shape: tuple[int, ...]
-) -> Reading:
-    """At least one of `counter` and `dials` is given."""
-    parts = [part for part in (counter, dials) if part is not None]
-    turns, legible = np.vstack([p.turns for p in parts]), np.hstack([p.legible for p in parts])
-    cells, patches = [c for p in parts for c in p.cells], [one for p in parts for one in p.patches]
-    decoded, standing = _decoded(counter, dials), positions(turns)
-    decimals, point_doubt = _decimals(counter, dials, options)
-    sign = "-" if counter and counter.minus > 0.5 else ""
-    numbers = {f"{value:0{len(cells)}}": chance for value, chance in decoded.values.items()}
-    whole = counter.whole if counter else 1
-    confidence = decoded.confidence * float(legible.prod()) * whole
 
-    least, is_display = options.least_confidence, bool(counter and counter.is_display)
-    kind = "dial" if counter is None else "lcd" if is_display else "drum"
-    details: dict[str, object] = {"display": kind} | ({"dials": len(dials.cells)} if dials else {})
-    reason = _glare(counter) or (counter and (counter.doubt or _sign_doubt(counter))) or point_doubt
-    if reason is None and legible.prod() < least:
-        reason = f"digit {int(legible.argmin()) + 1} is not legible; something may lie over it"
-    elif reason is None and whole * legible.prod() < least:
-        reason = "it may have other places, or lie upside down; give the counter's box and digits"
-    elif reason is None and confidence < least:
-        reason = _doubt(decoded, len(cells), turns)
-        details["alternatives"] = [
-            {"text": sign + with_decimals(number, decimals), "confidence": round(chance, 4)}
-            for number, chance in list(numbers.items())[:MAX_ALTERNATIVES]
+def reading_of(candidates: Sequence[Candidate], least: float, shape: tuple[int, ...]) -> Reading:
+    """Of the likeliest of one or more candidates. `least` is the confidence that is accepted."""
+    best, judge, against = candidates[0], shipped_judge("meter"), "matchers"
+    confidence = math.prod(best.chances.values())
+    if best.counter and best.counter.evidence:
+        verdict = judge.verdict(candidates)
+        best = candidates[verdict.index]
+        # However like a counter it is, nothing makes up for a digit that the matchers doubt.
+        confidence = min(verdict.confidence, best.chances["decoder"], best.chances["legible"])
+        against = next(
+            name for name in verdict.against if name not in ("unfound", "display", "misfit")
+        )
+        against = against if confidence == verdict.confidence else "matchers"
+    of_dials = shipped_judge("dial").chance_right(best.dials.evidence) if best.dials else 1
+    reading, doubt = described(best, confidence * of_dials, shape), best.doubt
+    rivals = (one for one in candidates if not one.doubt and _are_apart(one, best))
+    if doubt is None and any(judge.chance_right(one.evidence) > least for one in rivals):
+        doubt = Doubt("there is more than one counter; give the box of one", "two_counters")
+    if doubt or reading.confidence >= least:
+        return reading.rejected(*doubt) if doubt else reading
+    if best.dials and of_dials < confidence:
+        dial = (peak_share(best.dials.turns) * best.dials.legible).argmin() + 1
+        doubt = Doubt(f"dial {dial} is not clear", "unclear_dial")
+    else:
+        doubt = _cause(best, against)
+    if doubt.code in ("unclear_digit", "unclear_dial"):
+        reading.details["alternatives"] = [
+            {"text": best.written(value), "confidence": round(chance, 4)}
+            for value, chance in list(best.decoded.values.items())[:MAX_ALTERNATIVES]
         ]
-    best, script = next(iter(numbers)), counter.script if counter else "latin"
+    return reading.rejected(*doubt)
+
+
+def described(best: Candidate, confidence: float, shape: tuple[int, ...]) -> Reading:
+    counter, parts, text = best.counter, best.parts, best.text
+    script, is_display = (counter.script, counter.is_display) if counter else ("latin", False)
+    numbers = {best.numerals(value): chance for value, chance in best.decoded.values.items()}
+    places = [
+        place
+        for part in parts
+        for place in zip(part.cells, part.patches, part.legible, positions(part.turns), strict=True)
+    ]
     glyphs = tuple(
         Glyph(
             to_native(numeral, script),
-            float(legible[at]) * sum(c for number, c in numbers.items() if number[at] == numeral),
-            box_round(cells[at], shape),
-            float(numeral) if is_display else standing[at],
-            patches[at],
+            float(legible) * sum(c for number, c in numbers.items() if number[at] == numeral),
+            box_round(cell, shape),
+            float(numeral) if is_display else position,
+            patch,
         )
-        for at, numeral in enumerate(best)
+        for at, numeral in enumerate(next(iter(numbers)))
+        for cell, patch, legible, position in [places[at]]
     )
-    text = sign + with_decimals(best, decimals)
-    reading = Reading(
-        PROFILE, Status.ACCEPTED, None, text, to_native(text, script), script, confidence, glyphs
+    kind = "dial" if counter is None else "lcd" if is_display else "drum"
+    details = {"display": kind} | ({"dials": len(best.dials.cells)} if best.dials else {})
+    native = to_native(text, script)
+    reading = Reading(PROFILE, Status.ACCEPTED, None, text, native, script, confidence, glyphs)
+    return replace(reading, details=details)
+
+
+def _cause(best: Candidate, against: str) -> Doubt:
+    """The measurement that counts most against it, in words."""
+    if against in ("matchers", RIVAL):
+        against = min(best.chances, key=best.chances.__getitem__)
+    value, *others = best.decoded.values
+    rival = next((other for other in others if abs(other - value) > 1), (others or [value])[0])
+    one, other = best.numerals(value), best.numerals(rival)
+    at, (_, code, words, _) = first_difference(one, other), MEASUREMENTS[against]
+    choice = "is not legible" if one == other else f"may be {one[at]} or {other[at]}"
+    hidden = best.parts[0].legible.argmin() + 1
+    return Doubt(words.format(unclear=at + 1, choice=choice, hidden=hidden), code)
+
+
+def _are_apart(one: Candidate, other: Candidate) -> bool:
+    cells = one.parts[0].cells, other.parts[0].cells
+    middles = [np.mean(own, axis=1) for own in cells]
+    return bool(
+        np.linalg.norm(middles[0][:, None] - middles[1], axis=2).min() > size_of(cells[1][0])[1]
     )
-    return replace(reading.rejected(reason) if reason else reading, details=details)
-
-
-def is_sure(counter: Counter, options: Options) -> bool:
-    """Whether it was cut out well enough that seeking further would not help."""
-    chance = counter.whole * counter.legible.prod() * peak_share(counter.turns).prod()
-    has_doubt = counter.doubt or _decimals(counter, None, options)[1]
-    return not has_doubt and chance >= options.least_confidence
-
-
-def _decoded(counter: Counter | None, dials: Dials | None) -> Decoded:
-    if dials is not None:
-        places = len(dials.cells) + (len(counter.cells) if counter else 0)
-        return decode_dials(dials.turns, settings_of(counter.turns) if counter else None, places)
-    assert counter is not None
-    return decode_display(counter.turns) if counter.is_display else decode_drums(counter.turns)
-
-
-def _glare(counter: Counter | None) -> str | None:
-    if counter is None or (place := glaring(counter.patches)) is None:
-        return None
-    return f"there is glare over digit {place + 1}; move the light, or tilt the camera"
-
-
-def _sign_doubt(counter: Counter) -> str | None:
-    return "it may show a minus sign" if 1 - PLAINLY < counter.minus < PLAINLY else None
-
-
-def _decimals(
-    counter: Counter | None, dials: Dials | None, options: Options
-) -> tuple[int, str | None]:
-    """Unless told otherwise, the dials that follow a counter are its decimals."""
-    given = options.decimals
-    if counter is None or dials is not None:
-        return given if given is not None else len(dials.cells) if counter and dials else 0, None
-    count, points = len(counter.cells), counter.points
-    best = float(points.max(initial=0))
-    seen = count - 1 - int(points.argmax()) if best > 0.5 else 0
-    if given is not None:
-        if count < given + counter.is_display:
-            return given, f"only {count} digits were found"
-        if best > PLAINLY and (not 0 < given < count or points[-given] < 0.5):
-            return given, f"the display shows {seen} decimals, and decimals is {given}"
-        return given, None
-    if count == 1 and counter.is_display and options.digits is None:
-        return 0, "only one digit was found"
-    is_clear = best < 1 - PLAINLY or (best > PLAINLY and (points > 1 - PLAINLY).sum() == 1)
-    return seen, None if is_clear else "the decimal point is in doubt; give the number of decimals"
-
-
-def _doubt(decoded: Decoded, count: int, chances: Floats) -> str:
-    best, *others = decoded.values
-    rival = next(
-        (other for other in others if abs(other - best) > 1), others[0] if others else best
-    )
-    one, other = f"{best:0{count}}", f"{rival:0{count}}"
-    if one == other:
-        return f"digit {int(chances.max(axis=1).argmin()) + 1} is not legible"
-    place = first_difference(one, other)
-    return f"digit {place + 1} may be {one[place]} or {other[place]}"

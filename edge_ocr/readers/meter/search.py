@@ -1,0 +1,77 @@
+"""Where to look for a counter: in a whole frame, or in the region that the user has given."""
+
+import math
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from edge_ocr.arrays import Chroma, Grey
+from edge_ocr.matching.filterfile import shipped_filters
+from edge_ocr.matching.finder import KINDS, find_rows
+from edge_ocr.readers.meter.colours import chroma_in
+from edge_ocr.readers.meter.counter import Counter
+from edge_ocr.readers.meter.rows import NUMERAL_SHARE, RowReader
+from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of
+from edge_ocr.vision.row import Row
+
+SEARCHED_PIXELS = 150_000
+MOST_ROWS = 3
+WINDOW = 1.6
+"""A counter's usual window, in numeral heights."""
+TALLEST_REGION = 400
+"""Pixels. A region is read at no more than this height."""
+
+
+def rows_in(picture: Grey) -> list[Row]:
+    reduction = max(math.sqrt(picture.size / SEARCHED_PIXELS), WINDOW)
+    return find_rows(picture, shipped_filters("meter-finder"), reduction)
+
+
+def in_frame(reader: RowReader, picture: Grey, chroma: Chroma | None) -> list[Counter]:
+    """Every counter that may be in the rows that the finder thinks likeliest."""
+    rows = sorted((row for row in rows_in(picture) if row.kind != "dial"), key=_area, reverse=True)
+    rows = [row for row in rows[:MOST_ROWS] if _area(row) > _area(rows[0]) / 10]
+    height, width = picture.shape
+    if width > 2 * height:  # it may have been cut out
+        rows.append(Row(width / 2, height / 2, width, height / WINDOW, 0))
+    return reader.counters(picture, chroma, rows)
+
+
+def in_region(
+    reader: RowReader, picture: Grey, chroma: Chroma | None, region: Quad
+) -> list[Counter]:
+    """A counter that the region cuts short is followed out of it."""
+    region = region.clip(0, picture.shape[::-1])
+    if min(size_of(region)) < 2:
+        return []
+    width, height = size_of(region := part_of(region, -0.02, 1.02, -0.1, 1.1))
+    scale = min(1, TALLEST_REGION / height)
+    size = max(10, round(scale * width)), max(10, round(scale * height))
+    view, back = cut_out(picture, region, *size), map_of(region, *size)
+    colour = None if chroma is None else chroma_in(chroma, picture, region, view.shape)
+    found = [
+        replace(counter, cells=list(cv2.perspectiveTransform(np.array(counter.cells), back)))
+        for counter in in_frame(reader, view, colour)
+    ]
+    longest = max(found, key=lambda counter: len(counter.cells), default=None)
+    if (
+        longest
+        and all(one.doubt for one in found)
+        and 1 < len(longest.cells) < (reader.digits or 0)
+    ):
+        found += reader.counters(picture, chroma, [_extended(longest, reader.digits or 0)])
+    return found
+
+
+def _area(row: Row) -> float:
+    """How much of it the finder takes for a counter."""
+    return row.length * row.height * row.chance * math.sqrt(row.kinds[KINDS.index("counter")])
+
+
+def _extended(part: Counter, digits: int) -> Row:
+    """Its row, with room at each end for the places that it lacks."""
+    first, last = (part.cells[end].mean(axis=0) for end in (0, -1))
+    (x, y), (across, down) = (first + last) / 2, (last - first) / (len(part.cells) - 1)
+    length = math.hypot(across, down) * (2 * digits - len(part.cells))
+    return Row(x, y, length, NUMERAL_SHARE * size_of(part.cells[0])[1], math.atan2(down, across))
