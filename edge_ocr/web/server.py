@@ -57,6 +57,11 @@ class _Dispatcher(ThreadedTaskDispatcher):
                 return threads.add_task(task)
         return super().add_task(task)
 
+    def finish(self) -> None:
+        """A thread that is inside OpenCV when Python ends aborts the process."""
+        for threads in (self, *self._own.values()):
+            threads.shutdown(timeout=1)
+
 
 @contextmanager
 def serving(path: Path, settings: WebSettings, console: Console) -> Iterator[None]:
@@ -69,7 +74,7 @@ def serving(path: Path, settings: WebSettings, console: Console) -> Iterator[Non
             listeners,
             host=settings.host,
             port=settings.port,
-            _dispatcher=_Dispatcher(),
+            _dispatcher=(dispatcher := _Dispatcher()),
             outbuf_high_watermark=2**20,
             outbuf_overflow=2**18,
             max_request_body_size=MAX_UPLOAD,
@@ -89,3 +94,4 @@ def serving(path: Path, settings: WebSettings, console: Console) -> Iterator[Non
         yield
     finally:
         server.close()
+        dispatcher.finish()
