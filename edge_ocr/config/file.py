@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from edge_ocr.config.gate import GateSettings
 from edge_ocr.config.meter import MeterLimits
@@ -61,6 +61,9 @@ class DeviceSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class ReaderSettings(Options, MeterLimits, GateSettings):
+    RED_DECIMALS: ClassVar = False
+    """The scale of a meter that is left to run must not change with the light."""
+
     name: str = "main"
     confirm: int = 2
     """Frames that must agree before a reading is published."""

@@ -9,19 +9,21 @@ import logging
 import queue
 import threading
 from collections import deque
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
+from edge_ocr.channels.base import Channel
 from edge_ocr.channels.commands import Commands
-from edge_ocr.channels.entries import Entry
+from edge_ocr.channels.entries import Act, Entry
 from edge_ocr.config.file import Config
 from edge_ocr.errors import SourceError, TooLateError
 from edge_ocr.sources.frames import Frame
+from edge_ocr.station.capture import Capture
+from edge_ocr.station.recorder import Recorder
+from edge_ocr.storage.outbox import Outbox
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
-
-    from edge_ocr.station.loop import Station
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +32,23 @@ MAX_FRAMES = 1
 PATIENCE = 40.0
 
 T = TypeVar("T")
+C = TypeVar("C", bound=Channel)
+
+
+class Device(Protocol):
+    """What the page may use of the running loop."""
+
+    outbox: Outbox
+    recorder: Recorder
+    capture: Capture
+
+    def channel(self, name: str, kind: type[C]) -> C: ...
+
+    def act(
+        self, name: str, kind: type[C], role: str, do: Callable[[C], Act]
+    ) -> dict[str, Any]: ...
+
+    def reconfigure(self, wanted: Config, renamed: Mapping[str, str]) -> None: ...
 
 
 class Console:
@@ -47,19 +66,19 @@ class Console:
         """Of the last rejection, by its number, for a lesson that must cut it anew."""
         self.previews = itertools.count(-1, -1)
         """Numbers for readings that are no part of the history."""
-        self._station: Station | None = None
+        self._station: Device | None = None
         self._started = threading.Event()
-        self._jobs: queue.SimpleQueue[tuple[Callable[[Station], Any], Future[Any]]]
+        self._jobs: queue.SimpleQueue[tuple[Callable[[Device], Any], Future[Any]]]
         self._jobs = queue.SimpleQueue()
 
     @property
-    def station(self) -> "Station":
+    def station(self) -> Device:
         """For looking only. Raises SourceError if it is still starting."""
         if not self._started.wait(5) or self._station is None:
             raise SourceError("the device is starting")
         return self._station
 
-    def attach(self, station: "Station") -> None:
+    def attach(self, station: Device) -> None:
         self._station = station
         self._started.set()
 
@@ -70,7 +89,7 @@ class Console:
         if entry.crop and self.config.web and self.config.web.keep_crops:
             self._store(entry, entry.crop, self.config.web.keep_crops)
 
-    def ask(self, job: Callable[["Station"], T], patience: float = PATIENCE) -> T:
+    def ask(self, job: Callable[[Device], T], patience: float = PATIENCE) -> T:
         """Have the loop do `job`. One that it has not begun in time is never done."""
         from concurrent.futures import Future  # a device with no page has no need of it
 
@@ -86,7 +105,7 @@ class Console:
                 "the device did not get to it in time, so nothing was done"
             ) from cause
 
-    def serve(self, station: "Station", then: Callable[[], None]) -> None:
+    def serve(self, station: Device, then: Callable[[], None]) -> None:
         """Do what has been asked. `then` comes after each job, before it is answered."""
         while not self._jobs.empty():
             job, outcome = self._jobs.get()

@@ -1,13 +1,14 @@
-"""Open the kind of channel that a reader's profile has."""
+"""Open, for each reader, the kind of channel that its profile has."""
 
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from edge_ocr.channels.base import Channel, state_key
+from edge_ocr.channels.base import Channel, Problem, state_key
 from edge_ocr.channels.tracker import State
 from edge_ocr.config.file import ReaderSettings
 
-__all__ = ["kind_of", "open_channel", "state_key"]
+__all__ = ["Channels", "kind_of", "open_channel", "state_key"]
 
 _KINDS = {
     "meter": ("meter", "MeterChannel"),
@@ -26,3 +27,24 @@ def kind_of(profile: str) -> type[Channel]:
 
 def open_channel(settings: ReaderSettings, state: State, state_dir: Path) -> Channel:
     return kind_of(settings.profile)(settings, state, state_dir)
+
+
+class Channels(list[Channel]):
+    def __init__(self, state_of: Callable[[str], State | None], state_dir: Path) -> None:
+        self._state_of, self._state_dir = state_of, state_dir
+
+    def open(self, readers: Sequence[ReaderSettings]) -> None:
+        """Keep those that are unchanged, close the others, and open what is missing."""
+        for channel in [channel for channel in self if channel.settings not in readers]:
+            channel.close()
+            self.remove(channel)
+        for reader in readers:
+            if all(channel.settings != reader for channel in self):
+                state = self._state_of(state_key(reader)) or {}
+                self.append(open_channel(reader, state, self._state_dir))
+
+    def problems(self, camera_trouble: str | None) -> dict[str, dict[str, str] | None]:
+        """Each reader's, as `health` gives them."""
+        camera = Problem("no_camera", camera_trouble) if camera_trouble else None
+        found = {channel.name: camera or channel.problem() for channel in self}
+        return {name: problem._asdict() if problem else None for name, problem in found.items()}

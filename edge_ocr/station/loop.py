@@ -9,11 +9,11 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from edge_ocr import __version__
-from edge_ocr.channels.base import Channel, Problem, state_key
+from edge_ocr.channels.base import Channel
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Act
 from edge_ocr.channels.tracker import Sighting
-from edge_ocr.config.file import Config, ReaderSettings
+from edge_ocr.config.file import Config
 from edge_ocr.errors import ConfigError
 from edge_ocr.publish.messages import rfc3339, to_json
 from edge_ocr.sources.clock import Moment
@@ -24,7 +24,7 @@ from edge_ocr.station.capture import Capture
 from edge_ocr.station.console import Console
 from edge_ocr.station.health import Vitals, check_memory
 from edge_ocr.station.identity import Identity
-from edge_ocr.station.kinds import open_channel
+from edge_ocr.station.kinds import Channels
 from edge_ocr.station.recorder import Recorder
 from edge_ocr.station.renaming import carry_over
 from edge_ocr.station.watchdog import Watchdog
@@ -67,11 +67,11 @@ class Station:
         self.outbox = outbox = Outbox(*place, keep_alive=self._watchdog.feed)
         cleanup.callback(outbox.close)
         self.recorder = Recorder(config, outbox, console)
-        self._channels: list[Channel] = []
-        cleanup.callback(self._open_channels, ())
-        self._open_channels(config.readers)
+        self._channels = Channels(outbox.state, config.device.state_dir)
+        cleanup.callback(self._channels.open, ())
+        self._channels.open(config.readers)
         self._bookmark: dict[str, Any] = {}
-        self._tick_due, self._told_problems = 0.0, dict[str, str]()
+        self._tick_due, self._told_at, self._told_problems = 0.0, 0.0, dict[str, str]()
         self._timeline, self._is_time_to_repeat = Timeline(outbox.state(CLOCK_KEY)), False
         self._connect()
         cleanup.callback(self._finish)
@@ -84,8 +84,7 @@ class Station:
 
     def run(self) -> None:
         self._watchdog.tell("READY=1")
-        frames, seq_at_start, is_behind = 0, self.outbox.last_seq, False
-        is_hurried = False
+        frames, seq_at_start, is_behind, is_hurried = 0, self.outbox.last_seq, False, False
         while not self._stop.is_set():
             started = time.monotonic()
             self._commands.capture.clear()
@@ -104,7 +103,7 @@ class Station:
         readings = self.outbox.last_seq - seq_at_start
         confirm = max(reader.confirm for reader in self._config.readers)
         hint = f"; confirm is {confirm}" if frames and not readings and confirm > 1 else ""
-        if self.outbox.problem:  # a short run may not have told of it, or of all that was lost
+        if self._problem_codes() or self._told_problems:  # a short run may not have told it all
             self._report_health()
         log.info("%d new frames gave %d readings%s", frames, readings, hint)
 
@@ -127,18 +126,13 @@ class Station:
         config = replace(wanted, device=replace(old.device, id=wanted.device.id))
         config.mqtt.check_files()
         with ExitStack() as undo:
-            undo.callback(self._open_channels, old.readers)
+            undo.callback(self._channels.open, old.readers)
             for before, after in renamed.items():
                 pair = old.reader(before), config.reader(after)
-                carry_over(*pair, self.outbox, self.recorder.history, config.device.state_dir)
-                undo.callback(
-                    carry_over,
-                    *pair[::-1],
-                    self.outbox,
-                    self.recorder.history,
-                    config.device.state_dir,
-                )
-            self._open_channels(config.readers)
+                stores = self.outbox, self.recorder.history, config.device.state_dir
+                carry_over(*pair, *stores)
+                undo.callback(carry_over, *pair[::-1], *stores)
+            self._channels.open(config.readers)
             self.capture.change_to(config.source)
             undo.pop_all()
         self._publisher.abandon()
@@ -199,17 +193,6 @@ class Station:
         if self.recorder.commit(states, self._bookmark | {CLOCK_KEY: self._timeline.latest}):
             self._publisher.wake()
 
-    def _open_channels(self, readers: Sequence[ReaderSettings]) -> None:
-        """Keep those that are unchanged, close the others, and open what is missing."""
-        for channel in self._channels:
-            if channel.settings not in readers:
-                channel.close()
-        self._channels = [channel for channel in self._channels if channel.settings in readers]
-        for reader in readers:
-            if all(channel.settings != reader for channel in self._channels):
-                state = self.outbox.state(state_key(reader)) or {}
-                self._channels.append(open_channel(reader, state, self._config.device.state_dir))
-
     def _show(self, console: Console) -> None:
         console.views = {channel.name: channel.view() for channel in self._channels}
         console.status = {
@@ -218,7 +201,7 @@ class Station:
             "connected": self._publisher.is_connected,
             "why_waiting": self._publisher.refusal or self._publisher.trouble,
             "camera": self.capture.trouble,
-            "problems": self._problems(),
+            "problems": self._channels.problems(self.capture.trouble),
             "clash": self._identity.clash,
         }
 
@@ -226,11 +209,6 @@ class Station:
         problems = self._identity.clash, self.outbox.problem, self._publisher.refusal
         problem = "; ".join(filter(None, problems)) or None
         return {"outbox": self.outbox.depth, **self.outbox.losses, "problem": problem}
-
-    def _problems(self) -> dict[str, dict[str, str] | None]:
-        camera = Problem("no_camera", self.capture.trouble) if self.capture.trouble else None
-        found = {channel.name: camera or channel.problem() for channel in self._channels}
-        return {name: problem._asdict() if problem else None for name, problem in found.items()}
 
     def _wait(self, seconds: float) -> bool:
         """Sleep, but keep up the chores. True if it is time to stop."""
@@ -251,22 +229,26 @@ class Station:
         if console := self._console:
             self._show(console)
             console.serve(self, lambda: self._show(console))
-        if time.monotonic() >= self._health_due or self._problem_codes() != self._told_problems:
+        now = time.monotonic()
+        has_changed = now > self._told_at + TICK and self._problem_codes() != self._told_problems
+        if now >= self._health_due or has_changed:
             self._report_health()
 
     def _problem_codes(self) -> dict[str, str]:
-        codes = {name: problem["code"] for name, problem in self._problems().items() if problem}
+        problems = self._channels.problems(self.capture.trouble)
+        codes = {name: problem["code"] for name, problem in problems.items() if problem}
         return codes | ({"": problem} if (problem := self._delivery()["problem"]) else {})
 
     def _report_health(self) -> None:
-        self._health_due = time.monotonic() + self._config.mqtt.health_interval
+        self._told_at = time.monotonic()
+        self._health_due = self._told_at + self._config.mqtt.health_interval
         self._is_time_to_repeat, self._told_problems = True, self._problem_codes()
         self.recorder.tidy()
         last_good = {one.name: one.last_good and rfc3339(one.last_good) for one in self._channels}
         health = {"time": rfc3339(time.time()), **self._vitals.report(), **self._delivery()}
         health |= {"time_estimated": True} if Moment.now().is_estimate else {}
         health |= {"last_good_reading": last_good, "version": __version__, **self._identity.fields}
-        payload = to_json(health | {"problems": self._problems()})
+        payload = to_json(health | {"problems": self._channels.problems(self.capture.trouble)})
         self._publisher.notify(Message(self.recorder.topics.of("health"), payload, True))
         check_memory()
 

@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,6 +16,17 @@ from tools.models import meter, numerals, plate, text
 from tools.models.steps import BuildCache
 
 ROOT = Path(__file__).parents[2]
+
+WORK = ROOT / "build/models"
+
+JUDGES = {
+    "digits": "digits_judge",
+    "pin": "pin_judge",
+    "meter": "meter_judge",
+    "dial": "meter_dial_judge",
+    "plate": "plate_judge",
+}
+"""The module that has each one's examples. They are read with the filters that are in models/."""
 
 Builder = Callable[[BuildCache, Path], None]
 
@@ -36,6 +48,10 @@ def _with_filters(name: str, build_cache: BuildCache, path: Path) -> None:
         matcher.build(plans[name], build_cache, path)
 
 
+def _judge(name: str, build_cache: BuildCache, path: Path) -> None:
+    import_module(f"tools.models.{JUDGES[name]}").build(build_cache, path)
+
+
 BUILDERS: dict[str, Builder] = {
     **{
         f"{name}.filters": partial(_with_filters, name)
@@ -48,16 +64,17 @@ BUILDERS: dict[str, Builder] = {
     "plate-kannada.model": _in_one_step(plate.build_kannada),
     **{f"{name}.model": _in_one_step(partial(text.build_print, name)) for name in text.PRINT},
     "text-handwritten.model": _in_one_step(text.build_handwriting),
+    **{f"{name}.judge": partial(_judge, name) for name in JUDGES},
 }
 
 
 def main() -> None:
-    files = {Path(file).stem: file for file in BUILDERS}
+    files = {file.replace(".judge", "-judge").partition(".")[0]: file for file in BUILDERS}
     parser = argparse.ArgumentParser(prog="python -m tools.models", description=__doc__)
     add = parser.add_argument
     add("data", type=Path, help="the folder that holds glyphs/ and fonts/")
     add("--only", nargs="+", choices=list(files), metavar="NAME", help=", ".join(files))
-    add("--work", type=Path, default=ROOT / "build/models", help="where finished steps are kept")
+    add("--work", type=Path, default=WORK, help="where finished steps are kept")
     add("--out", type=Path, default=ROOT / "models", help="where the models go")
     add("--from-shipped", action="store_true", help="train on from the filters in models/")
     add("--steps", type=int, help="how many steps to train filters for")
