@@ -76,13 +76,3 @@ def _unexplained(patch: Floats, *others: Floats) -> Floats:
     terms = np.column_stack([*map(np.ravel, others), rows, columns, np.ones(patch.size)])
     fitted = terms @ np.linalg.lstsq(terms, patch.ravel(), rcond=None)[0]
     return patch - fitted.reshape(patch.shape)
-
-
-class Marker:
-    """One label, as it was released."""
-
-    def __init__(self, reference: Grey, quad: Quad) -> None:
-        self._known = _patch(reference, quad)
-
-    def is_showing(self, frame: Grey, quad: Quad) -> bool:
-        return _matches(_patch(frame, quad, SLACK, self._known.shape[1]), self._known)
