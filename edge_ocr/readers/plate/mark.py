@@ -46,6 +46,8 @@ class Registration:
     """None if it fits no format."""
     chances: dict[str, float] = field(default_factory=dict)
     """The decoder's, of this text and its rivals, likeliest first."""
+    score: float = 0
+    """The log of the chance that the line matcher gives this text, with no format."""
     signs: dict[Mark, str] = field(default_factory=dict)
     """What the format takes each mark for. A mark that it passes over is left out."""
 
@@ -95,7 +97,7 @@ def decoded(lines: Sequence[Line], script: str, formats: Formats) -> Registratio
     ]
     signs = {place.mark: plate_sign(native) for place, native in zip(taken, natives, strict=True)}
     chances = {rival.text: odds[rival] / total for rival in ranked}
-    return Registration(lines, formats, script, characters, form, chances, signs)
+    return Registration(lines, formats, script, characters, form, chances, found[form].score, signs)
 
 
 def _allowed(lines: Sequence[Line], script: str, formats: Formats) -> dict[Written, Path]:

@@ -138,8 +138,10 @@ def _is_on_a_plate(one: Registration) -> bool:
 
 
 def _is_same_plate(one: Registration, better: Registration) -> bool:
+    """A row beside a whole mark is of its plate, unless it could be a nearer plate's."""
+    is_minor = better.fit > LIKELY and (one.fit > LIKELY or one.height < better.height / AS_TALL)
     return any(
-        a.row.holds(b.row) or b.row.holds(a.row) or (better.fit > LIKELY and _as_rows(a, b))
+        a.row.holds(b.row) or b.row.holds(a.row) or (is_minor and _as_rows(a, b))
         for a, b in product(one.lines, better.lines)
     )
 
