@@ -58,13 +58,13 @@ def _path(vehicle: Vehicle, zone: Box) -> list[Place]:
 
 
 def _was_leaving(vehicle: Vehicle, zone: Box) -> bool:
-    """Whether one more stride took its plate over the zone's edge."""
+    """Whether its plate was at the zone's edge, and one more stride took it over."""
     if not (vehicle.glimpse and vehicle.is_rolling):
         return False
     (x, y, width, height), (across, down) = vehicle.glimpse, vehicle.stride
     room_across = (zone.right - x if across > 0 else x - zone.x) - width / 2
     room_down = (zone.bottom - y if down > 0 else y - zone.y) - height
-    return room_across < abs(across) or room_down < abs(down)
+    return room_across < min(abs(across), width / 4) or room_down < min(abs(down), width / 4)
 
 
 def _was_no_plate(thing: Vehicle, in_view: Sequence[Vehicle], unseen: float) -> bool:

@@ -24,6 +24,8 @@ MAX_GAIN = 1.6
 """The light may change by this factor while the lane is still recognised."""
 CHANGED = 0.12
 """The share of a place's cells that may differ while it still counts as empty."""
+SHOWN = 0.3
+"""The share of them that must be in sight, and learned, to tell anything."""
 LEARNING_TIME = (2.0, 20.0)
 """A cell is learned once it has been still for as long as before, within these seconds."""
 DESERTED_TIME = 300.0
@@ -48,6 +50,7 @@ class Reach(NamedTuple):
     down: float
 
 
+PLATE = Reach(0.5, 0.15, 0.15)
 FRONT, BODY, SURROUNDINGS = Reach(1.4, 0.5, 0.5), Reach(1.9, 3.5, 0.9), Reach(3.0, 4.0, 1.6)
 """What any vehicle covers, what a car does, and what a lorry with its shadow may."""
 
@@ -60,24 +63,22 @@ class Lane:
         self.is_deserted = False
         self._deserted_since: Moment | None = None
         self._reset(Box(*state["zone"]) if state else self.zone)
-        if state and state["empty"]:
-            cells = np.frombuffer(base64.b64decode(state["empty"]), np.uint8)
-            if cells.size == self._now.size:
-                self._empty = cells.reshape(self._now.shape).astype(np.float32)
-                self._lasted[:] = LEARNING_TIME[1]
+        cells = np.frombuffer(base64.b64decode(state["empty"] if state else ""), np.uint8)
+        if cells.size == self._empty.size:
+            self._empty[:], self._lasted[:] = cells.reshape(self._empty.shape), LEARNING_TIME[1]
         if state and state["deserted"]:
             self._deserted_since = Moment(*state["deserted"])
 
     @property
     def state(self) -> State:
-        cells = b"" if self._empty is None else self._empty.round().astype(np.uint8).tobytes()
+        cells = self._empty.round().astype(np.uint8).tobytes()
         since = self._deserted_since and [*self._deserted_since]
         return {"zone": [*self.zone], "empty": base64.b64encode(cells).decode(), "deserted": since}
 
     @property
     def version(self) -> object:
         """It changes when the state is worth storing for the lane's sake alone."""
-        return self._empty is None, self._deserted_since
+        return bool(self._empty.any()), self._deserted_since
 
     def see(self, picture: Grey, zone: Box, moment: Moment) -> None:
         if zone != self.zone:
@@ -85,7 +86,7 @@ class Lane:
         since = self._deserted_since
         self.is_deserted = since is not None and moment.since(since) >= DESERTED_TIME
         if self.is_deserted:
-            self._empty, self._deserted_since = None, None
+            self._empty[:], self._deserted_since = 0, None
         step = max(1, int(self._cell / 6))
         part, size = picture[zone.slices][::step, ::step], self._now.shape[::-1]
         now = cv2.resize(part.astype(np.float32), size, interpolation=cv2.INTER_AREA)
@@ -95,15 +96,18 @@ class Lane:
 
     def learn(self, parked: Sequence[Place]) -> None:
         """No vehicle is in the lane, but for those that are `parked`."""
-        if not self._is_clear(self._now):
+        if not _is_clear(self._now):
             return
-        if self._empty is None:
-            self._empty = None if parked else self._now.copy()
-            return
-        is_settled = self._still >= self._lasted.clip(*LEARNING_TIME)
+        is_settled = (self._still >= self._lasted.clip(*LEARNING_TIME)) | (self._empty == 0)
         is_settled &= ~self._mask(parked, BODY)
-        self._empty[is_settled] = self._now[is_settled]
+        self._empty[is_settled] = np.maximum(self._now[is_settled], 1)
         self._lasted[is_settled] = self._still[is_settled]
+
+    def unlearn(self, place: Place) -> None:
+        """If the empty lane has this plate in it, it was learned while the plate went unread."""
+        window = self._window(place, PLATE)
+        if np.abs(self._now[window] - self._empty[window]).max() < TOLERANCE:
+            self._empty[self._window(place, BODY)] = 0
 
     def watch(self, hidden: Sequence[Place], is_plate_in_view: bool) -> None:
         """Note for how long the picture has shown no trace of the `hidden` vehicles."""
@@ -131,7 +135,7 @@ class Lane:
         if (expected := self._expected(known)) is None:
             return False
         rows, columns = self._window(place, SURROUNDINGS._replace(down=FRONT.down))
-        unexplained = _differs(self._now, expected) & ~known
+        unexplained = _differs(self._now, expected) & ~known & (self._empty > 0)
         unexplained[: rows.stop], unexplained[:, columns] = False, False
         size = [max(2, round(widths * place.width / self._cell)) for widths in (0.6, 2.0)]
         solid = cv2.boxFilter(unexplained.astype(np.float32), -1, size[::-1], borderType=0)
@@ -141,15 +145,16 @@ class Lane:
         self.zone, self._cell = zone, max(1.0, (zone.width * zone.height / CELLS) ** 0.5)
         shape = max(1, round(zone.height / self._cell)), max(1, round(zone.width / self._cell))
         self._now, self._still, self._lasted = (np.zeros(shape, np.float32) for _ in range(3))
-        self._empty: Cells | None = None
+        self._empty = np.zeros(shape, np.float32)
+        """The empty lane. A cell that has not been learned is 0."""
         self._occupied: Cells | None = None
         self._moment: Moment | None = None
 
     def _expected(self, vehicles: Cells) -> Cells | None:
         """The empty lane in this frame's light. None if the picture is not one of that lane."""
-        if self._empty is None or (free := ~vehicles).mean() < 0.1:
+        if (free := ~vehicles & (self._empty > 0)).mean() < 0.1:
             return self._empty
-        for gain in (1.0, float(np.median(self._now[free] / (self._empty[free] + 1e-3)))):
+        for gain in (1.0, float(np.median(self._now[free] / self._empty[free]))):
             expected = np.minimum(gain * self._empty, 255)
             is_alike = np.abs(self._now - expected)[free] < TOLERANCE / (1 + (gain == 1))
             if 1 / MAX_GAIN < gain < MAX_GAIN and is_alike.mean() > 0.35:
@@ -158,12 +163,14 @@ class Lane:
 
     def _look(self, window: tuple[slice, slice], covered: Cells, expected: Cells | None) -> Look:
         shown = ~covered[window]
-        if shown.mean() < 0.3:
+        if shown.mean() < SHOWN:
             return Look.UNKNOWN
-        now = self._now[window][shown]
-        if self._is_smeared(window[0]) or not self._is_clear(now):
+        if self._is_smeared(window[0]) or not _is_clear(self._now[window][shown]):
             return Look.COVERED
-        if self._empty is not None and _likeness(now, self._empty[window][shown]) > 0.9:
+        shown &= self._empty[window] > 0
+        if shown.mean() < SHOWN:
+            return Look.UNKNOWN
+        if _likeness(now := self._now[window][shown], self._empty[window][shown]) > 0.9:
             return Look.EMPTY  # the same markings, whatever the light
         if expected is None:
             return Look.UNKNOWN
@@ -179,7 +186,7 @@ class Lane:
             band = cells[middle : rows.stop + 1]
             return float(np.ptp(band, axis=0).mean())
 
-        if self._empty is None:
+        if not self._empty[rows].all():
             return variation(self._now) < 0.1 and np.ptp(self._now[middle]) > 3 * TOLERANCE
         return variation(self._now) < 0.25 * variation(self._empty)
 
@@ -192,10 +199,6 @@ class Lane:
         window = self._window(place, FRONT)
         now, then = (np.array_split(one[window], 3, axis=1) for one in (self._now, self._occupied))
         return any(_likeness(*pair) > 0.7 for pair in zip(now, then, strict=True))
-
-    @staticmethod
-    def _is_clear(cells: Cells) -> bool:
-        return bool(((cells > DARK) & (cells < BURNT)).mean() > 0.5)
 
     def _window(self, place: Place, reach: Reach) -> tuple[slice, slice]:
         """Its rows and columns, of which there is at least one each."""
@@ -214,6 +217,10 @@ class Lane:
         for place in places:
             mask[self._window(place, reach)] = True
         return mask
+
+
+def _is_clear(cells: Cells) -> bool:
+    return bool(((cells > DARK) & (cells < BURNT)).mean() > 0.5)
 
 
 def _differs(now: Cells, expected: Cells) -> Cells:

@@ -200,5 +200,8 @@ class Traffic:
             return
         there = [one for one in self.vehicles if one.stage is not Stage.GONE]
         self.lane.watch([one.place for one in self.hidden], bool(self.in_view))
+        for vehicle in self.in_view:
+            if vehicle.is_legible:
+                self.lane.unlearn(vehicle.place)
         if all(map(self.is_parked, there)):
             self.lane.learn([one.place for one in there])

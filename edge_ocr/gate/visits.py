@@ -18,6 +18,8 @@ from edge_ocr.sources.clock import Moment
 MAX_VOTES = 12
 LEAST_VOTING_HEIGHT = 10
 """Pixels. Smaller characters are misread alike in many frames, so agreement proves nothing."""
+NEARLY_SURE = 0.8
+"""A smaller plate votes all the same if its reading has this confidence."""
 DIRECTION_TIME = 1.0
 """Seconds for which an event may wait until its vehicle's direction is plain."""
 
@@ -162,7 +164,8 @@ class Visits:
         if vehicle.published and not self._is_replaced(vehicle, reading):
             return
         is_large = any(glyph.box.height >= LEAST_VOTING_HEIGHT for glyph in reading.glyphs)
-        if reading.accepted or (is_large and "alternatives" in reading.details):
+        is_telling = is_large or reading.confidence >= NEARLY_SURE
+        if reading.accepted or (is_telling and "alternatives" in reading.details):
             vehicle.votes = [*vehicle.votes, reading][-MAX_VOTES:]
             if vehicle.elected and reading.text == vehicle.text:
                 return

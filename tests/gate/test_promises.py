@@ -9,6 +9,7 @@ from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import StateError
 from edge_ocr.gate.channel import GateChannel
 from edge_ocr.gate.lane import Look
+from edge_ocr.reading import Reading
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from tests.gate.test_gate_traffic import FAR, NEAR, RESIDENT, STRANGER, hidden_by
@@ -63,6 +64,16 @@ def test_the_presence_input_says_that_a_hidden_vehicle_has_gone(channel, pins, i
     assert gate.show(queue) + gate.show(hidden := hidden_by("person", queue.copy())) == []
     pins.pin(17).drive_low()
     assert gate.show(hidden) == [RESIDENT] * is_wired
+
+
+def test_a_stranger_that_was_there_unread_is_not_taken_for_the_empty_lane(channel, monkeypatch):
+    gate, queue = channel(), yard((STRANGER, *NEAR), (RESIDENT, *FAR))
+    both = gate._reader.read(queue)
+    for plates in ((), both.in_view, both.in_view[1:]):
+        monkeypatch.setattr(
+            gate, "_read", lambda _, seen=plates: Reading("plate", both.status, in_view=seen)
+        )
+        assert gate.show(queue, 3) == []
 
 
 def test_an_old_frame_opens_nothing(channel):

@@ -42,6 +42,9 @@ class TrueLane:
         if not (self._covers or self._veiled):
             self.state = {"is_known": True}
 
+    def unlearn(self, _: Place) -> None:
+        """It never learns a vehicle."""
+
     def watch(self, hidden: Sequence[Place], _: bool) -> None:
         is_deserted = hidden and not (self._covers or self._veiled or self.state["is_known"])
         since = {"deserted": self.state.get("deserted", self._time)} if is_deserted else {}
