@@ -14,7 +14,7 @@ from edge_ocr.sources.images import load_image
 
 log = logging.getLogger(__name__)
 
-SURE = 0.95
+SURE = 0.93
 
 
 class KeptReference:

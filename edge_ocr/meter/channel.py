@@ -12,6 +12,7 @@ from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.meter_values import pending_value
 from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.config.file import ReaderSettings
+from edge_ocr.meter.calibration import DialCalibration
 from edge_ocr.meter.multiplex import FrameCombiner
 from edge_ocr.meter.sight import FreezeDetector
 from edge_ocr.meter.tracker import MeterHistory
@@ -35,6 +36,7 @@ class MeterChannel(Channel):
     def __init__(self, settings: ReaderSettings, state: State, state_dir: Path) -> None:
         super().__init__(settings, state, state_dir)
         self._combiner, self._freeze = FrameCombiner(settings.least_confidence), FreezeDetector()
+        self._calibration = DialCalibration()
         self._told_flow: dict[str, Any] | None = None
         self._capture_began: Moment | None = None
         """While a capture goes on for a better frame."""
@@ -98,6 +100,7 @@ class MeterChannel(Channel):
         if self._freeze.is_frozen(frame) and reading.reason_code != "dark":
             self.tracker.sight.fail(frame.moment, FROZEN, at_once=True)
             return Reading("meter", Status.REJECTED, FROZEN.reason, reason_code=FROZEN.code)
+        reading = self._calibration.checked(reading)
         return reading if frame.picture is None else self._combiner.combined(reading, frame.picture)
 
     def _news(self, reading: Reading, moment: Moment) -> list[Sighting]:

@@ -23,8 +23,11 @@ def settled(reading: Reading, is_possible: Callable[[Decimal], bool]) -> Reading
     if len(possible) == len(chances) or possible.get(text, 0) < MIN_CHANCE:
         return reading
     share = possible[text] / (sum(possible.values()) + max(1 - sum(chances.values()), 0))
-    if share < THRESHOLD:
-        return reading
+    return accepted_as(reading, text, share) if share >= THRESHOLD else reading
+
+
+def accepted_as(reading: Reading, text: str, confidence: float) -> Reading:
+    """With one of its alternatives in place of its best guess."""
     native = to_native(text, reading.script or "latin")
     numerals = native.replace(".", "")[-len(reading.glyphs) :]
     return replace(
@@ -33,7 +36,7 @@ def settled(reading: Reading, is_possible: Callable[[Decimal], bool]) -> Reading
         reason=None,
         text=text,
         native=native,
-        confidence=share,
+        confidence=confidence,
         glyphs=tuple(
             replace(g, char=char) for g, char in zip(reading.glyphs, numerals, strict=False)
         ),

@@ -20,7 +20,7 @@ from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 
 VERSION = 2
-SURE = 0.95
+SURE = 0.93
 """With `confirm = 1`, a usual rise that is read with this confidence needs no witness."""
 CLOSE_STEPS = 45
 """Two frames this close give a first value. Frames that are further apart need a third."""
