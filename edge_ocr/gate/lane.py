@@ -37,9 +37,9 @@ Cells = NDArray[Any]
 class Look(Enum):
     EMPTY = auto()
     COVERED = auto()
-    """Something is there, or the picture is dark, burnt out or smeared there."""
+    """Something is there, or the picture has become dark, burnt out or smeared there."""
     UNKNOWN = auto()
-    """The picture is clear, but there is no empty lane to compare it with."""
+    """There is no empty lane to compare the picture with."""
 
 
 class Reach(NamedTuple):
@@ -96,8 +96,6 @@ class Lane:
 
     def learn(self, parked: Sequence[Place]) -> None:
         """No vehicle is in the lane, but for those that are `parked`."""
-        if not _is_clear(self._now):
-            return
         is_settled = (self._still >= self._lasted.clip(*LEARNING_TIME)) | (self._empty == 0)
         is_settled &= ~self._mask(parked, BODY)
         self._empty[is_settled] = np.maximum(self._now[is_settled], 1)
@@ -165,7 +163,9 @@ class Lane:
         shown = ~covered[window]
         if shown.mean() < SHOWN:
             return Look.UNKNOWN
-        if self._is_smeared(window[0]) or not _is_clear(self._now[window][shown]):
+        if not _is_clear(self._now[window][shown]):  # which at night may be the usual sight
+            return Look.COVERED if _is_clear(self._empty[window]) else Look.UNKNOWN
+        if self._is_smeared(window[0]):
             return Look.COVERED
         shown &= self._empty[window] > 0
         if shown.mean() < SHOWN:
@@ -192,11 +192,11 @@ class Lane:
 
     def _may_show(self, place: Place) -> bool:
         """Whether the vehicle may be there, for all that a picture without the empty lane tells."""
-        if self.look([place], []) is not Look.UNKNOWN:
+        window = self._window(place, FRONT)
+        if self.look([place], []) is not Look.UNKNOWN or not _is_clear(self._now[window]):
             return True
         if self._occupied is None:
             return False
-        window = self._window(place, FRONT)
         now, then = (np.array_split(one[window], 3, axis=1) for one in (self._now, self._occupied))
         return any(_likeness(*pair) > 0.7 for pair in zip(now, then, strict=True))
 

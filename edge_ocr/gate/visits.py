@@ -10,7 +10,7 @@ from edge_ocr.gate import memory
 from edge_ocr.gate.ballot import elected
 from edge_ocr.gate.lane import Lane
 from edge_ocr.gate.place import ABREAST
-from edge_ocr.gate.traffic import Traffic
+from edge_ocr.gate.traffic import HIDDEN_TIME, Traffic
 from edge_ocr.gate.vehicle import Vehicle
 from edge_ocr.reading import Box, Plate, Reading, Status
 from edge_ocr.sources.clock import Moment
@@ -126,7 +126,8 @@ class Visits:
         def outline(one: Vehicle) -> object:
             size = round(math.log(one.stand.width, ABREAST))
             stage = one.stage, self.traffic.is_parked(one), one.is_on_loop
-            return one.visit, one.published, one.admitted_as, stage, size, {*one.ahead}
+            seen = one.last_seen.time // (HIDDEN_TIME / 4)
+            return one.visit, one.published, one.admitted_as, stage, size, seen, {*one.ahead}
 
         lane = self.traffic.lane
         return [*map(outline, self._worth_storing)], lane and lane.version

@@ -138,3 +138,12 @@ def test_a_car_that_leaves_slowly_is_going(gate, inbox, open_for, pulses):
     assert gate(*leaving, keys=f'open_for = "{open_for}"', seconds_apart=0.2)[1] == pulses
     (event,) = inbox.payloads("/reading")
     assert (event["direction"], event["opened"]) == ("going", bool(pulses))
+
+
+def test_in_a_lane_that_is_always_dark_a_stranger_is_seen_to_leave(gate):
+    def lit(*cars):
+        return cv2.threshold(yard(*cars), 150, 0, cv2.THRESH_TOZERO)[1]
+
+    leaving = [lit((STRANGER, 240, x, 330)) for x in (300, 150, 10)]
+    events = gate(lit(), *leaving, lit(), *[lit((RESIDENT, 200, 500, 200))] * 2)[0]
+    assert events == [(STRANGER, False), (RESIDENT, True)]
