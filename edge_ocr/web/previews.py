@@ -70,9 +70,10 @@ def explanation(reading: Reading, reader: Reader) -> list[dict[str, Any]]:
 
 
 def _dials(picture: Grey) -> list[Box]:
-    from edge_ocr.readers.meter.dials import DialReader  # only a meter needs it
+    from edge_ocr.readers.meter.dial_search import dials_in  # only a meter needs them
+    from edge_ocr.readers.meter.dials import DialReader
 
-    return [box_round(cell, picture.shape) for cell in DialReader(None).found_in(picture)]
+    return [box_round(cell, picture.shape) for cell in dials_in(DialReader(None), picture)]
 
 
 def _places(reading: Reading) -> int | None:
