@@ -11,6 +11,7 @@ from edge_ocr.audit.cells import number_in
 from edge_ocr.audit.columns import Layout
 from edge_ocr.audit.journal import Journal
 from edge_ocr.audit.photos import Photos, Use, Uses
+from edge_ocr.audit.values import Known
 from edge_ocr.audit.verdict import Claim, Finding, Verdict, examine
 from edge_ocr.errors import ImageError
 from edge_ocr.readers.meter.options import MeterOptions
@@ -74,15 +75,13 @@ class Auditor:
         def count(role: str, least: int) -> int | None:
             stated = number(role)
             is_sound = stated is not None and stated in range(least, MeterOptions.MAX_DIGITS + 1)
-            return int(stated or 0) if is_sound else getattr(self.defaults, role)
+            return int(stated or 0) if is_sound else getattr(self.defaults.known, role)
 
         return self.defaults._replace(
             photo=self.photos.find(self.layout.cell(row, "photo")),
             digest=self.uses.digest_at(row.line),
             typed=number("value"),
-            previous=number("previous"),
-            digits=count("digits", 1),
-            decimals=count("decimals", 0),
+            known=Known(count("digits", 1), count("decimals", 0), number("previous")),
         )
 
     def _use(self, row: Row) -> Use:

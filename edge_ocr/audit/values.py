@@ -1,14 +1,28 @@
 """The values that a photo may show, each with its chance."""
 
-from functools import cache
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from edge_ocr.arrays import Chroma, Grey
+import numpy as np
+
+from edge_ocr.arrays import Chroma, Floats, Grey
+from edge_ocr.readers.judge import shipped_judge
+from edge_ocr.readers.meter.candidate import Candidate
+from edge_ocr.readers.meter.counter import Counter
+from edge_ocr.readers.meter.profile import MeterProfile
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.reader import Reader
+from edge_ocr.readers.reader import SMALLEST, models_of
 from edge_ocr.readers.verdict import with_decimals
-from edge_ocr.reading import Box
-from edge_ocr.vision.quads import quad_of
+
+UNSEEN_POINT = np.array([0, 0.04, 0.015, 0.015])
+"""The odds of each number of decimals, though neither a point nor a red wheel is seen."""
+PLAINEST_POINT = 0.998
+USUAL_USE = 1000
+"""Units that any consumer may use between two readings."""
+UNLIKELY_USE = 0.01
+"""The weight of a value that is below the previous reading, or several times as large."""
+DOUBTED = 0.1
+"""The weight of a counter that is hidden in part, or does not have the stated digits."""
 
 Corners = tuple[tuple[float, float], ...]
 
@@ -32,20 +46,50 @@ class Value(NamedTuple):
         return int(self.numerals) / 10**self.decimals
 
 
-def values_in(
-    picture: Grey, chroma: Chroma | None, digits: int | None, decimals: int | None
-) -> list[Value]:
-    reading = _reader(digits, decimals).read(picture, chroma)
-    if not reading.glyphs:
+class Known(NamedTuple):
+    """What the sheet says of the meter."""
+
+    digits: int | None = None
+    decimals: int | None = None
+    previous: float | None = None
+
+
+def values_in(picture: Grey, chroma: Chroma | None, known: Known) -> list[Value]:
+    """Raises ConfigError if no meter has those digits and decimals."""
+    options = Options(profile="meter", digits=known.digits, decimals=known.decimals)
+    if min(picture.shape) < SMALLEST:
         return []
-    numerals, seen = reading.text.replace(".", "").lstrip("-"), len(reading.text.partition(".")[2])
-    corners = tuple(map(tuple, quad_of(Box.around(g.box for g in reading.glyphs)).tolist()))
-    others = range(min(len(numerals), 4)) if decimals is None else ()
-    points = dict.fromkeys(others, 0.025) | {seen: 0.92}
-    chance = reading.confidence if reading.accepted else min(reading.confidence, 0.8)
-    return [Value(numerals, count, chance, point, corners) for count, point in points.items()]
+    candidates = MeterProfile(options, models_of(options)).candidates(picture, chroma)
+    return [*values_of(candidates, known)]
 
 
-@cache
-def _reader(digits: int | None, decimals: int | None) -> Reader:
-    return Reader(Options(profile="meter", digits=digits, decimals=decimals))
+def values_of(candidates: Sequence[Candidate], known: Known) -> Iterator[Value]:
+    wanted = [shipped_judge("meter").chance_wanted(one.evidence) for one in candidates]
+    for candidate, chance_wanted in zip(candidates, wanted, strict=True):
+        if (counter := candidate.counter) is None:
+            continue
+        share = chance_wanted**2 / sum(one**2 for one in wanted) * max(wanted) ** 0.5
+        share *= float(counter.legible.prod()) * (DOUBTED if counter.doubt else 1)
+        first, last = counter.cells[0].tolist(), counter.cells[-1].tolist()
+        corners = tuple((x, y) for x, y in (first[0], last[1], last[2], first[3]))
+        points = _points(counter, next(iter(candidate.decoded.values)), known).tolist()
+        for number, chance in candidate.decoded.values.items():
+            for decimals, point in enumerate(points):
+                if share * chance * point > 1e-5:
+                    numerals = candidate.numerals(number)
+                    yield Value(numerals, decimals, share * chance, point, corners)
+
+
+def _points(counter: Counter, number: int, known: Known) -> Floats:
+    """The chance of each number of decimals, from none up, for a counter that shows `number`."""
+    seen = np.minimum(counter.points[::-1], PLAINEST_POINT)
+    odds = np.array([1.0, *(seen / (1 - seen))])
+    odds[: len(UNSEEN_POINT)] += UNSEEN_POINT[: len(odds)]
+    if known.decimals is not None:  # only a display's own point can cast doubt on it
+        odds = np.where(counter.is_display & (odds > 9), 1.0, 0)
+        odds[known.decimals : known.decimals + 1] = 1
+    elif known.previous:
+        units = number / 10.0 ** np.arange(len(odds))
+        is_likely = (units >= known.previous - 1) & (units <= 3 * known.previous + USUAL_USE)
+        odds *= np.where(is_likely, 1, UNLIKELY_USE)
+    return odds / (odds.sum() or 1)

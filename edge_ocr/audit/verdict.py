@@ -13,22 +13,26 @@ from typing import NamedTuple
 import cv2
 
 from edge_ocr.audit.cells import written
-from edge_ocr.audit.values import Corners, Value, values_in
+from edge_ocr.audit.values import Corners, Known, Value, values_in
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.sources.images import load_with_chroma
 
-MIN_SUPPORT = 0.1
+LIKELY = 0.5
 """The least chance, by the photo alone, of a typed value that agrees."""
+MIN_SUPPORT, MIN_NUMERALS = 0.03, 4
+"""Less will do if it matches this many numerals exactly, which is seldom an accident."""
 MIN_SHARE = 0.6
 """And its least share of the chance of all the values that a slip could have come from."""
 SLIP = 1000
 """Units. Most slips are smaller."""
-SURE = 0.9
+SURE = 0.7
 """The least chance of a reading that a typed value is said to differ from."""
 MAX_SUPPORT = 0.005
 """And the most chance that such a typed value may have."""
-UNLIKELY_USE = 0.02
-"""The weight of a value that is below the previous reading, or several times as large."""
+CLEAR_POINT = 0.6
+"""The chance above which the point's place is taken to be known."""
+LEGIBLE = 0.15
+"""With less chance than this, what was read may not be the counter at all."""
 THUMBNAIL = (12, 12)
 
 
@@ -46,9 +50,7 @@ class Claim(NamedTuple):
     digest: bytes = b""
     """Of the photo's file."""
     typed: float | None = None
-    previous: float | None = None
-    digits: int | None = None
-    decimals: int | None = None
+    known: Known = Known()
     tolerance: int = 1
 
 
@@ -73,7 +75,7 @@ def examine(claim: Claim) -> Finding:
     except ImageError as error:
         return Finding(Verdict.MISSING, f"the photo is unusable: {error}")
     try:
-        finding = judged(claim, values_in(picture, chroma, claim.digits, claim.decimals))
+        finding = judged(claim, values_in(picture, chroma, claim.known))
     except ConfigError as error:
         finding = Finding(Verdict.UNSURE, str(error))
     except Exception as error:  # one odd photo must not end a night's work
@@ -85,7 +87,7 @@ def examine(claim: Claim) -> Finding:
 def borne_out(claim: Claim, numbers: Iterable[float | None]) -> list[float]:
     """Those of `numbers` that the photo may well show, wherever its point is."""
     try:
-        values = values_in(*load_with_chroma(claim.photo), claim.digits, claim.decimals)
+        values = values_in(*load_with_chroma(claim.photo), claim.known)
     except ImageError:
         return []
     likely = [value.units for value in values if value.chance > MIN_SUPPORT]
@@ -93,7 +95,7 @@ def borne_out(claim: Claim, numbers: Iterable[float | None]) -> list[float]:
 
 
 def judged(claim: Claim, values: Sequence[Value]) -> Finding:
-    if not (values := _in_view_of(claim.previous, values)):
+    if not values:
         return Finding(Verdict.UNSURE, "no counter was found in the photo")
 
     def chance_of(units: float, tolerance: int = claim.tolerance) -> float:
@@ -101,25 +103,32 @@ def judged(claim: Claim, values: Sequence[Value]) -> Finding:
 
     def finding(verdict: Verdict, value: Value, reason: str, excess: float = 0) -> Finding:
         reason = "; ".join(filter(None, (reason, _against_previous(claim))))
+        corners = value.corners if chance_of(value.units, SLIP) > LEGIBLE else ()
         chance = chance_of(value.units)
-        return Finding(verdict, reason, value.text, chance, support, excess, value.corners)
+        return Finding(verdict, reason, value.text, chance, support, excess, corners)
 
-    best, typed = max(values, key=_weight), -SLIP if claim.typed is None else claim.typed
+    best, typed = max(values, key=_weight), -2 * SLIP if claim.typed is None else claim.typed
     fitting = [one for one in values if _is_near(one.units, typed, claim.tolerance)]
     support, own = chance_of(typed), max(fitting, key=_weight, default=None)
-    if own and support >= max(MIN_SUPPORT, MIN_SHARE * chance_of(typed, SLIP)) and own.point > 0.5:
-        return finding(Verdict.AGREES, own, "")
-    if support <= MAX_SUPPORT and chance_of(best.units) >= SURE:
+    is_exact = own and len(own.numerals) >= MIN_NUMERALS and chance_of(typed, 0) >= MIN_SUPPORT
+    is_likely = is_exact or support >= LIKELY
+    if own and is_likely and support >= MIN_SHARE * chance_of(typed, SLIP):
+        if own.point > CLEAR_POINT:
+            return finding(Verdict.AGREES, own, "")
+        best = own
+    is_clear = best.point > CLEAR_POINT and chance_of(best.units) >= SURE * best.point
+    if is_clear and support <= MAX_SUPPORT and not _may_be_a_serial(best, claim):
         excess = round(typed - int(best.units), 3)
-        way = "high" if excess > 0 else "low"
-        reason = f"the typed value is {written(abs(excess))} too {way}"
+        reason = f"the typed value is {written(abs(excess))} too {'high' if excess > 0 else 'low'}"
         return finding(Verdict.DIFFERS, best, reason, excess)
-    if any(one.numerals == best.numerals and one.point < SURE for one in fitting):
+    if any(one.numerals == best.numerals and one.point <= CLEAR_POINT for one in fitting):
         reason = "the numerals agree, but the place of the decimal point cannot be told"
-    elif support >= MIN_SUPPORT:
+    elif chance_of(best.units) < LEGIBLE:
+        reason = "the counter is not legible"
+    elif support > MAX_SUPPORT:
         reason = "the photo may show the typed value, or another"
     else:
-        reason = "the photo seems to show another value, but is not clear enough to be sure"
+        reason = "the photo seems to show another value, but that is not certain"
     return finding(Verdict.UNSURE, best, reason)
 
 
@@ -132,25 +141,16 @@ def _is_near(units: float, typed: float, tolerance: int) -> bool:
     return abs(int(units) - int(typed)) <= tolerance or abs(units - typed) <= 0.5
 
 
-def _in_view_of(previous: float | None, values: Sequence[Value]) -> Sequence[Value]:
-    """A previous reading tells where the point is likely to be."""
-    if not previous:
-        return values
-    weighed = [
-        one.point * (1 if previous - 1 <= one.units <= 3 * previous + 100 else UNLIKELY_USE)
-        for one in values
-    ]
-    totals: dict[tuple[str, Corners], float] = {}
-    for one, weight in zip(values, weighed, strict=True):
-        totals[one.numerals, one.corners] = totals.get((one.numerals, one.corners), 0) + weight
-    return [
-        one._replace(point=weight / totals[one.numerals, one.corners])
-        for one, weight in zip(values, weighed, strict=True)
-    ]
+def _may_be_a_serial(value: Value, claim: Claim) -> bool:
+    """A meter's serial number is longer than its reading, and often more legible."""
+    is_longer = value.units > 30 * (claim.typed or 0)
+    return is_longer and value.units >= 1e6 and claim.known.digits is None
 
 
 def _against_previous(claim: Claim) -> str:
-    if claim.typed is None or claim.previous is None or claim.typed > claim.previous:
+    typed, previous = claim.typed, claim.known.previous
+    if typed is None or previous is None or typed > previous:
         return ""
-    how = "the same as" if claim.typed == claim.previous else "below"
-    return f"the typed value is {how} the previous reading"
+    return (
+        f"the typed value is {'the same as' if typed == previous else 'below'} the previous reading"
+    )

@@ -16,6 +16,7 @@ from edge_ocr.audit.journal import Journal
 from edge_ocr.audit.photos import Photos, Uses
 from edge_ocr.audit.report import Report
 from edge_ocr.audit.rows import Audited, Auditor
+from edge_ocr.audit.values import Known
 from edge_ocr.audit.verdict import Claim, Verdict, borne_out
 from edge_ocr.batch import map_on_cluster, map_on_cores
 from edge_ocr.cli.flags import add_jobs_flag, natural, positive
@@ -50,8 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     sheet, out, page = arguments.sheet, arguments.out, arguments.report
     _check(arguments)
-    stated = {key: getattr(arguments, key) for key in ("digits", "decimals", "tolerance")}
-    defaults = Claim(Path(), **stated)
+    known = Known(arguments.digits, arguments.decimals)
+    defaults = Claim(Path(), known=known, tolerance=arguments.tolerance)
     mapper = partial(map_on_cores, jobs=arguments.jobs)
     if arguments.cluster:
         mapper = partial(map_on_cluster, address=arguments.cluster)
