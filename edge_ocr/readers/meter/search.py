@@ -11,6 +11,7 @@ from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import KINDS, find_rows
 from edge_ocr.readers.meter.colours import chroma_in
 from edge_ocr.readers.meter.counter import Counter
+from edge_ocr.readers.meter.places import RARE
 from edge_ocr.readers.meter.rows import NUMERAL_SHARE, RowReader
 from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of
 from edge_ocr.vision.row import Row
@@ -22,16 +23,19 @@ WINDOW = 1.6
 TALLEST_REGION = 400
 """Pixels. A region is read at no more than this height."""
 
+_SHADOWS_LIFTED = np.sqrt(255 * np.arange(256)).astype(np.uint8)
+
 
 def rows_in(picture: Grey) -> list[Row]:
+    """A counter lies deep in its meter, and is often the dimmest print there."""
     reduction = max(math.sqrt(picture.size / SEARCHED_PIXELS), WINDOW)
-    return find_rows(picture, shipped_filters("meter-finder"), reduction)
+    return find_rows(cv2.LUT(picture, _SHADOWS_LIFTED), shipped_filters("finder"), reduction)
 
 
 def in_frame(reader: RowReader, picture: Grey, chroma: Chroma | None) -> list[Counter]:
     """Every counter that may be in the rows that the finder thinks likeliest."""
-    rows = sorted((row for row in rows_in(picture) if row.kind != "dial"), key=_area, reverse=True)
-    rows = [row for row in rows[:MOST_ROWS] if _area(row) > _area(rows[0]) / 10]
+    rows = sorted((row for row in rows_in(picture) if row.kind != "dial"), key=_promise)[::-1]
+    rows = [row for row in rows[:MOST_ROWS] if _promise(row) > _promise(rows[0]) / 10]
     height, width = picture.shape
     if width > 2 * height:  # it may have been cut out
         rows.append(Row(width / 2, height / 2, width, height / WINDOW, 0))
@@ -64,9 +68,10 @@ def in_region(
     return found
 
 
-def _area(row: Row) -> float:
-    """How much of it the finder takes for a counter."""
-    return row.length * row.height * row.chance * math.sqrt(row.kinds[KINDS.index("counter")])
+def _promise(row: Row) -> float:
+    """Which rows are worth reading. The finder may take a counter for print."""
+    likeness = (row.kinds[KINDS.index("counter")] + RARE) * row.chance**4
+    return likeness * min(row.length, 5 * row.height)
 
 
 def _extended(part: Counter, digits: int) -> Row:
