@@ -55,7 +55,7 @@ def _judge(name: str, build_cache: BuildCache, path: Path) -> None:
 BUILDERS: dict[str, Builder] = {
     **{
         f"{name}.filters": partial(_with_filters, name)
-        for name in ("finder", "line", "counter", "dial", "meter-finder", "plate-finder", "plate")
+        for name in ("finder", "line", "counter", "dial", "plate-finder", "plate")
     },
     "numerals.model": _in_one_step(numerals.build),
     "meter-latin.model": _in_one_step(meter.build_latin),

@@ -22,7 +22,7 @@ from tools.models.descent import Run, Stack, descend, planes_of
 from tools.models.materials import PLATE_SOURCES, SOURCES, Datasets, datasets, plate_datasets
 from tools.models.steps import BuildCache
 from tools.synthetic.dataset import Dataset
-from tools.synthetic.scenes import Scene, Size, any_crop, any_meter, any_view, cropped_register
+from tools.synthetic.scenes import Scene, Size, any_crop, any_view
 from tools.synthetic.stock import Stock
 from tools.synthetic.traffic import Fleet, any_close_up, any_street
 
@@ -95,14 +95,7 @@ PLATES = Plan(
     smallest=4.2,
     after=GENERAL,
 )
-METERS = GENERAL._replace(
-    name="meter-finder",
-    shapes=(Shape((160, 224), any_meter, 10), Shape((48, 160), cropped_register, 3)),
-    shards=5,
-    steps=5_000,
-    after=GENERAL,
-)
-PLANS = {plan.name: plan for plan in (GENERAL, PLATES, METERS)}
+PLANS = {plan.name: plan for plan in (GENERAL, PLATES)}
 
 
 def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
