@@ -13,6 +13,7 @@ from edge_ocr.training.evaluate import image_outcomes, pack_outcomes
 from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
 from tools.bench import (
+    audit_trials,
     counter_sets,
     gate_queues,
     gate_simulator,
@@ -90,6 +91,9 @@ TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("page", web_trials.page),
     ("long-history", web_trials.long_history),
     ("uploads", web_trials.uploads),
+    ("audit", audit_trials.verdicts),
+    ("audit-slips", audit_trials.every_slip),
+    ("audit-memory", audit_trials.memory),
     ("frames", frames),
     ("scale", scale_trials.scale),
     ("real-pages", text_trials.real_pages),
