@@ -1,6 +1,8 @@
 """The values that a photo may show, each with its chance."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ UNLIKELY_USE = 0.01
 """The weight of a value that is below the previous reading, or several times as large."""
 DOUBTED = 0.1
 """The weight of a counter that is hidden in part, or does not have the stated digits."""
+MARGIN = 6
+"""A closer look leaves out one part in this many on each side."""
 
 Corners = tuple[tuple[float, float], ...]
 
@@ -54,13 +58,35 @@ class Known(NamedTuple):
     previous: float | None = None
 
 
-def values_in(picture: Grey, chroma: Chroma | None, known: Known) -> list[Value]:
-    """Raises ConfigError if no meter has those digits and decimals."""
-    options = Options(profile="meter", digits=known.digits, decimals=known.decimals)
-    if min(picture.shape) < SMALLEST:
-        return []
-    candidates = MeterProfile(options, models_of(options)).candidates(picture, chroma)
-    return [*values_of(candidates, known)]
+@dataclass
+class Photo:
+    """It is read when first asked, which raises ConfigError if no meter is as `known` says."""
+
+    picture: Grey
+    chroma: Chroma | None
+    known: Known
+
+    @cached_property
+    def values(self) -> list[Value]:
+        return self._values_in(self.picture, self.chroma)
+
+    @cached_property
+    def values_on_two_looks(self) -> list[Value]:
+        """The second is at the middle alone, where a small counter shows larger."""
+        chroma = None if self.chroma is None else _middle(self.chroma)
+        down, across = (side // MARGIN for side in self.picture.shape)
+        closer = [
+            one._replace(corners=tuple((x + across, y + down) for x, y in one.corners))
+            for one in self._values_in(_middle(self.picture), chroma)
+        ]
+        return [one._replace(chance=one.chance / 2) for one in (*self.values, *closer)]
+
+    def _values_in(self, picture: Grey, chroma: Chroma | None) -> list[Value]:
+        options = Options(profile="meter", digits=self.known.digits, decimals=self.known.decimals)
+        if min(picture.shape) < SMALLEST:
+            return []
+        candidates = MeterProfile(options, models_of(options)).candidates(picture, chroma)
+        return [*values_of(candidates, self.known)]
 
 
 def values_of(candidates: Sequence[Candidate], known: Known) -> Iterator[Value]:
@@ -93,3 +119,9 @@ def _points(counter: Counter, number: int, known: Known) -> Floats:
         is_likely = (units >= known.previous - 1) & (units <= 3 * known.previous + USUAL_USE)
         odds *= np.where(is_likely, 1, UNLIKELY_USE)
     return odds / (odds.sum() or 1)
+
+
+def _middle(pixels: Grey) -> Grey:
+    height, width = pixels.shape[:2]
+    down, across = height // MARGIN, width // MARGIN
+    return pixels[down : height - down, across : width - across].copy()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import cv2
 
 from edge_ocr.audit.cells import written
-from edge_ocr.audit.values import Corners, Known, Value, values_in
+from edge_ocr.audit.values import Corners, Known, Photo, Value
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.sources.images import load_with_chroma
 
@@ -75,7 +75,7 @@ def examine(claim: Claim) -> Finding:
     except ImageError as error:
         return Finding(Verdict.MISSING, f"the photo is unusable: {error}")
     try:
-        finding = judged(claim, values_in(picture, chroma, claim.known))
+        finding = finding_on(claim, Photo(picture, chroma, claim.known))
     except ConfigError as error:
         finding = Finding(Verdict.UNSURE, str(error))
     except Exception as error:  # one odd photo must not end a night's work
@@ -87,11 +87,20 @@ def examine(claim: Claim) -> Finding:
 def borne_out(claim: Claim, numbers: Iterable[float | None]) -> list[float]:
     """Those of `numbers` that the photo may well show, wherever its point is."""
     try:
-        values = values_in(*load_with_chroma(claim.photo), claim.known)
-    except ImageError:
+        values = Photo(*load_with_chroma(claim.photo), claim.known).values
+    except Exception:  # `examine` will name the cause
         return []
     likely = [value.units for value in values if value.chance > MIN_SUPPORT]
     return [one for one in numbers if one and any(_is_near(units, one, 0) for units in likely)]
+
+
+def finding_on(claim: Claim, photo: Photo) -> Finding:
+    """A closer look may bear a value out. It may miss the counter, so it cannot refute one."""
+    first = judged(claim, photo.values)
+    if first.verdict is not Verdict.UNSURE or claim.typed is None:
+        return first
+    second = judged(claim, photo.values_on_two_looks)
+    return second if second.verdict is Verdict.AGREES else first
 
 
 def judged(claim: Claim, values: Sequence[Value]) -> Finding:

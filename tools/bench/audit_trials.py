@@ -11,8 +11,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from edge_ocr.audit.values import Known, values_in
-from edge_ocr.audit.verdict import Claim, Verdict, judged
+from edge_ocr.audit.values import Known, Photo
+from edge_ocr.audit.verdict import Claim, Verdict, finding_on
 from edge_ocr.sources.images import load_image, load_with_chroma
 from edge_ocr.training.labels import Labelled, labelled_images
 from tools.bench.real_trials import half_of
@@ -49,9 +49,9 @@ def every_slip(data: Path) -> None:
     """Each photo with its true value, and with every slip of 3 to 300 units in turn."""
 
     def counted(image: Labelled) -> Counter[tuple[bool, str]]:
-        values = values_in(*load_with_chroma(image.path), Known())
+        photo = Photo(*load_with_chroma(image.path), Known())
         return Counter(
-            (typed != _units(image), judged(Claim(image.path, typed=typed), values).verdict.value)
+            (typed != _units(image), finding_on(Claim(Path(), typed=typed), photo).verdict.value)
             for typed in (_units(image), *_slips_of(image))
         )
 
