@@ -40,23 +40,21 @@ def verdicts(data: Path) -> None:
             Path(home, f"{image.group}-{image.path.name}").symlink_to(image.path.absolute())
         names = (f"{image.group}-{image.path.name}" for image in images)
         found, mib, seconds = _audit(Path(home), zip(names, typed, strict=True))
-    counts = [Counter([(at in slipped, verdict)]) for at, verdict in enumerate(found)]
-    print_table(HEADINGS, _rows(images, counts))
+    outcomes = [(at in slipped, verdict) for at, verdict in enumerate(found)]
+    print_table(HEADINGS, _rows(images, outcomes))
     print(f"{len(images) / seconds:.1f} photos a second of processor time, {mib} MiB")
 
 
 def every_slip(data: Path) -> None:
-    """Each photo with its true value, and with every slip of 3 to 300 units in turn."""
-
-    def counted(image: Labelled) -> Counter[tuple[bool, str]]:
-        photo = Photo(*load_with_chroma(image.path), Known())
-        return Counter(
-            (typed != _units(image), finding_on(Claim(Path(), typed=typed), photo).verdict.value)
-            for typed in (_units(image), *_slips_of(image))
-        )
-
-    images = whole_photos(data)
-    print_table(HEADINGS, _rows(images, [*map(counted, images)]))
+    """Every slip of 3 to 300 units on each photo, of which a sheet holds only a few."""
+    tried, agreeing = [0, 0], [0, 0]
+    for image in whole_photos(data):
+        photo, slips = Photo(*load_with_chroma(image.path), Known()), _slips_of(image)
+        near = {int(one.units) + step for one in photo.values_on_two_looks for step in (-1, 0, 1)}
+        findings = (finding_on(Claim(Path(), typed=one), photo) for one in near.intersection(slips))
+        tried[half_of(image)] += len(slips)
+        agreeing[half_of(image)] += sum(one.verdict is Verdict.AGREES for one in findings)
+    print_table(("Half", "Slips", "agree"), zip(("studied", "other"), tried, agreeing, strict=True))
 
 
 def memory(_: Path) -> None:
@@ -100,14 +98,14 @@ def _audit(home: Path, rows: Iterable[tuple[str, int]]) -> tuple[list[str], floa
 
 
 def _rows(
-    images: Sequence[Labelled], counts: Sequence[Counter[tuple[bool, str]]]
+    images: Sequence[Labelled], outcomes: Sequence[tuple[bool, str]]
 ) -> Iterator[list[object]]:
-    """Each image has its counts, by whether the value was a slip and by verdict."""
+    """An outcome is whether the typed value was a slip, and its verdict."""
     totals: dict[str, Counter[tuple[bool, str]]] = {"all": Counter()}
     totals |= {"studied half": Counter(), "other half": Counter()}
-    for image, count in zip(images, counts, strict=True):
+    for image, outcome in zip(images, outcomes, strict=True):
         for name in ("all", "other half" if half_of(image) else "studied half", image.group):
-            totals.setdefault(name, Counter()).update(count)
+            totals.setdefault(name, Counter())[outcome] += 1
     for name, total in totals.items():
         row: list[object] = [name]
         for is_slip in (False, True):
