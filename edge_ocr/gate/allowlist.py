@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 class AllowList:
     """Raises DataError if the file is bad at the start. If it goes bad later, nobody is allowed."""
 
+    _entries: dict[str, list[Entry]]
+
     def __init__(self, path: Path, formats: Formats | None = None) -> None:
         self._path, self._formats = path, formats or formats_of(None)
         self._version, self._error = stamp_of(path), ""
@@ -55,7 +57,7 @@ class AllowList:
     def _use(self, roster: Roster) -> None:
         for warning in roster.warnings:
             log.warning("%s", warning)
-        self._roster, self._entries = roster, dict[str, list[Entry]]()
+        self._roster, self._entries = roster, {}
         for entry in roster.entries:
             self._entries.setdefault(key_of(entry.plate, self._formats), []).append(entry)
         log.info("%s lists %d plates", self._path, len(self._entries))

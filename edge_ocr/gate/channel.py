@@ -97,20 +97,21 @@ class GateChannel(Channel):
         turn. With the `guess` of its event, one that has left can be corrected too."""
         text = self._mark(typed)
         visit = next((v for v, (entry, _) in self._kept.items() if entry.id == asked), "")
-        vehicle, fields = self._in_view(visit), {"text": text, "visit": visit}
+        vehicle = self._in_view(visit)
         if vehicle is None or (vehicle.published and not self._kept[visit][0].reading.accepted):
             if guess is None:
                 raise RefusedError("gone", "that vehicle has left, or its plate has been settled")
             label = self._gate.label_of(text)
             more = {"corrects": asked, "guess": guess, "label": label, "opened": False}
-            return Act("confirmed", {"text": text} | more)
-        fields |= {"corrects" if vehicle.published else "id": asked, "guess": vehicle.text}
+            return Act("confirmed", {"text": text, **more})
+        fields: dict[str, Any] = {"text": text, "visit": visit, "guess": vehicle.text}
+        fields["corrects" if vehicle.published else "id"] = asked
         self.tracker.settle(visit, text, self._moment)
         is_its_turn = not self.tracker.obstacle(vehicle, self._moment) and self._is_fresh
         if admit := is_its_turn and self.tracker.is_due(vehicle, self._moment):
             vehicle.admitted_as = text
         fields |= self._gate.verdict(text, self._moment, is_its_turn, admit)
-        fields |= {"direction": vehicle.direction}
+        fields["direction"] = vehicle.direction
         return Act("confirmed", fields, {"photo": self._kept[visit][1]})
 
     def open(self) -> Act:

@@ -58,6 +58,16 @@ FRONT, BODY, SURROUNDINGS = Reach(1.4, 0.5, 0.5), Reach(1.9, 3.5, 0.9), Reach(3.
 class Lane:
     """`see` takes each frame. The questions that follow are about that frame."""
 
+    _now: Cells
+    _empty: Cells
+    """The empty lane. A cell that has not been learned is 0."""
+    _still: Cells
+    _lasted: Cells
+    """Seconds for which each cell has been still now, and had been when it was learned."""
+    _occupied: Cells | None
+    """The last frame that had a plate in it."""
+    _moment: Moment | None
+
     def __init__(self, state: State | None = None) -> None:
         self.zone = Box(0, 0, 0, 0)
         self.is_deserted = False
@@ -142,11 +152,8 @@ class Lane:
     def _reset(self, zone: Box) -> None:
         self.zone, self._cell = zone, max(1.0, (zone.width * zone.height / CELLS) ** 0.5)
         shape = max(1, round(zone.height / self._cell)), max(1, round(zone.width / self._cell))
-        self._now, self._still, self._lasted = (np.zeros(shape, np.float32) for _ in range(3))
-        self._empty = np.zeros(shape, np.float32)
-        """The empty lane. A cell that has not been learned is 0."""
-        self._occupied: Cells | None = None
-        self._moment: Moment | None = None
+        self._now, self._empty, self._still, self._lasted = np.zeros((4, *shape), np.float32)
+        self._occupied = self._moment = None
 
     def _expected(self, vehicles: Cells) -> Cells | None:
         """The empty lane in this frame's light. None if the picture is not one of that lane."""

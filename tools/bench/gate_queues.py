@@ -14,7 +14,7 @@ from typing import NamedTuple
 import cv2
 import gpiozero
 import numpy as np
-from gpiozero.pins.mock import MockFactory
+from gpiozero.pins.mock import MockFactory  # type: ignore[import-untyped]
 from paho.mqtt.publish import single
 
 from edge_ocr.arrays import Grey
@@ -59,7 +59,7 @@ def painted(scene: Scene, lane: Grey, photos: Sequence[Photo], seed: int) -> Gre
             part[len(part) * 2 // 3 :] //= 2
         elif scene.veil == "glare":
             part[:] = 255
-            frame = cv2.add(frame, (40 * (seed % 2),))  # type: ignore[call-overload]
+            frame = cv2.add(frame, (40 * (seed % 2),))
         else:
             part[:] = part[0].copy() if scene.veil == "smear" else part // 40 + 3
     return frame
