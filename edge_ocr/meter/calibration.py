@@ -5,8 +5,10 @@ on askew, it is off by about as much in every frame, so the same dial is misread
 """
 
 from collections import deque
+from collections.abc import Sequence
 from decimal import Decimal
 from statistics import median
+from typing import NamedTuple
 
 from edge_ocr.meter.settle import MIN_CHANCE, accepted_as
 from edge_ocr.reading import Reading
@@ -14,29 +16,38 @@ from edge_ocr.reading import Reading
 MEMORY, MIN_FRAMES = 40, 3
 """Frames, each with another value than the one before."""
 MAX_BIAS = 0.35
-"""In numerals, as is the next. A pointer that is off by nearly half of one tells nothing."""
-MAX_MISFIT = 0.3
+"""In numerals, as are the next two. A pointer that is off by nearly half of one tells nothing."""
+MAX_MISFIT, NEAR = 0.25, 0.5
 MIN_CONFIDENCE = 0.6
 """Of a rejected reading that may be accepted."""
 THRESHOLD = 0.9
 
 
+class _Sample(NamedTuple):
+    position: float
+    error: float
+
+
 class DialCalibration:
     def __init__(self) -> None:
-        self._errors: deque[list[float]] = deque(maxlen=MEMORY)
-        self._learnt_from = ""
+        self._frames: deque[list[_Sample]] = deque(maxlen=MEMORY)
+        self._latest = ""
 
     def checked(self, reading: Reading) -> Reading:
         """Rejected if its pointers contradict it, and accepted if they fit one alternative only."""
         if (reading.dials or 0) < 2 or not (reading.accepted or reading.alternatives):
             return reading
-        errors = _errors(reading, reading.text)
-        if reading.text != self._learnt_from:
-            self._learnt_from = reading.text
-            self._errors.append(errors)
-        biases = [median(of_one) for of_one in zip(*self._errors, strict=False)]
-        if len(self._errors) < MIN_FRAMES or max(map(abs, biases)) > MAX_BIAS:
+        if reading.text != self._latest:
+            self._latest = reading.text
+            positions = [glyph.position or 0.0 for glyph in reading.glyphs[-reading.dials :]]
+            self._frames.append(list(map(_Sample, positions, _errors(reading, reading.text))))
+        if len(self._frames) < MIN_FRAMES:
             return reading
+        by_dial = list(zip(*self._frames, strict=False))
+        usual = [median(sample.error for sample in samples) for samples in by_dial]
+        if max(map(abs, usual)) > MAX_BIAS:
+            return reading
+        biases = list(map(_bias, by_dial, usual))
 
         def misfits(text: str) -> list[float]:
             return [abs(e - bias) for e, bias in zip(_errors(reading, text), biases, strict=False)]
@@ -50,6 +61,13 @@ class DialCalibration:
             return reading
         reason = f"dial {own.index(worst) + 1} does not stand where it usually would for this value"
         return reading.rejected(reason, "unclear_dial")
+
+
+def _bias(samples: Sequence[_Sample], usual: float) -> float:
+    """Of one dial, where its latest sample points. Earlier ones near there refine the `usual`."""
+    *earlier, latest = samples
+    near = [one.error for one in earlier if abs(_around(one.position - latest.position)) <= NEAR]
+    return usual + sum((error - usual + 0.5) % 1 - 0.5 for error in near) / (len(near) + 1)
 
 
 def _errors(reading: Reading, text: str) -> list[float]:

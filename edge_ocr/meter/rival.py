@@ -47,10 +47,9 @@ class Rival:
         if self.place is not None:
             weight = scale.weight(self.place)
             has_carried = value % weight < self.value % weight
-            if has_carried and 0 < scale.rise(self.value, value) < weight:
+            numerals = {scale.numeral(one, self.place) for one in (self.first, self.value, value)}
+            if len(numerals) == 3 or (has_carried and 0 < scale.rise(self.value, value) < weight):
                 self.place = None
-            elif not self.repeats_misreading(value, scale):
-                self.first = value
         self.seconds += moment.since(self.moment)
         self.value, self.moment, self.advances = value, moment, self.advances + 1
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 from enum import StrEnum
+from itertools import pairwise
 from typing import Any
 
 from edge_ocr.channels.base import Problem
@@ -10,7 +11,7 @@ from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.config.meter import MeterLimits
 from edge_ocr.meter.baseline import Baseline
 from edge_ocr.meter.flow import Flow
-from edge_ocr.meter.plausibility import LENIENCY, Change, Stuck, is_segment_test
+from edge_ocr.meter.plausibility import LENIENCY, USUAL_MARGIN, Change, Stuck, is_segment_test
 from edge_ocr.meter.rival import MAX_RIVALS, Rival, rivals_in
 from edge_ocr.meter.scale import DIP, Scale
 from edge_ocr.meter.settle import settled
@@ -121,18 +122,21 @@ class MeterHistory:
         return self._dispute(seen, change, place)
 
     def _start(self, seen: Sighting) -> list[Sighting]:
-        """With nothing to compare it with, a first value needs a frame on each side, or a twin."""
+        """With nothing to compare it with, a first value needs a close frame after it, or two."""
         self.sight.clear(seen.moment)
         self._wait(seen, DIP)
         self._waiting.contested = None  # a first value has its own test
         if len(self._waiting) < max(2, self._confirm):
             return []
         scale = Scale.of(seen.reading, self._digits)
-        gap = scale.rise(value_of(self._waiting[0]), value_of(self._waiting[1]))
-        if abs(gap) > CLOSE_STEPS * scale.step:
-            if len(self._waiting) == 2:
+        gap, *next_gaps = (
+            abs(scale.rise(*pair)) for pair in pairwise(map(value_of, self._waiting))
+        )
+        if gap > CLOSE_STEPS * scale.step:
+            if not next_gaps:
                 return []
-            self._waiting.pop(0)
+            if gap > USUAL_MARGIN * next_gaps[0]:  # the first frame may have read low
+                self._waiting.pop(0)
         first = self._waiting.pop(0)
         self._baseline = Baseline(value_of(first), first.moment, offset=self._offset)
         self.checked = first.moment

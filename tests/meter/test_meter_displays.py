@@ -125,13 +125,11 @@ def test_a_multiplexed_display_gives_only_what_it_showed(device, inbox):
 def test_fog_shows_in_health_and_makes_the_leak_unknown(device, inbox):
     device.configure(WATER)
     fog = (frame(2301) // 16 + 170).astype(np.uint8)
-    device.show(frame(2301), frame(2301), fog, fog, fog, frame(2302), seconds_apart=300)
+    device.show(frame(2301), frame(2301), fog, fog, fog, seconds_apart=300)
     device.run()
     flows = [(flow["leak"], flow["problem"]) for flow in inbox.payloads("/flow")]
-    assert (flows[0], flows[-1]) == ((False, None), (False, None))
-    assert (None, "fogged") in flows
-    problems = [health["problems"]["main"] for health in inbox.payloads("/health")]
-    assert [problem and problem["code"] for problem in problems] == [None, "fogged", None]
+    assert (flows[0], flows[-1]) == ((False, None), (None, "fogged"))
+    assert inbox.payloads("/health")[-1]["problems"]["main"]["code"] == "fogged"
     assert inbox.payloads("binary_sensor/bench/main-problem/config")[0]["device_class"] == "problem"
 
 

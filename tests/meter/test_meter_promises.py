@@ -50,7 +50,7 @@ def test_a_slow_meter_that_restarts_for_each_frame_is_one_frame_behind():
     for text in texts:
         meter.show(text, minutes=DAY)
         meter.restart()
-    assert [reading.text for reading in meter.published] == texts[1:-1]
+    assert [reading.text for reading in meter.published] == texts[:-1]
 
 
 @pytest.mark.parametrize("wrong", ["777777", "094821", "000821"])
