@@ -1,6 +1,7 @@
 """The clerk's report: one HTML file with the totals, and then the doubtful rows, worst first."""
 
 import base64
+import math
 import os
 from collections import Counter
 from collections.abc import Iterator
@@ -26,11 +27,13 @@ from edge_ocr.progress import with_progress
 from edge_ocr.sources.images import load_with_chroma
 from edge_ocr.sources.listing import scratch_database
 from edge_ocr.tables import Row
-from edge_ocr.vision.quads import map_of, part_of, size_of
+from edge_ocr.vision.quads import map_of, size_of, tilted
 
 PAGE = 50
 """Rows."""
 CROP_SIDE = 360
+CROP_ROOM = (1.6, 2.2)
+"""A crop's width and height, over its counter's."""
 LARGEST_VIEW = 1600
 """Pixels on a side of the photo from which a crop is cut."""
 
@@ -127,8 +130,10 @@ def _image(path: Path, finding: Finding) -> str:
         return "The photo can no longer be opened."
     view = in_colour(picture, chroma, longest=LARGEST_VIEW if finding.corners else CROP_SIDE)
     if finding.corners:
-        quad = part_of(np.array(finding.corners), -0.3, 1.3, -0.6, 1.6)
-        width, height = size_of(quad := quad * len(view) / len(picture))
+        counter = np.array(finding.corners) * len(view) / len(picture)
+        width, height = np.multiply(size_of(counter), CROP_ROOM).tolist()
+        across, down = counter[1] + counter[2] - counter[0] - counter[3]
+        quad = tilted(counter.mean(axis=0), width, height, math.atan2(down, across))
         size = 2 * CROP_SIDE, round(2 * CROP_SIDE * min(max(height / width, 0.1), 1))
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         view = cv2.warpPerspective(view, map_of(quad, *size), size, flags=flags)

@@ -112,7 +112,8 @@ def judged(claim: Claim, values: Sequence[Value]) -> Finding:
 
     def finding(verdict: Verdict, value: Value, reason: str, excess: float = 0) -> Finding:
         reason = "; ".join(filter(None, (reason, _against_previous(claim))))
-        corners = value.corners if chance_of(value.units, SLIP) > LEGIBLE else ()
+        is_counter = chance_of(value.units, SLIP) > LEGIBLE and not _may_be_a_serial(value, claim)
+        corners = value.corners if is_counter else ()
         chance = chance_of(value.units)
         return Finding(verdict, reason, value.text, chance, support, excess, corners)
 
