@@ -15,6 +15,8 @@ ABREAST = 1.15
 """Two plates that differ in size by less than this may stand side by side."""
 LEVEL = 0.5
 """Widths by which two plates may differ in height above the road, and so in the picture."""
+LETTERING = 1.25
+"""Two plates that stand side by side may differ this much in the width of their lettering."""
 SMALLEST = 1.8
 """A two-wheeler's characters are this much smaller than a car's."""
 
@@ -59,7 +61,8 @@ class Place(NamedTuple):
             return size > 1 / SMALLEST
         if lower < -LEVEL:
             return size > GROWN and ABREAST * self.width > other.width
-        return size > 1 / GROWN or is_wider
+        is_side_by_side = abs(lower) < LEVEL / 2 and LETTERING * self.width > other.width
+        return size > 1 / GROWN or is_wider or is_side_by_side
 
     def is_abreast_of(self, other: "Place") -> bool:
         """Whether it is beside `other`, and at most a little nearer."""

@@ -128,7 +128,7 @@ def test_a_vehicle_in_front_whose_plate_was_never_seen_holds_the_gate_shut(gate,
 
 @pytest.mark.parametrize(("listed", "count"), [(f"{RESIDENT}\n{STRANGER}", 2), (RESIDENT, 0)])
 def test_two_abreast_are_let_in_only_if_both_are_allowed(gate, inbox, listed, count):
-    gate([], *[[(RESIDENT, *NEAR), (STRANGER, *BESIDE)]] * 3, listed=listed)
+    gate([], *[[(RESIDENT, *NEAR), (STRANGER, 205, 600, 335)]] * 3, listed=listed)
     assert sum(event["opened"] for event in inbox.payloads("/reading")) == count
 
 
