@@ -20,6 +20,9 @@ TRIALS=(service deb deb-arm camera arm trixie)
 RELEASES=(0371bc5 573f432)
 FOR_BOOTING=systemd-sysv,dbus,mosquitto,mosquitto-clients,curl,procps
 
+# A Pi 3's processor. QEMU's default has pointer authentication, which makes Trixie far slower.
+export QEMU_CPU=cortex-a53
+
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=${WORK:-$checkout/build/systems}
 read -ra suites <<<"${SUITES:-bookworm trixie}"
@@ -50,6 +53,7 @@ make_root() {
     for file in /etc/hosts /etc/resolv.conf /etc/pip.conf /etc/ssl/certs/ca-certificates.crt; do
         [ ! -e "$file" ] || cp --remove-destination "$file" "$root$file"
     done
+    in_root dpkg --configure --pending >/dev/null 2>&1 || true # if a trial was interrupted
     in_root dpkg --purge edge-ocr >/dev/null 2>&1
     rm -rf "$root"/{opt/edge-ocr*,etc/edge-ocr,var/lib/edge-ocr,var/log/journal,usr/local/bin/edge-ocr}
     find "$root/etc" \( -name edge-ocr.service -o -name mosquitto.service \) -delete
@@ -68,7 +72,7 @@ in_root() {
     # shellcheck disable=SC2016
     unshare --mount --pid --fork sh -c 'mount --rbind /dev "$0/dev" && mount -t proc proc "$0/proc" &&
         mount --rbind /sys "$0/sys" && exec chroot "$0" env -i HOME=/root LANG=C.UTF-8 \
-        DEBIAN_FRONTEND=noninteractive \
+        DEBIAN_FRONTEND=noninteractive QEMU_CPU="$QEMU_CPU" \
         PATH=/usr/local/bin:/usr/sbin:/usr/bin "$@"' "$root" "$@"
 }
 
