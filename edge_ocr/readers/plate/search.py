@@ -19,7 +19,8 @@ from edge_ocr.vision.row import Row
 
 MOST_ROWS = 7
 """That are read in one frame, which bounds its time."""
-LIKELY, POSSIBLE = 0.5, 0.05
+SURE, LIKELY, POSSIBLE = 0.75, 0.5, 0.1
+"""A row that is surely on a plate is always read. A possible one is, if it could be the nearest."""
 AS_TALL = 0.9
 """A row with this share of the nearest mark's height could be the nearest itself."""
 CLOSE_UP = 16
@@ -64,9 +65,9 @@ class PlateSearch:
         """All that may be a plate, those that make a mark first. No two share a row."""
         level = [row for row in rows if row.is_level and row.length > row.height]
         ranked = sorted(level, key=plate_chance, reverse=True)[:MOST_ROWS]
-        likely = [row for row in ranked if plate_chance(row) > LIKELY]
-        found = self._read(picture, likely, [])
-        others = (row for row in ranked[len(likely) :] if plate_chance(row) > POSSIBLE)
+        sure = [row for row in ranked if plate_chance(row) > SURE]
+        found = self._read(picture, sure, [])
+        others = (row for row in ranked[len(sure) :] if plate_chance(row) > POSSIBLE)
         found = self._read(picture, [row for row in others if _may_lead(row.height, found)], found)
         parts = (one for one in found if _is_a_part(one) and _may_lead(one.height, found))
         if part := next(parts, None):
@@ -126,7 +127,7 @@ def _completeness(one: Registration) -> tuple[float, ...]:
     """More rows win if they make a mark, or if the fewer do not."""
     if one.fit > LIKELY:
         return 1, len(one.lines), one.fit
-    return 0, one.fit * (one.fit > POSSIBLE), sum(map(_legible, one.lines))
+    return 0, one.fit * (one.fit > POSSIBLE / 2), sum(map(_legible, one.lines))
 
 
 def _legible(line: Line) -> float:
@@ -158,6 +159,7 @@ def _as_rows(line: Line, other: Line) -> list[Line] | None:
     along, below = row.offset_of(other.row.x, other.row.y)
     is_like = 2 * low > high and row.light == other.row.light
     is_over = 2 * abs(along) < max(row.length, other.row.length)
+    is_like = is_like and line.is_lettering == other.is_lettering
     if is_like and is_over and 1 / 2 < abs(below) / high / ROW_DISTANCE < 2:
         return [line, other] if below > 0 else [other, line]
     return None
