@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from edge_ocr.errors import ConfigError, EdgeOcrError, ModelError
-from edge_ocr.moved import MOVED, keep_old_names
+from edge_ocr.moved import IN_TOOLS, MOVED, keep_old_names
 from edge_ocr.reading import Box, Glyph, Reading, Status
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ __all__ = [
 ]
 
 keep_old_names(__name__, MOVED)
+keep_old_names(__name__, IN_TOOLS, "tools")
 
 
 def __getattr__(name: str) -> Any:

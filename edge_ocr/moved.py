@@ -1,7 +1,7 @@
 """Modules that have moved still answer to the names that they were released under."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
@@ -49,7 +49,21 @@ MOVED = {
     "training.text": "synthetic.text",
     **{f"training.text.{n}": f"synthetic.text.{n}" for n in ("hindi", "latin", "pages")},
 }
+_DRAWN = (
+    "boxes chance counter_strips dials exposure forms glass hands machines marks paper plates post "
+    "plate_strips printing registers scenes shapes sheet stock strips texts traffic vehicles "
+    "writing"
+)
+IN_TOOLS = {
+    **{f"synthetic.{n}": f"synthetic.{n}" for n in _DRAWN.split()},
+    "synthetic.studio": "synthetic.dataset",
+    "training.plates": "models.plate_glyphs",
+    "training.text.examples": "models.text_examples",
+    "training.wheels": "models.wheels",
+}
+"""What only builds the shipped models. Its old names work in a checkout, which has tools/."""
 _RENAMED = {
+    "Studio": "Dataset",
     "Courier": "Publisher",
     "Journal": "Console",
     "Post": "open_channel",
@@ -61,8 +75,8 @@ _RENAMED = {
 class _Forwarder:
     """An importer. It is asked first, or a module of a moved package would be loaded twice."""
 
-    def __init__(self, package: str, moved: Mapping[str, str]) -> None:
-        self._moved = {f"{package}.{old}": f"{package}.{new}" for old, new in moved.items()}
+    def __init__(self, moved: Mapping[str, str]) -> None:
+        self._moved = moved
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if name not in self._moved or (new := find_spec(self._moved[name])) is None:
@@ -85,5 +99,18 @@ class _Forwarder:
         return spec.loader.get_code(spec.name)
 
 
-def keep_old_names(package: str, moved: Mapping[str, str]) -> None:
-    sys.meta_path.insert(0, _Forwarder(package, moved))
+def keep_old_names(package: str, moved: Mapping[str, str], home: str | None = None) -> None:
+    """`home` is the package that the modules are in now, if that is another."""
+    names = {f"{package}.{old}": f"{home or package}.{new}" for old, new in moved.items()}
+    sys.meta_path.insert(0, _Forwarder(names))
+
+
+def moved_to(module: str, *names: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module whose `names` are now in `module`."""
+
+    def find(name: str) -> Any:
+        if name not in names:
+            raise AttributeError(name)
+        return getattr(import_module(module), name)
+
+    return find

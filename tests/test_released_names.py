@@ -1,4 +1,4 @@
-"""What the README and the docs of commit 0371bc5 name still answers to that name."""
+"""What the README and the docs of a released commit name still answers to that name."""
 
 import subprocess
 import sys
@@ -27,6 +27,10 @@ NAMES = (
     "edge_ocr.station.journal:Journal",
     "edge_ocr.station.post:state_key",
     "edge_ocr.training.teacher:Teacher",
+    "edge_ocr.training.wheels:fit_places",
+    "edge_ocr.synthetic.studio:Studio",
+    "edge_ocr.sources.video:LiveVideo",
+    "edge_ocr.tracking.limits:Scale",
 )
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 from edge_ocr.errors import ConfigError
+from edge_ocr.moved import moved_to
 
 HOUR = 3600
 
@@ -68,3 +69,6 @@ def _is_a_tariff(slabs: tuple[tuple[float, ...], ...]) -> bool:
     limits = [0, *(slab[0] for slab in slabs[:-1]), math.inf]
     are_prices = all(0 <= slab[-1] < math.inf for slab in slabs)
     return are_prices and all(lower < upper for lower, upper in pairwise(limits))
+
+
+__getattr__ = moved_to("edge_ocr.meter.scale", "DIP", "Scale")

@@ -8,6 +8,7 @@ import cv2
 from edge_ocr.arrays import Grey
 from edge_ocr.errors import SourceError
 from edge_ocr.files import printable
+from edge_ocr.moved import moved_to
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.images import array_with_chroma
@@ -65,3 +66,6 @@ def without_secrets(address: int | str) -> str:
     # With a later @, what looks like the host may be a password that has a slash in it.
     is_sure = "@" not in rest or re.fullmatch(r"([\d.]{7,}|\[.*\])(:\d+)?", host)
     return scheme + (host if is_sure else "camera")
+
+
+__getattr__ = moved_to("edge_ocr.sources.live_video", "LiveVideo")
