@@ -10,6 +10,7 @@ from typing import Any
 
 _DRAWING = "augment camera cells counters envelopes fonts plate_art segments stencils"
 MOVED = {
+    "readers.meter.seeking": "readers.meter.search",
     "publish.courier": "publish.publisher",
     "publish.database": "storage.database",
     "publish.outbox": "storage.outbox",

@@ -14,6 +14,7 @@ from edge_ocr.training.labels import labelled_images
 from edge_ocr.training.scores import Outcome, Score
 from tools.bench import (
     audit_trials,
+    calibration,
     counter_sets,
     gate_queues,
     gate_simulator,
@@ -79,6 +80,7 @@ TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("no-reading", partial(folder, "no-reading", {"profile": "text"})),
     ("plates-kannada", partial(folder, "plates-kannada", {"profile": "plate"})),
     ("plates-real", partial(real_trials.table, plate_sets.PLATES)),
+    ("left-out", calibration.left_out),
     ("pairs", gate_trials.pairs),
     ("gate-stories", gate_simulator.stories),
     ("gate-queues", gate_queues.queues),

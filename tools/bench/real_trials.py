@@ -7,6 +7,7 @@ the second then shows how well a change holds on pictures that nobody has seen.
 import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,8 @@ from edge_ocr.training.labels import Labelled, labelled_images
 from tools.bench.rig import print_table, run_device
 
 HEADINGS = ("Set", "Count", "Right", "Accepted", "Wrong", "Seen half", "Unseen half", "Mean ms")
+BANDS = tuple(pairwise((0, 0.5, 0.8, 0.9, 0.97, 0.99, 1)))
+BAND_HEADINGS = tuple(f"{low} to {high}" for low, high in BANDS)
 
 
 class Trial(NamedTuple):
@@ -34,6 +37,8 @@ class _Result(NamedTuple):
     right: bool
     accepted: bool
     seconds: float
+    confidence: float | None
+    """None where there was no guess."""
 
 
 def always(**options: Any) -> Callable[[Labelled], Options]:
@@ -42,7 +47,17 @@ def always(**options: Any) -> Callable[[Labelled], Options]:
 
 def table(trials: Sequence[Trial], data: Path) -> None:
     """Each half is given as its pictures: right, accepted, and accepted but wrong."""
-    print_table(HEADINGS, (_row(trial.title, list(_results(trial, data))) for trial in trials))
+    results = [list(_results(trial, data)) for trial in trials]
+    print_table(HEADINGS, (_row(t.title, own) for t, own in zip(trials, results, strict=True)))
+    unseen = (one for own in results for one in own if one.half)
+    guesses = [(one.confidence, one.right) for one in unseen if one.confidence is not None]
+    print_table(("Unseen halves", *BAND_HEADINGS), [["Right", *by_band(guesses)]])
+
+
+def by_band(guesses: Sequence[tuple[float, bool]]) -> list[str]:
+    """From pairs of a confidence and whether that guess was right."""
+    bands = ([right for c, right in guesses if low <= min(c, 0.999) < high] for low, high in BANDS)
+    return [f"{sum(band)} of {len(band)}" for band in bands]
 
 
 def addresses(data: Path) -> None:
@@ -75,7 +90,10 @@ def _results(trial: Trial, data: Path) -> Iterator[_Result]:
         reader, started = Reader(options), time.process_time()
         reading = reader.read(*picture)
         seconds = time.process_time() - started
-        yield _Result(half_of(image), judged(reading, image, options), reading.accepted, seconds)
+        right = judged(reading, image, options)
+        # With nothing to read, a rejection is right but its guess is not, so it is in no band.
+        confidence = reading.confidence if reading.text and (image.text or not right) else None
+        yield _Result(half_of(image), right, reading.accepted, seconds, confidence)
 
 
 def _row(title: str, results: Sequence[_Result]) -> list[object]:

@@ -45,6 +45,7 @@ JOBS = {
     "meter-sequence": Job("meter-sequence", {"profile": "meter", "digits": 6}),
     "gate": Job("plates", {"profile": "plate"}, group="gate"),
     "gate-frames": Job("plates", {"profile": "plate"}, group="gate", is_framed=True),
+    "lorries": Job("field-plates", {"profile": "plate"}, group="lorry"),
     "real-pages": Job("real-pages", {"profile": "text"}),
     "pages-latin": Job("pages", {"profile": "text"}, group="latin"),
     "pages-devanagari": Job("pages", {"profile": "text"}, "hin", "devanagari"),

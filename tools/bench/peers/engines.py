@@ -27,7 +27,7 @@ def edge_ocr(options: Mapping[str, Any], _: str) -> Engine:
     reader = open_reader(converted(options, Options))
 
     def read(picture: Any) -> tuple[str, bool]:
-        reading = reader.read(picture)
+        reading = reader.read(*picture)
         return reading.text, reading.accepted
 
     return read

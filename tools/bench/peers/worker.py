@@ -4,6 +4,7 @@ import json
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from tools.bench.peers.engines import ENGINES
 
@@ -14,11 +15,15 @@ def main() -> None:
     import cv2
 
     from edge_ocr.heap import memory_mib
-    from edge_ocr.sources.images import load_image
+    from edge_ocr.sources.images import load_image, load_with_chroma
 
     for line in sys.stdin:
         path = json.loads(line)
-        picture = cv2.imread(path) if name.startswith("Rapid") else load_image(Path(path))
+        picture: Any
+        if name == "edge-ocr":
+            picture = load_with_chroma(Path(path), options.get("profile") == "meter")
+        else:
+            picture = cv2.imread(path) if name.startswith("Rapid") else load_image(Path(path))
         started = time.perf_counter()
         result = read(picture)
         seconds = time.perf_counter() - started
