@@ -14,8 +14,6 @@ Script = Literal["auto", "latin", "kannada", "devanagari"]
 
 @dataclass(frozen=True, kw_only=True)
 class CommonOptions:
-    """As they stand, these are the `digits` profile's."""
-
     READER: ClassVar = "digits:DigitsProfile"
     """Its module in this package, and its class. It is imported only if used, to save memory."""
     MODELS: ClassVar[tuple[str, ...]] = ("numerals",)

@@ -22,8 +22,14 @@ __all__ = [
     "Script",
 ]
 
+
+class DigitsOptions(CommonOptions):
+    LEAST_CONFIDENCE = 0.95
+    """A free number has no format that could catch a misreading, so it must be surer."""
+
+
 PROFILES: dict[str, type[CommonOptions]] = {
-    "digits": CommonOptions,
+    "digits": DigitsOptions,
     "meter": MeterOptions,
     "pin": PinOptions,
     "plate": PlateOptions,
