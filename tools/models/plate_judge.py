@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from edge_ocr.arrays import Grey
+from edge_ocr.readers.judge import Measurement
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.plate.evidence import MEASUREMENTS
+from edge_ocr.readers.plate import evidence
 from edge_ocr.readers.plate.formats import shapes_of
 from edge_ocr.readers.plate.profile import PlateProfile
 from edge_ocr.readers.plate.search import Candidate
@@ -17,15 +19,18 @@ from edge_ocr.reading import Box
 from edge_ocr.sources.images import load_image
 from edge_ocr.training import labels
 from tools.bench.plate_sets import ANY_MARK, PLATES
-from tools.bench.real_trials import half_of
+from tools.bench.real_trials import Trial, half_of
 from tools.models.judge import Example, Labelled, fit, save
 from tools.models.materials import plate_datasets
 from tools.models.steps import BuildCache
-from tools.synthetic.plate_scenes import GateScene, gate_scenes
+from tools.synthetic.plate_scenes import SPOILERS, GateScene, gate_scenes
+
+MEASUREMENTS = {**evidence.MEASUREMENTS, "drawn": Measurement(0, about="right")}
+"""Drawn pictures go wrong more often than real ones, and this offset takes that up."""
 
 SCENES = 1800
-DRAWN_WEIGHT = 0.5
-"""Of a drawn picture, beside a real one."""
+DRAWN_WEIGHT, SPOILED_WEIGHT = 0.25, 0.3
+"""Of a drawn picture, and of a real one that is spoiled, beside a real one."""
 
 
 def build(build_cache: BuildCache, path: Path) -> None:
@@ -33,34 +38,42 @@ def build(build_cache: BuildCache, path: Path) -> None:
 
 
 def examples(build_cache: BuildCache) -> list[Example]:
-    return [*_real(build_cache.data), *map(_drawn, _scenes(build_cache))]
+    trials = (trial for trial in PLATES if trial.folder != "plates-kannada")
+    real = [example for trial in trials for example in _real(trial, build_cache.data)]
+    return [*real, *map(_drawn, _scenes(build_cache))]
 
 
-def _real(data: Path) -> Iterator[Example]:
-    for trial in (trial for trial in PLATES if trial.folder != "plates-kannada"):
-        for image in filter(trial.wanted, labels.labelled_images(data / trial.folder)):
-            found = _profile(trial.options(image)).candidates(load_image(image.path))
-            judged = [_labelled(one, image.text, _is_in_its_box(one, image)) for one in found]
-            if half_of(image) == 0 and trial.folder != "no-reading":
-                # Only one plate of a picture is labelled, and none that is illegible.
-                pairs = zip(judged, found, strict=True)
-                judged = [
-                    j for j, one in pairs if j.is_wanted or (image.text and not _is_a_mark(one))
-                ]
-            yield Example(trial.title, half_of(image), judged)
+def _real(trial: Trial, data: Path) -> Iterator[Example]:
+    """Each picture, and each studied one again with its plate spoiled in each way."""
+    rng = np.random.default_rng(0)
+    for image in filter(trial.wanted, labels.labelled_images(data / trial.folder)):
+        picture, half = load_image(image.path), half_of(image)
+        box = Box(*(int(image.columns[key]) for key in "xywh")) if image.columns.get("x") else None
+        yield Example(trial.title, half, _judged(picture, box, image, trial))
+        for spoil in SPOILERS.values() if box and not half else ():
+            spoiled = _judged(spoil(picture, box, rng), box, image, trial)
+            yield Example(trial.title, 0, _as_drawn(spoiled, 1 / 2), SPOILED_WEIGHT)
 
 
-def _is_in_its_box(candidate: Candidate, image: labels.Labelled) -> bool:
-    lines = candidate.registration.lines
-    if not image.columns.get("x"):  # cut out already
-        width = lines[0].cut.picture.shape[1]
-        return bool(image.text) and any(3 * line.row.length > width for line in lines)
-    box = Box(*(int(image.columns[key]) for key in "xywh"))
-    return any(box.meets(Box(round(line.row.x), round(line.row.y), 1, 1)) for line in lines)
-
-
-def _is_a_mark(candidate: Candidate) -> bool:
-    return candidate.registration.formats.is_indian and candidate.registration.fit > 0.5
+def _judged(picture: Grey, box: Box | None, image: labels.Labelled, trial: Trial) -> list[Labelled]:
+    """Only one plate of a picture is labelled, so the fit is not told that another is none."""
+    judged = []
+    for candidate in _profile(trial.options(image)).candidates(picture):
+        one, rows = candidate.registration, [line.row for line in candidate.registration.lines]
+        if box:
+            is_on_it = any(box.meets(Box(round(row.x), round(row.y), 1, 1)) for row in rows)
+        else:  # it is cut out already, or there is none
+            is_on_it = bool(image.text) and any(3 * r.length > picture.shape[1] for r in rows)
+        may_be_another = (one.formats.is_indian and one.fit > 0.5) or not image.text
+        labelled = _labelled(candidate, image.text, is_on_it)
+        if (
+            labelled.is_wanted
+            or half_of(image)
+            or trial.folder == "no-reading"
+            or not may_be_another
+        ):
+            judged.append(labelled)
+    return judged
 
 
 def _scenes(build_cache: BuildCache) -> list[GateScene]:
@@ -76,7 +89,11 @@ def _drawn(scene: GateScene) -> Example:
     for one in _profile(options).candidates(scene.picture):
         is_on_it = any(row.holds(line.row) for row in scene.rows for line in one.registration.lines)
         judged.append(_labelled(one, scene.text, is_on_it))
-    return Example(f"drawn, {scene.fault}", 0, judged, DRAWN_WEIGHT)
+    return Example(f"drawn, {scene.fault}", 0, _as_drawn(judged, 1), DRAWN_WEIGHT)
+
+
+def _as_drawn(judged: list[Labelled], share: float) -> list[Labelled]:
+    return [one._replace(evidence={**one.evidence, "drawn": share}) for one in judged]
 
 
 def _labelled(candidate: Candidate, text: str, is_on_the_plate: bool) -> Labelled:

@@ -1,5 +1,6 @@
 """Whole frames of a gate with a known mark, which teach the judge what real sets hardly show."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,7 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from edge_ocr.arrays import Grey
-from edge_ocr.synthetic.augment import one_of
+from edge_ocr.reading import Box
+from edge_ocr.synthetic.augment import one_of, smooth_noise
 from edge_ocr.synthetic.plate_art import TEXT
 from edge_ocr.vision.row import Row
 from tools.synthetic.chance import by_weight, log_uniform
@@ -47,6 +49,34 @@ def gate_scenes(dataset: Dataset, rng: Generator) -> Iterator[GateScene]:
     while True:
         fleet.renew(rng)
         yield _scene(fleet, by_weight(rng, FAULTS), rng)
+
+
+def _with_a_post(picture: Grey, plate: Box, rng: Generator) -> Grey:
+    """A real photo, with something plain or mottled before a part of its plate, mostly an end."""
+    wide = round(plate.width * log_uniform(rng, 0.08, 0.4))
+    share = one_of((rng.uniform(0.72, 1), rng.uniform(0.72, 1), rng.uniform(-0.2, 0.7)), rng)
+    post = Box(round(plate.x + share * plate.width), plate.y - plate.height, wide, 3 * plate.height)
+    part, picture = post.within(picture.shape).slices, picture.copy()
+    mottling = smooth_noise(picture[part].shape, plate.height / 2, rng) * one_of((0, 8, 25), rng)
+    picture[part] = (rng.uniform(15, 190) + mottling).clip(0, 255)
+    return picture
+
+
+def _half_hidden(picture: Grey, plate: Box, rng: Generator) -> Grey:
+    cover, picture = plate.moved(rng.choice([-1, 1]) * plate.width // 2, 0), picture.copy()
+    picture[:, max(cover.x, 0) : cover.right] = rng.integers(20, 160)
+    return picture
+
+
+def _smeared(picture: Grey, plate: Box, rng: Generator) -> Grey:
+    """Along its row, by a third of a character to a whole one."""
+    return cv2.blur(
+        picture, (math.ceil(plate.width * rng.uniform(0.03, 0.09)), 1 + plate.width // 100)
+    )
+
+
+SPOILERS = {"Behind a post": _with_a_post, "Half hidden": _half_hidden, "Smeared": _smeared}
+"""What can be done to a real photo, given its plate's box."""
 
 
 def _scene(fleet: Fleet, fault: str, rng: Generator) -> GateScene:

@@ -69,7 +69,7 @@ def _indian() -> dict[Pattern, float]:
     forms = {f"##BH####{one}": UNUSUAL, f"##BH####{two}": UNUSUAL}
     forms["##@######@"] = RARE  # the armed forces', after its arrow
     for mission, kind, serial in product(("#", "##", "###"), ("C[CD]", "UN"), numbers):
-        forms[mission + kind + serial] = RARE + len("#######") - len(mission + serial)
+        forms[mission + kind + serial] = RARE + UNUSUAL * (mission == "#" or serial == "#")
     for state in STATES.split():
         middles = {f"##{one}": 0.0, f"##{two}": 0.0, f"##{three}": RARE}
         # Three states drop the office's leading zero by rule, and owners elsewhere now and then.
@@ -124,8 +124,7 @@ class Formats:
     def rarity(self, text: str) -> float | None:
         """None if no pattern allows it."""
         patterns = [] if self._is_void(text) else self._starting(shapes_of(text[:2]), len(text))
-        costs = (self._costs[p] for p in patterns if all(map(str.__contains__, p, text)))
-        return min(costs, default=None)
+        return min((self._costs[one] for one in patterns if _spells(one, text)), default=None)
 
     def objection(self, text: str) -> str | None:
         """Why no such mark is issued. It still fits, so that a clear O does not become a D or Q."""
@@ -138,14 +137,14 @@ class Formats:
 
     def _cost_of_more(self, text: str, at: int) -> float:
         """How much rarer `text` would be with more characters before its place `at`."""
-        start, end = shapes_of(text[:at]), shapes_of(text[at:])
         if self.is_indian and at < 2 and text[:2].isalpha():
             return math.inf  # nothing but a temporary mark's date stands before a state
+        allows = _spells if self.is_indian else _allows  # no hidden part makes a 1 into an I
         costs = (
             self._costs[pattern]
             for length in range(len(text) + 1, self.lengths.stop)
-            for pattern in self._starting(start[:2], length)
-            if _allows(pattern, start) and _allows(pattern[length - len(end) :], end)
+            for pattern in self._starting(shapes_of(text[: min(at, 2)]), length)
+            if allows(pattern, text[:at]) and allows(pattern[at - len(text) + length :], text[at:])
         )
         return min(costs, default=math.inf) - (self.rarity(text) or 0)
 
@@ -167,9 +166,14 @@ class Formats:
         return [one for one in self._starting(start[:-1], length) if _allows(one, start)]
 
 
-def _allows(pattern: Pattern, shapes: str) -> bool:
-    """Whether a mark of this pattern can start with these shapes."""
-    return all(map(str.__contains__, map(_shapes_allowed, pattern), shapes))
+def _spells(pattern: Pattern, text: str) -> bool:
+    """Whether a mark of this pattern can start with `text`."""
+    return all(map(str.__contains__, pattern, text))
+
+
+def _allows(pattern: Pattern, text: str) -> bool:
+    """As `_spells`, with O as 0 and I as 1."""
+    return all(map(str.__contains__, map(_shapes_allowed, pattern), shapes_of(text)))
 
 
 _shapes_allowed = cache(shapes_of)

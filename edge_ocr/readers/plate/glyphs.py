@@ -46,11 +46,9 @@ class GlyphMatcher:
     def pictures(self, line: Line) -> dict[Mark, Grey]:
         """What it sees of each mark, dark on light."""
         strip, stretch = self._strip(line)
-        columns = np.arange(WIDTH) - WIDTH // 2
-        return {
-            mark: strip[:, (round(stretch * mark.middle[0]) + columns).clip(0, strip.shape[1] - 1)]
-            for mark in line.marks
-        }
+        wide = cv2.copyMakeBorder(strip, 0, 0, WIDTH // 2, WIDTH // 2, cv2.BORDER_REPLICATE)
+        starts = {m: min(max(round(stretch * m.middle[0]), 0), strip.shape[1]) for m in line.marks}
+        return {mark: wide[:, start : start + WIDTH] for mark, start in starts.items()}
 
     def _strip(self, line: Line) -> tuple[Grey, float]:
         stretch = min(max(1.05 * PITCH[self.script] / (line.pitch or 1), 0.5), 2)

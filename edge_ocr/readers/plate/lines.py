@@ -72,7 +72,7 @@ class Line:
     @property
     def is_lettering(self) -> bool:
         """Whether about half of it, and more than one character, can be named."""
-        return 2 * self.legible > max(len(self.characters), 2) + 1 / 2
+        return 2 * self.legible > max(len(self.characters), 2) + 0.5
 
     @cached_property
     def is_plain(self) -> bool:
@@ -84,16 +84,20 @@ class LineReader:
         self._matcher = LineMatcher(shipped_filters("plate"))
 
     def read(self, picture: Grey, rows: Sequence[Row]) -> list[Line]:
-        """A line that leaves a doubt is cut once more, by where its own characters lie."""
+        """A line that leaves a doubt is cut once more."""
         lines = self._read([Cut.of(picture, row, OVERHANG, STRETCH) for row in rows])
-        doubtful = [one for one in lines if one.is_lettering and not (one.is_plain and _fits(one))]
-        closer = self._read([*map(_closer_cut, doubtful)])
+        doubtful = [*filter(_is_doubtful, lines)]
+        closer = self._read([*map(_second_cut, doubtful)])
         second = dict(zip(doubtful, map(_clearer, doubtful, closer), strict=True))
         return [second.get(line, line) for line in lines]
 
     def _read(self, cuts: Sequence[Cut]) -> list[Line]:
         strips = [cut.strip() for cut in cuts]
         return [*map(Line, cuts, strips, map(_longest_run, self._matcher.marks_of(strips)))]
+
+
+def chance_of(mark: Mark, *signs: str) -> float:
+    return sum(float(mark.chances[PLATE_SIGNS.index(sign)]) for sign in signs)
 
 
 def _longest_run(marks: Sequence[Mark]) -> list[Mark]:
@@ -109,23 +113,32 @@ def _longest_run(marks: Sequence[Mark]) -> list[Mark]:
     return [mark for mark in marks if start < mark.left and mark.right < end]
 
 
+def _is_doubtful(line: Line) -> bool:
+    if line.is_lettering:
+        return not (line.is_plain and _fits(line))
+    return line.cut.row.chance > PLAIN
+
+
 def _fits(line: Line) -> bool:
     """Whether its strip is level with its characters, and shows a place more at each end."""
     cut, first, last = line.cut, line.characters[0], line.characters[-1]
-    start, end = (
-        max(first.left - line.pitch, cut.ends[0]),
-        min(last.right + line.pitch, cut.ends[1]),
-    )
+    start = max(first.left - line.pitch, cut.ends[0])
+    end = min(last.right + line.pitch, cut.ends[1])
     return start >= 0 and end <= cut.length and not is_cut_amiss(cut.row, line.row)
 
 
-def _closer_cut(line: Line) -> Cut:
+def _second_cut(line: Line) -> Cut:
+    """By where its own characters lie. If it shows none, the finder may have mistaken its ink."""
+    if not line.is_lettering:
+        return replace(line.cut, row=replace(line.cut.row, light=not line.cut.row.light))
     pitch = line.pitch / line.cut.wider * line.cut.row.height / line.row.height
-    stretch = min(max(STRETCH * USUAL_PITCH / pitch, 1 / 2), 2)
+    stretch = min(max(STRETCH * USUAL_PITCH / pitch, 0.5), 2)
     return Cut.of(line.cut.picture, line.row, OVERHANG / stretch, stretch)
 
 
 def _clearer(first: Line, second: Line) -> Line:
+    if not first.is_lettering:
+        return second if second.is_lettering and second.legible > first.legible + 1 else first
     one, other = (Counter(mark.sign for mark in line.characters) for line in (first, second))
     changes = max((one - other).total(), (other - one).total())
     return replace(second if second.legible > first.legible - 1 else first, changes=changes)

@@ -24,15 +24,11 @@ DEEPEST = 9.5
 NEVER = 1e-9
 
 
-class Place(NamedTuple):
-    line: Line
-    mark: Mark
-
-
 class Character(NamedTuple):
     text: str
     native: str
-    places: Sequence[Place]
+    line: Line
+    marks: Sequence[Mark]
     """More than one for a letter that is spelled out in Kannada."""
 
 
@@ -69,11 +65,11 @@ class Registration:
     @cached_property
     def raw(self) -> str:
         """What the glyphs say with no format."""
-        return "".join(to_ascii(place.mark.sign) for place in _named(self.lines))
+        return "".join(character.text for character in _as_seen(self.lines))
 
 
 def script_of_lines(lines: Sequence[Line]) -> str:
-    signs = [place.mark.sign for place in _named(lines)]
+    signs = [character.native for character in _as_seen(lines)]
     latin = sum(sign in "123456789" for sign in signs)
     return "kannada" if sum(not sign.isascii() for sign in signs) > latin else "latin"
 
@@ -81,21 +77,21 @@ def script_of_lines(lines: Sequence[Line]) -> str:
 def decoded(lines: Sequence[Line], script: str, formats: Formats) -> Registration:
     """The likeliest mark that the formats allow, reading `lines` in order."""
     if not (found := _allowed(lines, script, formats)):
-        named = [place for place in _named(lines) if to_ascii(place.mark.sign).isascii()]
-        as_seen = [Character(to_ascii(p.mark.sign), p.mark.sign, [p]) for p in named]
+        as_seen = [character for character in _as_seen(lines) if character.text.isascii()]
         return Registration(lines, formats, script, as_seen)
     odds = {form: math.exp(path.score - form.rarity) for form, path in found.items()}
     form, *_ = ranked = sorted(odds, key=odds.__getitem__, reverse=True)
     # The lines may bear no mark at all. That a form is rare is little reason to think so.
     total = sum(odds.values()) + math.exp(-RARE - form.rarity)
-    places = [Place(line, mark) for line in lines for mark in line.marks]
-    taken = [places[step.piece] for step in found[form].steps]
-    natives = [_alphabet(script)[0][step.column] for step in found[form].steps]
-    characters = [
-        Character(char, char if natives[part][0].isascii() else "".join(natives[part]), taken[part])
-        for char, (_, part) in zip(form.text, characters_of(natives), strict=True)
-    ]
-    signs = {place.mark: plate_sign(native) for place, native in zip(taken, natives, strict=True)}
+    owners = {mark: line for line in lines for mark in line.marks}
+    marks, labels = [*owners], _alphabet(script)[0]
+    taken = [marks[step.piece] for step in found[form].steps]
+    natives, characters = [labels[step.column] for step in found[form].steps], []
+    for char, (_, part) in zip(form.text, characters_of(natives), strict=True):
+        native = "".join(natives[part])
+        line = owners[taken[part.start]]
+        characters.append(Character(char, char if native.isascii() else native, line, taken[part]))
+    signs = dict(zip(taken, map(plate_sign, natives), strict=True))
     chances = {rival.text: odds[rival] / total for rival in ranked}
     return Registration(lines, formats, script, characters, form, chances, found[form].score, signs)
 
@@ -109,9 +105,8 @@ def _allowed(lines: Sequence[Line], script: str, formats: Formats) -> dict[Writt
     blots, gaps = (chances[:, PLATE_SIGNS.index(sign)] for sign in (BLOT, GAP))
     gains = np.log(chances[:, columns] + blots[:, None] / len(labels) + NEVER)
     gains[gains < np.sort(gains, axis=1)[:, -RIVALS, None]] = math.log(NEVER)
-    cuts = Cuts(
-        [(at, at + 1) for at in range(len(gains))], (-np.log(gaps + blots + NEVER)).tolist()
-    )
+    skip_costs = -np.log(gaps + blots + NEVER)
+    cuts = Cuts([(at, at + 1) for at in range(len(gains))], skip_costs.tolist())
     decoder, found = Decoder(cuts, gains, labels), dict[Written, Path]()
     grammar = formats if script == "latin" else SpelledFormats(formats)
     for path in decoder.paths(grammar, decoder.ceiling - DEEPEST)[:10]:
@@ -128,6 +123,10 @@ def _alphabet(script: str) -> tuple[list[str], list[int]]:
     return labels, [PLATE_SIGNS.index(plate_sign(label)) for label in labels]
 
 
-def _named(lines: Sequence[Line]) -> list[Place]:
-    places = (Place(line, mark) for line in lines for mark in line.characters)
-    return [place for place in places if place.mark.sign not in (BLOT, LETTER)]
+def _as_seen(lines: Sequence[Line]) -> list[Character]:
+    return [
+        Character(to_ascii(mark.sign), mark.sign, line, [mark])
+        for line in lines
+        for mark in line.characters
+        if mark.sign not in (BLOT, LETTER)
+    ]

@@ -12,13 +12,14 @@ from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.readers.plate.glyphs import GlyphMatcher
 from edge_ocr.readers.plate.lines import Line
 from edge_ocr.readers.plate.mark import Registration, decoded, script_of_lines
-from edge_ocr.readers.plate.search import Candidate, PlateSearch
+from edge_ocr.readers.plate.search import Candidate, PlateSearch, could_be_nearer
 from edge_ocr.readers.plate.verdict import PROFILE, reading_of
 from edge_ocr.reading import Box, Plate, Reading, Status
 from edge_ocr.vision.row import Row
 
-PLATE_THRESHOLD = 0.3
-"""From this chance of being a plate, a candidate is in view, and no farther one takes its place."""
+PLATE_THRESHOLD, NEARER_THRESHOLD = 0.5, 0.2
+"""The chance of being a plate from which a candidate is in view. Less is enough for one that
+would be nearer than another, because to drop it could let the wrong vehicle in."""
 MARGIN = 0.08
 """Of the frame's width: what is searched round the part that moved."""
 VEHICLE = 3.5
@@ -82,8 +83,17 @@ class PlateProfile:
 
     def _plates(self, picture: Grey, rows: Sequence[Row]) -> list[Plate]:
         judge, candidates = shipped_judge(PROFILE), self._search.plates(picture, rows)
-        plates = [one for one in candidates if judge.chance_wanted(one.evidence) > PLATE_THRESHOLD]
-        return [self._plate(one.registration, judge.verdict([one])) for one in plates]
+        chances = [(one, judge.chance_wanted(one.evidence)) for one in candidates]
+        sure = [one.registration for one, chance in chances if chance > PLATE_THRESHOLD]
+        return [
+            self._plate(one.registration, judge.verdict([one]))
+            for one, chance in chances
+            if chance > PLATE_THRESHOLD
+            or (
+                chance > NEARER_THRESHOLD
+                and any(could_be_nearer(one.registration, s) for s in sure)
+            )
+        ]
 
     def _decoded(self, lines: Sequence[Line]) -> Registration:
         matcher = self._matchers.get(script_of_lines(lines)) or next(iter(self._matchers.values()))

@@ -19,10 +19,12 @@ from edge_ocr.vision.row import Row
 
 MOST_ROWS = 7
 """That are read in one frame, which bounds its time."""
-SURE, LIKELY, POSSIBLE = 0.75, 0.5, 0.1
+SURE, LIKELY, POSSIBLE = 0.75, 0.5, 0.02
 """A row that is surely on a plate is always read. A possible one is, if it could be the nearest."""
 AS_TALL = 0.9
 """A row with this share of the nearest mark's height could be the nearest itself."""
+LONGEST_PART = 7
+"""Characters in one row of two."""
 CLOSE_UP = 16
 """Pixels of height at which the finder parts two rows best."""
 ROW_DISTANCE = 1.35
@@ -48,7 +50,7 @@ class PlateSearch:
     def rows(self, picture: Grey, part: Box | None = None) -> list[Row]:
         """A `part` is searched at the size that the whole would be."""
         part = part or Box.whole(picture.shape)
-        rows = find_rows(picture[part.slices], self._finder, max(reduction_of(picture), 1), 1 / 2)
+        rows = find_rows(picture[part.slices], self._finder, max(reduction_of(picture), 1), 0.5)
         return [row.moved(part.x, part.y) for row in rows]
 
     def rows_near(self, picture: Grey, part: Box, height: float) -> list[Row]:
@@ -68,8 +70,8 @@ class PlateSearch:
         sure = [row for row in ranked if plate_chance(row) > SURE]
         found = self._read(picture, sure, [])
         others = (row for row in ranked[len(sure) :] if plate_chance(row) > POSSIBLE)
-        found = self._read(picture, [row for row in others if _may_lead(row.height, found)], found)
-        parts = (one for one in found if _is_a_part(one) and _may_lead(one.height, found))
+        found = self._read(picture, [row for row in others if _may_lead(row, found)], found)
+        parts = (one for one in found if _is_a_part(one) and _may_lead(one.lines[-1].row, found))
         if part := next(parts, None):
             guesses = map(self._decode, self._completed(picture, max(part.lines, key=_legible)))
             found = _distinct([*found, *(guess for guess in guesses if guess.form)])
@@ -89,7 +91,7 @@ class PlateSearch:
         """`line` with what the finder may have missed: a row above or below, or two to its left."""
         row = line.row
         rows = [_beside(row, 0, side * ROW_DISTANCE) for side in (-1, 1)]
-        if len(line.characters) == len("1234"):
+        if len(line.characters) == 4:
             small = replace(row, height=0.43 * row.height, length=row.height)
             rows += [_beside(small, -row.length / small.height / 2 - 2, s * 0.65) for s in (-1, 1)]
         above, below, *stacked = self._reader.read(picture, rows)
@@ -98,8 +100,18 @@ class PlateSearch:
             yield [*stacked, line]
 
 
-def _may_lead(height: float, found: Sequence[Registration]) -> bool:
-    return all(height > AS_TALL * one.height for one in found if one.fit > LIKELY)
+def could_be_nearer(one: Registration, other: Registration) -> bool:
+    is_a_row = sum(len(line.characters) for line in one.lines) > 2
+    return is_a_row and one.height > other.height and _is_before(one.lines[-1].row, other)
+
+
+def _is_before(row: Row, other: Registration) -> bool:
+    """A nearer vehicle's plate is hardly higher up. A name, a sign or a camera's clock is above."""
+    return row.height > AS_TALL * other.height and other.lines[0].row.y - row.y < 2 * row.height
+
+
+def _may_lead(row: Row, found: Sequence[Registration]) -> bool:
+    return all(_is_before(row, one) for one in found if one.fit > LIKELY)
 
 
 def _is_a_part(one: Registration) -> bool:
@@ -108,7 +120,7 @@ def _is_a_part(one: Registration) -> bool:
     return (
         one.fit < LIKELY
         and line.is_lettering
-        and line.legible < len("KA01MJ1")
+        and line.legible < LONGEST_PART
         and _is_on_a_plate(one)
     )
 
@@ -127,7 +139,7 @@ def _completeness(one: Registration) -> tuple[float, ...]:
     """More rows win if they make a mark, or if the fewer do not."""
     if one.fit > LIKELY:
         return 1, len(one.lines), one.fit
-    return 0, one.fit * (one.fit > POSSIBLE / 2), sum(map(_legible, one.lines))
+    return 0, one.fit * (one.fit > 2 * POSSIBLE), sum(map(_legible, one.lines))
 
 
 def _legible(line: Line) -> float:
@@ -140,7 +152,7 @@ def _is_on_a_plate(one: Registration) -> bool:
 
 def _is_same_plate(one: Registration, better: Registration) -> bool:
     """A row beside a whole mark is of its plate, unless it could be a nearer plate's."""
-    is_minor = better.fit > LIKELY and (one.fit > LIKELY or one.height < better.height / AS_TALL)
+    is_minor = better.fit > LIKELY and (one.fit > LIKELY or not could_be_nearer(one, better))
     return any(
         a.row.holds(b.row) or b.row.holds(a.row) or (is_minor and _as_rows(a, b))
         for a, b in product(one.lines, better.lines)
@@ -160,6 +172,6 @@ def _as_rows(line: Line, other: Line) -> list[Line] | None:
     is_like = 2 * low > high and row.light == other.row.light
     is_over = 2 * abs(along) < max(row.length, other.row.length)
     is_like = is_like and line.is_lettering == other.is_lettering
-    if is_like and is_over and 1 / 2 < abs(below) / high / ROW_DISTANCE < 2:
+    if is_like and is_over and 0.5 < abs(below) / high / ROW_DISTANCE < 2:
         return [line, other] if below > 0 else [other, line]
     return None

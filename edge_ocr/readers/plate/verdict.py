@@ -1,16 +1,15 @@
 """The reading of one plate: its glyphs, and why it is rejected if it is."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.line import Mark
-from edge_ocr.matching.plates import PLATE_SIGNS
 from edge_ocr.matching.signs import BLOT, GAP
 from edge_ocr.readers.judge import Verdict
-from edge_ocr.readers.plate.evidence import CUT_OFF, HIDDEN, MEASUREMENTS, UNSURE
-from edge_ocr.readers.plate.mark import NEVER, Registration
+from edge_ocr.readers.plate.evidence import HIDDEN, MEASUREMENTS, UNSURE
+from edge_ocr.readers.plate.lines import chance_of
+from edge_ocr.readers.plate.mark import Registration
+from edge_ocr.readers.plate.occlusion import is_behind_a_post
 from edge_ocr.readers.verdict import first_difference
 from edge_ocr.reading import Box, Glyph, Reading, Status
 from edge_ocr.scripts import to_ascii
@@ -18,8 +17,8 @@ from edge_ocr.scripts import to_ascii
 PROFILE = "plate"
 MAX_ALTERNATIVES = 3
 
-CLEAR = 4.6
-"""A glyph whose log odds lead by this much is not the format's to change or to drop."""
+CLEAR = 100
+"""A glyph that is this many times as likely as another is not the format's to change or to drop."""
 LOOK_ALIKES = ("8B", "5S", "2Z", "6G", "0D", "0Q")
 """Between these, the place in the mark decides, unless the picture is twice as clear."""
 
@@ -32,18 +31,16 @@ def reading_of(
     if not objection and confidence < least:
         cause = verdict.cause(MEASUREMENTS)
         objection = cause.code, _doubt(one) if cause.code == UNSURE[0] else cause.reason
-        if objection not in (HIDDEN, CUT_OFF):  # so more frames, voting, could settle it
+        if cause.code == UNSURE[0]:  # more frames, voting, could settle it
             likeliest = list(one.chances.items())[:MAX_ALTERNATIVES]
             details["alternatives"] = [{"text": t, "confidence": round(c, 4)} for t, c in likeliest]
-    reading = Reading(
-        PROFILE, Status.ACCEPTED, None, one.text, _native(one), one.script, confidence
-    )
-    reading = replace(reading, glyphs=_glyphs(one, pictures, confidence), details=details)
+    shown = one.text, _native(one), one.script, confidence, _glyphs(one, pictures, confidence)
+    reading = Reading(PROFILE, Status.ACCEPTED, None, *shown, details=details)
     return reading.rejected(objection[1], objection[0]) if objection else reading
 
 
 def objection_to(one: Registration) -> tuple[str, str] | None:
-    """The code and the words for what the formats have against it, whatever the judge says."""
+    """The code and the words for what rejects it, whatever the judge says."""
     marks = [mark for line in one.lines for mark in line.characters]
     if any(mark.sign == BLOT and (mark in one.signs or not one.form) for mark in marks):
         return HIDDEN
@@ -55,14 +52,12 @@ def objection_to(one: Registration) -> tuple[str, str] | None:
         return "no_format", unissued
     for mark in (mark for mark in marks if mark.sign != BLOT):
         seen, read = mark.sign, one.signs.get(mark, GAP)
-        chance = mark.chances[-2:].sum() if read == GAP else mark.chances[PLATE_SIGNS.index(read)]
+        chance = chance_of(mark, read) if read else chance_of(mark, GAP, BLOT)
         is_alike = seen + read in LOOK_ALIKES or read + seen in LOOK_ALIKES
-        if seen != read and math.log(mark.chances.max() / (chance + NEVER)) > CLEAR * (
-            1 + is_alike
-        ):
+        if chance_of(mark, seen) > chance * CLEAR ** (1 + is_alike):
             where = "stands where the format needs another character"
             return "no_format", f"a clear {seen} {where if read else 'has no place in the format'}"
-    return None
+    return HIDDEN if is_behind_a_post(one) else None
 
 
 def _glyphs(one: Registration, pictures: Mapping[Mark, Grey], most: float) -> tuple[Glyph, ...]:
@@ -77,8 +72,8 @@ def _glyphs(one: Registration, pictures: Mapping[Mark, Grey], most: float) -> tu
         Glyph(
             character.native,
             chance,
-            Box.around(line.cut.box_of(mark) for line, mark in character.places),
-            picture=pictures[character.places[0].mark],
+            Box.around(map(character.line.cut.box_of, character.marks)),
+            picture=pictures[character.marks[0]],
         )
         for character, chance in zip(one.characters, chances, strict=True)
     )
@@ -87,7 +82,7 @@ def _glyphs(one: Registration, pictures: Mapping[Mark, Grey], most: float) -> tu
 def _doubt(one: Registration) -> str:
     text, *rivals = one.chances
     if not rivals or 1 - one.fit > one.chances[rivals[0]]:
-        clarity = [character.places[0].mark.chances.max() for character in one.characters]
+        clarity = [character.marks[0].chances.max() for character in one.characters]
         return f"character {clarity.index(min(clarity)) + 1} is faint"
     if len(rivals[0]) != len(text):
         return f"it may be {rivals[0]}"
