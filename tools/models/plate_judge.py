@@ -50,7 +50,9 @@ def _real(trial: Trial, data: Path) -> Iterator[Example]:
         picture, half = load_image(image.path), half_of(image)
         box = Box(*(int(image.columns[key]) for key in "xywh")) if image.columns.get("x") else None
         yield Example(trial.title, half, _judged(picture, box, image, trial))
-        for spoil in SPOILERS.values() if box and not half else ():
+        if half or box is None:
+            continue
+        for spoil in SPOILERS.values():
             spoiled = _judged(spoil(picture, box, rng), box, image, trial)
             yield Example(trial.title, 0, _as_drawn(spoiled, 1 / 2), SPOILED_WEIGHT)
 

@@ -59,8 +59,8 @@ class Registration:
     @property
     def height(self) -> float:
         """Of its characters, on average, in the picture's pixels."""
-        heights = [line.row.height for line in self.lines for _ in line.characters or [None]]
-        return sum(heights) / len(heights)
+        counts = {line: max(len(line.characters), 1) for line in self.lines}
+        return sum(line.row.height * count for line, count in counts.items()) / sum(counts.values())
 
     @cached_property
     def raw(self) -> str:
