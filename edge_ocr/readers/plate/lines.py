@@ -9,7 +9,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.filterfile import shipped_filters
-from edge_ocr.matching.line import LineMatcher, Mark
+from edge_ocr.matching.line import LineMatcher, Mark, merged
 from edge_ocr.matching.plates import PLATE_SIGNS, USUAL_PITCH
 from edge_ocr.matching.signs import BLOT, GAP, ROW_HEIGHT
 from edge_ocr.readers.cutting import Cut, is_cut_amiss
@@ -23,6 +23,8 @@ WIDEST_SPACE = 3.2 * ROW_HEIGHT
 """Within a mark, in a strip's pixels."""
 STRETCH = 1.15
 """Of a first cut, because most plates' characters are narrow."""
+NUMBER = 4
+"""Numerals at the end of the usual mark."""
 PLAIN = 0.97
 """A line whose marks are all this sure needs no second cut and no second opinion."""
 
@@ -88,8 +90,21 @@ class LineReader:
         lines = self._read([Cut.of(picture, row, OVERHANG, STRETCH) for row in rows])
         doubtful = [*filter(_is_doubtful, lines)]
         closer = self._read([*map(_second_cut, doubtful)])
-        second = dict(zip(doubtful, map(_clearer, doubtful, closer), strict=True))
+        second = dict(zip(doubtful, map(_combined, doubtful, closer), strict=True))
         return [second.get(line, line) for line in lines]
+
+    def with_narrow_series(self, line: Line) -> Line:
+        """An auto-rickshaw's series is squeezed in before its number, and shows when stretched."""
+        if line.is_plain or len(line.characters) < NUMBER:
+            return line
+        (wide,) = self._read([Cut.of(line.cut.picture, line.row, OVERHANG, 2 * STRETCH)])
+        number = line.characters[-NUMBER].left + 1
+        theirs = [line.cut.own(mark, wide.cut) for mark in wide.marks]
+        series = [m for m in theirs if number - line.cut.wider * ROW_HEIGHT < m.middle[0] < number]
+        own = [mark for mark in line.marks if mark.middle[0] < number]
+        if _letters_in(series) <= _letters_in(own):
+            return line
+        return replace(line, marks=[*series, *line.marks[len(own) :]])
 
     def _read(self, cuts: Sequence[Cut]) -> list[Line]:
         strips = [cut.strip() for cut in cuts]
@@ -98,6 +113,10 @@ class LineReader:
 
 def chance_of(mark: Mark, *signs: str) -> float:
     return sum(float(mark.chances[PLATE_SIGNS.index(sign)]) for sign in signs)
+
+
+def _letters_in(marks: Sequence[Mark]) -> float:
+    return sum(float(mark.chances.max()) ** 2 for mark in marks if mark.sign.isupper())
 
 
 def _longest_run(marks: Sequence[Mark]) -> list[Mark]:
@@ -136,9 +155,12 @@ def _second_cut(line: Line) -> Cut:
     return Cut.of(line.cut.picture, line.row, OVERHANG / stretch, stretch)
 
 
-def _clearer(first: Line, second: Line) -> Line:
+def _combined(first: Line, second: Line) -> Line:
     if not first.is_lettering:
         return second if second.is_lettering and second.legible > first.legible + 1 else first
     one, other = (Counter(mark.sign for mark in line.characters) for line in (first, second))
     changes = max((one - other).total(), (other - one).total())
+    if _fits(first):  # two cuts that were both well placed are one opinion
+        earlier = [second.cut.own(mark, first.cut) for mark in first.marks]
+        return replace(second, marks=merged(second.marks, earlier), changes=changes)
     return replace(second if second.legible > first.legible - 1 else first, changes=changes)

@@ -11,7 +11,7 @@ from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows, reduction_of
 from edge_ocr.readers.judge import Evidence
 from edge_ocr.readers.plate.evidence import evidence_of, plate_chance
-from edge_ocr.readers.plate.lines import Line, LineReader
+from edge_ocr.readers.plate.lines import NUMBER, Line, LineReader
 from edge_ocr.readers.plate.mark import Registration
 from edge_ocr.reading import Box
 from edge_ocr.vision.resample import resized
@@ -75,7 +75,13 @@ class PlateSearch:
         if part := next(parts, None):
             guesses = map(self._decode, self._completed(picture, max(part.lines, key=_legible)))
             found = _distinct([*found, *(guess for guess in guesses if guess.form)])
-        return [Candidate(one, evidence_of(one)) for one in found]
+        return [Candidate(one, evidence_of(one)) for one in map(self._with_its_series, found)]
+
+    def _with_its_series(self, one: Registration) -> Registration:
+        if len(one.lines) != 2 or not one.lines[0].is_lettering:
+            return one
+        lower = self._reader.with_narrow_series(one.lines[1])
+        return one if lower is one.lines[1] else self._decode([one.lines[0], lower])
 
     def _read(
         self, picture: Grey, rows: Sequence[Row], known: Sequence[Registration]
@@ -91,7 +97,7 @@ class PlateSearch:
         """`line` with what the finder may have missed: a row above or below, or two to its left."""
         row = line.row
         rows = [_beside(row, 0, side * ROW_DISTANCE) for side in (-1, 1)]
-        if len(line.characters) == 4:
+        if len(line.characters) == NUMBER:
             small = replace(row, height=0.43 * row.height, length=row.height)
             rows += [_beside(small, -row.length / small.height / 2 - 2, s * 0.65) for s in (-1, 1)]
         above, below, *stacked = self._reader.read(picture, rows)
