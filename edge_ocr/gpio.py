@@ -50,7 +50,7 @@ def _header_factory() -> Any:
     by its label, unless EDGE_OCR_GPIO_CHIP names it. None leaves the choice to gpiozero."""
     try:
         import lgpio
-        from gpiozero.pins.lgpio import LGPIOFactory  # type: ignore[import-untyped]
+        from gpiozero.pins.lgpio import LGPIOFactory
     except ImportError:
         return None
     if named := os.environ.get("EDGE_OCR_GPIO_CHIP"):

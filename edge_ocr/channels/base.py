@@ -53,7 +53,6 @@ class Channel:
         self.name, self.settings, self.state_key = settings.name, settings, state_key(settings)
         self._state_dir, self._lessons = state_dir, lessons_folder(settings, state_dir)
         self._latest: Reading | None
-        self._chroma: Chroma | None = None
         self._open_reader()
         self.tracker = self._new_tracker(state)
         self.last_good: float | None = None
@@ -124,8 +123,8 @@ class Channel:
     def _news(self, reading: Reading, moment: Moment) -> list[Sighting]:
         return self.tracker.see(reading, moment)
 
-    def _read_anew(self, picture: Grey) -> Reading:
-        return self._reader.read(picture, self._chroma)
+    def _read_anew(self, picture: Grey, chroma: Chroma | None) -> Reading:
+        return self._reader.read(picture, chroma)
 
     def _on_lesson(self) -> None:
         self._open_reader()
@@ -148,8 +147,7 @@ class Channel:
         if self._lessons_changed_at() != self._taught_at:
             self._on_lesson()
         if not self._changes.is_settled(frame.picture) or self._latest is None:
-            self._chroma = frame.chroma
-            self._latest = self._read_anew(frame.picture)
+            self._latest = self._read_anew(frame.picture, frame.chroma)
             self._changes.note(frame.picture, self._latest)
         return self._latest
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.channels.base import Channel, Problem
 from edge_ocr.channels.entries import Act, Entry, photo_of
 from edge_ocr.channels.tracker import Sighting, State
@@ -218,7 +218,7 @@ class GateChannel(Channel):
         rules = self._gate.opens_for, settings.parked_after, self._lane, settings.open_for
         return Visits(settings.confirm, settings.visit_gap, is_a_mark, state, *rules)
 
-    def _read_anew(self, picture: Grey) -> Reading:
+    def _read_anew(self, picture: Grey, chroma: Chroma | None) -> Reading:
         """Only where something moved. Vehicles that have had their event are merely followed, so
         the gate never opens on a frame in which a nearer one could have been missed."""
         moved, earlier, visits = self._changes.moved, self._latest, self.tracker

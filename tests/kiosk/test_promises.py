@@ -31,7 +31,7 @@ class Counter:
 
     def show(self, reading, scene):
         """For long enough to settle. Gives the ids of the readings that were published."""
-        self.kiosk._read_anew = lambda _: reading
+        self.kiosk._read_anew = lambda *_: reading
         picture = np.random.default_rng(scene).integers(0, 255, (8, 8), np.uint8)
         frame, before = (
             Frame(np.kron(picture, np.ones((16, 32), np.uint8)), Moment(0), ""),

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import cv2
 import gpiozero
 import numpy as np
-from gpiozero.pins.mock import MockFactory  # type: ignore[import-untyped]
+from gpiozero.pins.mock import MockFactory
 from paho.mqtt.publish import single
 
 from edge_ocr.arrays import Grey
