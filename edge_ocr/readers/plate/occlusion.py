@@ -11,6 +11,8 @@ from edge_ocr.readers.plate.mark import Registration
 
 ROOM = 0.6
 """Pitches of the plate that must be seen past an end where the mark could go on."""
+AT_AN_END = 0.3
+"""The weight of a blot past either end. The line matcher often sees one in a plate's own edge."""
 NEGLIGIBLE = 0.001
 
 
@@ -20,7 +22,8 @@ def odds_hidden(one: Registration) -> float:
     for mark in (mark for line in one.lines for mark in line.marks):
         count += mark in firsts
         if mark not in one.signs and (blot := chance_of(mark, BLOT)) > NEGLIGIBLE:
-            odds += _odds_of_more(one, count) * blot / (chance_of(mark, GAP) + NEGLIGIBLE)
+            prior = _odds_of_more(one, count) * (1 if 0 < count < len(one.text) else AT_AN_END)
+            odds += prior * blot / (chance_of(mark, GAP) + NEGLIGIBLE)
     return odds
 
 
