@@ -35,7 +35,10 @@ def any_slogan(alphabets: Alphabets, rng: Generator) -> Writing:
 def any_caption(alphabets: Alphabets, rng: Generator) -> Writing:
     """A camera's clock or name, at one pitch, and mostly in coarse pixels."""
     text, alphabet = _caption_text(rng), one_of(alphabets.latin, rng)
-    (wide, high), cell = one_of(((7, 10), (7, 12), (12, 16), (24, 32)), rng), rng.integers(18, 27)
+    (wide, high), cell = (
+        one_of(((7, 10), (7, 12), (12, 16), (24, 32)), rng),
+        int(rng.integers(18, 27)),
+    )
     ink, boxes = np.zeros((2 * TEXT, cell * (len(text) + 1)), np.uint8), []
     for at, char in enumerate(text):
         left, glyph = cell * at + cell // 2, np.zeros((2 * TEXT, TEXT), np.uint8)

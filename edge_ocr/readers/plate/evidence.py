@@ -24,7 +24,6 @@ _wanted, _right = (partial(Measurement, about=about) for about in ("wanted", "ri
 MEASUREMENTS = {
     # Whether it is a plate: how it looks to the finder, and what it says with no format.
     "plate_kind": _wanted(1, *LETTERING),
-    "size": _wanted(1),
     "contrast": _wanted(0),
     "legible": _wanted(1),
     "too_many": _wanted(-1),
@@ -68,7 +67,6 @@ def evidence_of(one: Registration) -> dict[str, float]:
     is_state = one.formats.is_indian and seen[:2] in STATES.split()
     evidence = {
         "plate_kind": log_odds(plate_chance(row)),
-        "size": math.log(min(10 * row.height / max(line.cut.picture.shape), 1)),
         "contrast": math.log1p(line.strip.std()),
         "changes": math.log1p(sum(each.changes for each in one.lines)),
         "two_rows": len(one.lines) > 1,
