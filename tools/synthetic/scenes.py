@@ -53,23 +53,11 @@ def any_view(size: Size, stock: Stock, rng: Generator) -> Scene:
     return Scene(exposed(lit(light, rng), rng, 1.2), sheet.rows)
 
 
-def any_meter(size: Size, stock: Stock, rng: Generator) -> Scene:
-    """A part of a meter's photo, from across a street or from close by."""
-    if rng.random() < 0.06:
-        stock.renew(rng, 1)
-        return Scene(exposed(stock.dataset.photo(size, rng).astype(np.float32), rng), [])
-    unit = log_uniform(rng, 6.5, 26) if rng.random() < 0.7 else log_uniform(rng, 26, 90)
-    below = rng.uniform(0, 6) * (rng.random() < 0.15)
-    angle = _any_angle(rng) if rng.random() < 0.5 else rng.normal(0, 0.12)
-    sheet = Sheet(size, unit, angle, (rng.uniform(1, 6), rng.normal(below, 20 / unit)))
-    return Scene(exposed(lit(machines.meter_face(sheet, stock, rng), rng), rng, 1.2), sheet.rows)
-
-
 def any_crop(size: Size, stock: Stock, rng: Generator) -> Scene:
     """One line that has been cut out, loosely or right up to its ink."""
     height, width = size
     if width > 2 * height and rng.random() < 0.25:
-        return cropped_register(size, stock, rng)
+        return _cropped_register(size, stock, rng)
     script, line = by_weight(rng, SCRIPT_SHARES), stock.dataset.any_line(rng)
     if width < 2 * height:
         text = to_native(texts.numerals(one_of((1, 1, 2, 3), rng), rng), script)
@@ -92,7 +80,7 @@ def any_crop(size: Size, stock: Stock, rng: Generator) -> Scene:
     return _taken(lit(_written_on(sheet, stock, rng), rng), sheet.rows, rng)
 
 
-def cropped_register(size: Size, stock: Stock, rng: Generator) -> Scene:
+def _cropped_register(size: Size, stock: Stock, rng: Generator) -> Scene:
     """Perhaps stretched to fill the picture, as some apps keep them."""
     register, (height, width) = any_register(stock.dataset.parts, rng), size
     length, unit = (register.right - register.left) / UNIT, height * rng.uniform(0.35, 0.85)

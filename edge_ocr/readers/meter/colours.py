@@ -1,4 +1,6 @@
-"""What colour tells of a meter: its red pointers and wheels, and the numerals on a backlight."""
+"""What colour and light tell of a meter: red pointers and wheels, backlights, dim segments."""
+
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -8,6 +10,10 @@ from edge_ocr.vision.quads import Quad, cut_out
 
 RED = 9.0
 """Levels of Cr above the rest of the meter, at which a wheel is as likely red as not."""
+DIM = 0.5
+"""Of the light in the other numerals."""
+
+_NUMERAL_ROWS = slice(6, -6)
 
 
 def chroma_in(chroma: Chroma, picture: Grey, quad: Quad, shape: tuple[int, ...]) -> Chroma:
@@ -30,8 +36,23 @@ def in_its_own_light(strip: Grey, chroma: Chroma) -> Grey:
     return cv2.transform(colour, weights[None] / weights.sum())
 
 
-def red_points(cells: list[Chroma]) -> Floats:
+def red_points(chroma: Chroma, picture: Grey, cells: Sequence[Quad]) -> Floats:
     """The chance that red wheels, which show the decimals, begin after each wheel but the last."""
-    redness = np.array([np.quantile(cell[..., 0], 0.9) for cell in cells])
+    reds = np.array([chroma_in(chroma, picture, cell, (10, 10))[..., 0].ravel() for cell in cells])
+    redness = np.sort(reds)[:, -10].astype(float)
     steps = [redness[at:].min() - redness[:at].max() for at in range(1, len(cells))]
     return (1 + np.tanh((np.array(steps) - RED) / 2)) / 2
+
+
+def evenly_lit(patches: Sequence[Grey]) -> Floats:
+    """From 0 to 1, for each numeral of a display that is light on dark, and else 1.
+
+    An LED display lights one numeral at a time, so a short exposure leaves a part of one dim.
+    """
+    numerals = np.array(patches)[:, _NUMERAL_ROWS].astype(float)
+    dark, usual, bright = np.percentile(numerals, (10, 50, 99))
+    if usual - dark >= (bright - dark) / 4:
+        return np.ones(len(patches))
+    bands = numerals.reshape(len(patches), 3, -1).max(axis=2)
+    shares = (bands - dark) / max(np.median(bands) - dark, 1)
+    return (shares.min(axis=1) / DIM).clip(0, 1) ** 2

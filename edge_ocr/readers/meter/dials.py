@@ -103,11 +103,6 @@ class DialReader:
         better = part_of(cell, x - half, x + half, y - half, y + half)
         return self.look(picture, chroma, better, moves - 1)
 
-    def found_in(self, picture: Grey) -> list[Quad]:
-        from edge_ocr.readers.meter.dial_search import dials_in
-
-        return dials_in(self, picture)
-
     def _runs_backwards(self, looks: Sequence[Look]) -> Floats:
         if self._backwards is not None:
             return np.array([float(at + 1 in self._backwards) for at in range(len(looks))])

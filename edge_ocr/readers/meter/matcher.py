@@ -13,7 +13,8 @@ from edge_ocr.matching import places
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.places import BLANK, DISPLAY, DRUM, NUMERAL, PATCH
-from edge_ocr.readers.meter.carry import peak_share, turns
+from edge_ocr.matching.second_look import SHIPPED, TRAINED, fused
+from edge_ocr.readers.meter.carry import by_tenth, peak_share, turns
 from edge_ocr.readers.meter.counter import Counter, Doubt
 from edge_ocr.vision.quads import Quad, cut_out, part_of
 
@@ -21,6 +22,8 @@ MAX_LOG_ODDS = 40.0
 CLEAR = 7.0
 """Log odds of a numeral that need no other view, and no other script."""
 SURE = 0.99
+TAUGHT = TRAINED._replace(min_prior=TRAINED.min_prior / 10)
+"""A wheel has ten classes for each numeral."""
 FAINT_POINTS = 2.8
 """Added to the log odds of a point, for real ones are fainter than those the model has seen."""
 
@@ -64,6 +67,20 @@ class Matcher:
             summed = np.exp(more).reshape(2, len(unsure), len(_VIEWS), -1).sum(axis=2)
             odds[:, unsure] = np.log((summed + np.exp(odds[:, unsure])) / (len(_VIEWS) + 1))
         return odds
+
+    def second_opinion(self, stands: Floats, patches: Sequence[Grey]) -> tuple[Floats, Floats]:
+        """The line matcher's (N, TENTHS) chances brought up to date, and each patch's legibility.
+
+        The line matcher cannot read Kannada numerals. Of the others, only the unclear are matched.
+        """
+        if self.script != "latin":
+            odds = np.logaddexp(*self.careful_odds(patches))
+            return turns(odds), legibility(odds)
+        if len(asked := np.flatnonzero(self.is_taught | (peak_share(stands) < SURE))):
+            odds = np.logaddexp(*self.odds([patches[at] for at in asked.tolist()]))
+            weights = TAUGHT if self.is_taught else SHIPPED
+            stands[asked] = fused(stands[asked], np.log(by_tenth(np.exp(odds))), weights)
+        return stands, np.ones(len(stands))
 
 
 def patches_of(picture: Grey, cells: Sequence[Quad]) -> list[Grey]:

@@ -12,7 +12,7 @@ import numpy as np
 from edge_ocr.arrays import Floats, median
 from edge_ocr.matching.line import Mark, shared_chance
 from edge_ocr.matching.places import DISPLAY, DRUM
-from edge_ocr.matching.signs import BLOT, DASH, POINT, ROW_HEIGHT, TURNED
+from edge_ocr.matching.signs import BLOT, DASH, GAP, LETTER, POINT, ROW_HEIGHT, TURNED
 from edge_ocr.readers.meter.counter import EVEN
 from edge_ocr.readers.meter.options import MeterOptions
 
@@ -31,15 +31,15 @@ SMALLER = 0.84
 
 def presence(mark: Mark) -> float:
     """The chance that it is a wheel or a display's digit, legible or not."""
-    return min(mark.numeral_chance + mark.chance_of(BLOT, TURNED), 1)
+    return max(1 - mark.chance_of(POINT, DASH, LETTER, GAP), 0)
 
 
 @dataclass(frozen=True)
 class Places:
-    marks: Sequence[Mark]
+    marks: tuple[Mark, ...]
     strip: Sequence[Mark]
     """All the marks of their strip."""
-    surplus: int = 0
+    surplus: tuple[Mark, ...] = ()
     """Places on the right that are seen, and not asked for."""
     chance: float = 1.0
     """That these are the places, if the strip shows a counter."""
@@ -62,6 +62,16 @@ class Places:
     @cached_property
     def pitch(self) -> float:
         return max(median(self.steps), 1) if self.steps else ROW_HEIGHT
+
+    @cached_property
+    def height(self) -> float:
+        return median([mark.height for mark in self.marks])
+
+    @property
+    def uncovered(self) -> Floats:
+        """The chance that nothing lies over each. Drawn ones were covered twice as often."""
+        covered = np.array([mark.chance_of(BLOT) / presence(mark) for mark in self.marks])
+        return 1 - covered / (2 - covered)
 
     @cached_property
     def turned(self) -> float:
@@ -103,7 +113,7 @@ def layouts(strip: Sequence[Mark], digits: int | None, decimals: int | None) -> 
     doubtful = {0, len(run) - 1, *np.argsort(chances)[:MOST_DOUBTFUL].tolist()}
     choices = [(True, False) if at in doubtful else (True,) for at in range(len(run))]
     weights: dict[tuple[Mark, ...], float] = defaultdict(float)
-    surplus: dict[tuple[Mark, ...], int] = {}
+    surplus: dict[tuple[Mark, ...], tuple[Mark, ...]] = {}
     priors = [(_prior(run, chances, kept, pitch), kept) for kept in product(*choices) if any(kept)]
     for weight, kept in sorted(priors, reverse=True)[:10]:
         marks = (*compress(run, kept),)
@@ -113,7 +123,7 @@ def layouts(strip: Sequence[Mark], digits: int | None, decimals: int | None) -> 
             points = Places(own, strip).points
             weight *= 1 + RARE + points[-decimals] - points.max()
         weights[own] += weight
-        surplus.setdefault(own, len(marks) - len(own))
+        surplus.setdefault(own, marks[len(own) :])
     total, ranked = sum(weights.values()), sorted(weights, key=lambda own: -weights[own])
     likely = (own for own in ranked[:2] if weights[own] > OTHER_COUNT * total)
     return [Places(own, strip, surplus[own], weights[own] / total) for own in likely]
@@ -131,7 +141,7 @@ def _prior(run: list[Mark], chances: list[float], kept: Sequence[bool], pitch: f
 
 def _longest_run(strip: Sequence[Mark]) -> tuple[list[Mark], float]:
     """The marks that may be places of the plainest counter, and their pitch."""
-    sure = [mark for mark in strip if presence(mark) > EVEN]
+    sure = tuple(mark for mark in strip if presence(mark) > EVEN)
     pitch, distinct = Places(sure, strip).pitch, list[Mark]()
     for mark in sorted(strip, key=presence, reverse=True):
         if presence(mark) > RARE and all(

@@ -7,20 +7,19 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Chroma, Floats, Grey, median
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import KINDS
 from edge_ocr.matching.line import LineMatcher, Mark
-from edge_ocr.matching.places import DISPLAY, DRUM, TENTHS
-from edge_ocr.matching.second_look import SHIPPED, TRAINED, fused
-from edge_ocr.matching.signs import BLOT, ROW_HEIGHT, STRIP_HEIGHT
+from edge_ocr.matching.places import DISPLAY, DRUM
+from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.judge import log_odds
-from edge_ocr.readers.meter.carry import by_tenth, numerals_of, peak_share, turns
-from edge_ocr.readers.meter.colours import chroma_in, in_its_own_light, red_points
+from edge_ocr.readers.meter.carry import numerals_of, turns
+from edge_ocr.readers.meter.colours import chroma_in, evenly_lit, in_its_own_light, red_points
 from edge_ocr.readers.meter.counter import EVEN, Counter, Doubt
-from edge_ocr.readers.meter.matcher import SURE, Matcher, legibility, patches_of
-from edge_ocr.readers.meter.places import SKIPPED, SMALLER, Places, layouts, presence
+from edge_ocr.readers.meter.matcher import Matcher, patches_of
+from edge_ocr.readers.meter.places import RARE, SKIPPED, SMALLER, Places, layouts, presence
 from edge_ocr.vision.quads import Quad, tilted
 from edge_ocr.vision.row import Row
 
@@ -33,8 +32,6 @@ ASPECTS = {"latin": 0.58, "kannada": 0.95}
 RARELY_TURNED = 0.15
 """A level counter is upside down this much less often than the drawn ones were."""
 MIN_UPRIGHT = 0.3
-TAUGHT = TRAINED._replace(min_prior=0.002)
-"""A wheel has ten times as many classes as a numeral."""
 BARE = 0.3
 """A blank place has less than this share of a lit one's edges."""
 
@@ -70,49 +67,31 @@ class RowReader:
     def _counter(self, cut: Cut, chroma: Chroma | None, places: Places) -> Counter:
         matcher = self._matchers.get("kannada" if places.kinds.argmax() == 2 else "latin")
         matcher = matcher or next(iter(self._matchers.values()))
-        cells = [_cell(cut, mark, places, matcher.script) for mark in places.marks]
-        patches = patches_of(cut.picture, cells)
+        all_cells = [_cell(cut, m, places, matcher.script) for m in places.marks + places.surplus]
+        patches = patches_of(cut.picture, cells := all_cells[: len(places.marks)])
         is_display = places.is_display if matcher.display == "auto" else matcher.display == "lcd"
         chances = np.array([mark.chances for mark in places.marks])
         chances[:, DRUM if is_display else DISPLAY] /= 10
-        legible = np.array([1 - mark.chance_of(BLOT) / presence(mark) for mark in places.marks])
-        if matcher.script == "latin":
-            stands, agreement = _with_second_opinion(turns(np.log(chances)), patches, matcher)
-        else:
-            odds = np.logaddexp(*matcher.careful_odds(patches))
-            stands, legible, agreement = turns(odds), legible * legibility(odds), 0
-        points = places.points
+        stands, legible = matcher.second_opinion(turns(np.log(chances)), patches)
+        legible *= places.uncovered * (evenly_lit(patches) if is_display else 1)
+        points, surplus = places.points, max(len(places.surplus) - 1, 0)
         if chroma is not None and not is_display:
-            points = red_points([chroma_in(chroma, cut.picture, c, (10, 10)) for c in cells])
+            points = red_points(chroma, cut.picture, all_cells)
+            points, surplus = points[: len(cells) - 1], surplus * (1 - points.max(initial=0))
         doubt = self._doubt(cut, places, is_display, numerals_of(stands)[0])
-        missing = max(0, (self.digits or 0) - len(cells)) if doubt else 0
-        return Counter(
-            *(cells, patches, stands, legible, is_display, points, matcher.script),
-            places.minus(self.digits),
-            places.surplus,
-            doubt,
-            {"glyphs": agreement, "missing": missing, **self._evidence(cut, places)},
-        )
-
-    def _evidence(self, cut: Cut, places: Places) -> dict[str, float]:
-        marks, steps = places.marks, np.log(np.divide(places.steps, places.pitch))
-        kinds, tall = cut.row.kinds, median([mark.height for mark in marks])
-        return {
+        kinds, tall = cut.row.kinds, places.height * cut.wider
+        evidence = {
             "layout": places.chance,
             "upright": _upright(cut, places),
-            "weakest": log_odds(min(map(presence, marks))),
-            "presence": log_odds(float(np.mean([*map(presence, marks)]))),
-            "finder": log_odds(kinds[KINDS.index("counter")], 1 - SURE) if kinds else 0,
-            "unfound": not kinds,
-            "uneven": float(np.abs(steps).max(initial=0)),
-            "crowded": 0
-            if places.is_display
-            else max(0, math.log(tall * cut.wider / places.pitch)),
-            "surplus": max(0, places.surplus - 1),
-            "few": 0 if self.digits else 1 / len(marks),
-            "display": places.is_display,
-            "pixels": min(0, math.log(cut.row.height / STRIP_HEIGHT)),
+            "presence": log_odds(sum(map(presence, places.marks)) / len(cells)),
+            "finder": log_odds(kinds[KINDS.index("counter")], RARE) if kinds else 0,
+            "crowded": 0 if is_display else max(0, math.log(tall / places.pitch)),
+            "surplus": surplus,
+            "missing": max(0, (self.digits or 0) - len(cells)) if doubt else 0,
+            "few": 0 if self.digits else 1 / len(cells),
         }
+        seen = cells, patches, stands, legible, is_display, points, matcher.script
+        return Counter(*seen, places.minus(self.digits), len(places.surplus), doubt, evidence)
 
     def _doubt(self, cut: Cut, places: Places, is_display: bool, first: int) -> Doubt | None:
         """Where the places that were seen go against the number that was given."""
@@ -121,15 +100,13 @@ class RowReader:
             return Doubt("a place may be hidden between two others", "occluded")
         if digits is None:
             is_cut = places.marks[0].left < cut.ends[0] or places.marks[-1].right > cut.ends[1]
-            return (
-                Doubt("the counter runs off the edge of the picture", "cut_off") if is_cut else None
-            )
+            return Doubt("the counter runs off the picture's edge", "cut_off") if is_cut else None
         is_padded = first == 0 and count > 1 and not points[0]  # so it leaves no place blank
         if count < digits:
             fits = is_display and not is_padded and _is_blank(cut, places, digits)
         else:
             fits = not (is_display and places.surplus) or points.any()
-        words = f"{count + places.surplus} digits were found, and digits is {digits}"
+        words = f"{count + len(places.surplus)} digits were found, and digits is {digits}"
         return None if fits else Doubt(words, "digit_count")
 
 
@@ -176,28 +153,13 @@ def _upright(cut: Cut, places: Places) -> float:
 
 
 def _cell(cut: Cut, mark: Mark, places: Places, script: str) -> Quad:
-    tall = mark.height if places.is_display else median([one.height for one in places.marks])
+    tall = mark.height if places.is_display else places.height
     height, wide = tall / NUMERAL_SHARE, (mark.right - mark.left) / NUMERAL_SHARE
     width = min(places.pitch, max(ASPECTS[script] * height * cut.wider, wide))
     (x, y), scale = mark.middle, cut.row.height / ROW_HEIGHT
     if places.is_display:  # a 1 stands at the right of its cell
         x = min(x, mark.right - NUMERAL_SHARE * width / 2)
     return tilted(cut.point(x, y) - 0.5, scale * width / cut.wider, scale * height, cut.row.angle)
-
-
-def _with_second_opinion(
-    stands: Floats, patches: Sequence[Grey], matcher: Matcher
-) -> tuple[Floats, float]:
-    """And the log of the least share that the glyph matcher gives the line matcher's numeral."""
-    asked = np.flatnonzero(matcher.is_taught | (peak_share(stands) < SURE))
-    if not len(asked):
-        return stands, 0
-    odds = np.log(by_tenth(np.exp(np.logaddexp(*matcher.odds([patches[at] for at in asked])))))
-    flat = np.full_like(odds, 1 / TENTHS)
-    weights = TAUGHT if matcher.is_taught else SHIPPED
-    stands[asked] = fused(stands[asked], odds, weights)
-    agreement = (stands[asked] * fused(flat, odds, TRAINED)).sum(axis=1).min()
-    return stands, math.log(min(agreement * 10, 1) + 1 / TENTHS)
 
 
 def _is_blank(cut: Cut, places: Places, digits: int) -> bool:

@@ -54,10 +54,11 @@ def in_region(
     size = max(10, round(scale * width)), max(10, round(scale * height))
     view, back = cut_out(picture, region, *size), map_of(region, *size)
     colour = None if chroma is None else chroma_in(chroma, picture, region, view.shape)
-    found = [
-        replace(counter, cells=list(cv2.perspectiveTransform(np.array(counter.cells), back)))
-        for counter in in_frame(reader, view, colour)
-    ]
+    found = []
+    for counter in in_frame(reader, view, colour):
+        cells = list(cv2.perspectiveTransform(np.array(counter.cells), back))
+        # A long row is likelier a serial number, but not where the user has pointed it out.
+        found.append(replace(counter, cells=cells, evidence={**counter.evidence, "surplus": 0}))
     longest = max(found, key=lambda counter: len(counter.cells), default=None)
     if (
         longest

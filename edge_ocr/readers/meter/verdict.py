@@ -23,28 +23,14 @@ _PLACES = Measurement(1, "unclear_places", "it may have other places; give its b
 _ELSE = Measurement(1, "not_a_counter", "this may not be the counter; give its box")
 MEASUREMENTS = {
     "matchers": Measurement(1),
-    "decoder": _UNCLEAR,
-    "glyphs": _UNCLEAR,
-    "repeated": _UNCLEAR,
-    "legible": Measurement(
-        1, "occluded", "digit {hidden} is not legible; something may lie over it"
-    ),
-    "upright": Measurement(1, "upside_down", "it may lie upside down; turn the picture"),
-    "pixels": Measurement(1, "too_small", "the numerals are too small; move the camera closer"),
-    "layout": _PLACES,
-    "weakest": _PLACES,
-    "point": _PLACES,
-    "uneven": _PLACES._replace(sign=-1),
-    "missing": _PLACES._replace(sign=-1),
     "misfit": Measurement(-1),
-    "presence": _ELSE,
-    "finder": _ELSE,
-    "size": _ELSE,
-    "crowded": _ELSE._replace(sign=-1),
-    "surplus": _ELSE._replace(sign=-1),
-    "few": _ELSE._replace(sign=-1),
-    "unfound": Measurement(0),
-    "display": Measurement(0),
+    "legible": Measurement(1, "occluded", "digit {hidden} is not legible; something may cover it"),
+    "upright": Measurement(1, "upside_down", "it may lie upside down; turn the picture"),
+    **dict.fromkeys(("decoder", "repeated"), _UNCLEAR),
+    **dict.fromkeys(("layout", "point"), _PLACES),
+    "missing": _PLACES._replace(sign=-1),
+    **dict.fromkeys(("presence", "finder", "size"), _ELSE),
+    **dict.fromkeys(("crowded", "surplus", "few"), _ELSE._replace(sign=-1)),
 }
 """docs/reading-meters.md says what each measures."""
 
@@ -58,10 +44,7 @@ def reading_of(candidates: Sequence[Candidate], least: float, shape: tuple[int, 
         best = candidates[verdict.index]
         # However like a counter it is, nothing makes up for a digit that the matchers doubt.
         confidence = min(verdict.confidence, best.chances["decoder"], best.chances["legible"])
-        against = next(
-            name for name in verdict.against if name not in ("unfound", "display", "misfit")
-        )
-        against = against if confidence == verdict.confidence else "matchers"
+        against = verdict.against[0] if confidence == verdict.confidence else against
     of_dials = shipped_judge("dial").chance_right(best.dials.evidence) if best.dials else 1
     reading, doubt = described(best, confidence * of_dials, shape), best.doubt
     rivals = (one for one in candidates if not one.doubt and _are_apart(one, best))
@@ -111,7 +94,7 @@ def described(best: Candidate, confidence: float, shape: tuple[int, ...]) -> Rea
 
 def _cause(best: Candidate, against: str) -> Doubt:
     """The measurement that counts most against it, in words."""
-    if against in ("matchers", RIVAL):
+    if against == RIVAL or not MEASUREMENTS[against].reason:
         against = min(best.chances, key=best.chances.__getitem__)
     value, *others = best.decoded.values
     rival = next((other for other in others if abs(other - value) > 1), (others or [value])[0])
