@@ -73,6 +73,9 @@ def of_counter(counter: Counter, dials: Dials | None, options: Options) -> Candi
         doubt = Doubt("it may show a minus sign", "unclear_sign")
     elif counter.is_display and best == "8" * len(counter.cells) and len(best) > 3:
         doubt = Doubt("every segment is lit, as in the display's test", "segment_test")
+    elif counter.evidence.get("surplus", 0) > 1:
+        words = "it has far more places than digits, as a serial number has; give the counter's box"
+        doubt = doubt or Doubt(words, "not_a_counter")
     chances = {name: counter.evidence.get(name, 1) for name in ("layout", "upright")}
     chances |= {"decoder": chance, "legible": float(counter.legible.prod())}
     evidence = {**counter.evidence, **{name: log_odds(one) for name, one in chances.items()}}
@@ -84,13 +87,11 @@ def of_counter(counter: Counter, dials: Dials | None, options: Options) -> Candi
 
 
 def compared(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """With the evidence that they give about each other."""
+    """With each one's size beside the tallest."""
     heights = [size_of(one.parts[0].cells[0])[1] for one in candidates]
-    texts = [one.text for one in candidates]
     return [
-        replace(one, evidence={**one.evidence, "size": size, "repeated": texts.count(text) > 1})
-        for one, text, height in zip(candidates, texts, heights, strict=True)
-        for size in [math.log(height / max(heights))]
+        replace(one, evidence={**one.evidence, "size": math.log(height / max(heights))})
+        for one, height in zip(candidates, heights, strict=True)
     ]
 
 

@@ -13,6 +13,7 @@ from edge_ocr.arrays import Floats, median
 from edge_ocr.matching.line import Mark, shared_chance
 from edge_ocr.matching.places import DISPLAY, DRUM
 from edge_ocr.matching.signs import BLOT, DASH, GAP, LETTER, POINT, ROW_HEIGHT, TURNED
+from edge_ocr.readers.meter.carry import by_tenth, peak_share
 from edge_ocr.readers.meter.counter import EVEN
 from edge_ocr.readers.meter.options import MeterOptions
 
@@ -20,7 +21,7 @@ RARE = 0.02
 """The prior of a hidden place or a stray mark, and the least chance of a mark that is weighed."""
 OTHER_COUNT = 0.1
 """The prior of a count of places that is not the one expected."""
-MOST_DOUBTFUL = 3
+MOST_DOUBTFUL = 4
 
 SAME, SKIPPED, APART = 0.4, 1.7, 2.6
 """In pitches: two marks that are one, that have room for a place between them, that are not of
@@ -49,6 +50,16 @@ class Places:
         """Their summed chances of being a drum, a display's digit, and a drum in Kannada."""
         total = np.sum([mark.chances for mark in self.marks], axis=0)
         return np.array([total[DRUM].sum(), total[DISPLAY].sum(), total[DISPLAY.stop]])
+
+    @cached_property
+    def tenths(self) -> Floats:
+        return by_tenth(np.array([mark.chances for mark in self.marks]))
+
+    @cached_property
+    def clarity(self) -> Floats:
+        """The chance that each is a numeral, and stands where it seems to."""
+        foreign = [mark.chances[DISPLAY.stop] for mark in self.marks]
+        return peak_share(self.tenths) * self.tenths.sum(axis=1) + foreign
 
     @cached_property
     def is_display(self) -> bool:
@@ -110,8 +121,13 @@ def layouts(strip: Sequence[Mark], digits: int | None, decimals: int | None) -> 
     if not run:
         return []
     chances = [presence(mark) for mark in run]
-    doubtful = {0, len(run) - 1, *np.argsort(chances)[:MOST_DOUBTFUL].tolist()}
-    choices = [(True, False) if at in doubtful else (True,) for at in range(len(run))]
+    if digits and len(run) > digits:  # some must go, and a frame or a logo is no clear numeral
+        clarity = Places((*run,), strip).clarity
+        chances = np.maximum(clarity, np.multiply(chances, OTHER_COUNT)).tolist()
+    sure = [at for at, chance in enumerate(chances) if chance > EVEN]
+    by_doubt = sorted(range(len(run)), key=lambda at: abs(chances[at] - EVEN))
+    doubtful = {*sure[:1], *sure[-1:], *by_doubt[:MOST_DOUBTFUL]}
+    choices = [(True, False) if at in doubtful else (at in sure,) for at in range(len(run))]
     weights: dict[tuple[Mark, ...], float] = defaultdict(float)
     surplus: dict[tuple[Mark, ...], tuple[Mark, ...]] = {}
     priors = [(_prior(run, chances, kept, pitch), kept) for kept in product(*choices) if any(kept)]

@@ -1,6 +1,7 @@
 """Read counters along rows: by the line matcher, with the glyph matcher's second opinion."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import KINDS
 from edge_ocr.matching.line import LineMatcher, Mark
 from edge_ocr.matching.places import DISPLAY, DRUM
-from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT
+from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT, TURNED
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.judge import log_odds
 from edge_ocr.readers.meter.carry import numerals_of, turns
@@ -23,7 +24,7 @@ from edge_ocr.readers.meter.places import RARE, SKIPPED, SMALLER, Places, layout
 from edge_ocr.vision.quads import Quad, tilted
 from edge_ocr.vision.row import Row
 
-OVERHANG = 3
+OVERHANG = 2.5
 """How far a strip runs past its row: in heights, or in pitches once those are known."""
 NUMERAL_SHARE = 0.7
 """Of a cell's height."""
@@ -54,17 +55,20 @@ class RowReader:
         first = sorted(self._read(cuts, None), key=_numerals, reverse=True)[:2]
         first = [seen for seen in first if _numerals(seen) > _numerals(first[0]) / 2]
         second = self._read([cut for seen in first for cut in _fitted(*seen)], chroma)
-        upright = [
-            (cut, p) for cut, own in first + second for p in own if _upright(cut, p) > MIN_UPRIGHT
-        ]
-        return [self._counter(cut, chroma, places) for cut, places in upright]
+        alike = defaultdict(list)
+        for cut, found in first + second:
+            for places in (one for one in found if _upright(cut, one) > MIN_UPRIGHT):
+                alike[*numerals_of(places.tenths), *(places.points > EVEN)].append((cut, places))
+        return [self._counter(chroma, own) for own in alike.values()]
 
     def _read(self, cuts: Sequence[Cut], chroma: Chroma | None) -> list[Seen]:
         strips = self._line.marks_of([_strip(cut, chroma) for cut in cuts])
         found = (layouts(marks, self.digits, self._decimals) for marks in strips)
         return [(cut, own) for cut, own in zip(cuts, found, strict=True) if own]
 
-    def _counter(self, cut: Cut, chroma: Chroma | None, places: Places) -> Counter:
+    def _counter(self, chroma: Chroma | None, alike: list[tuple[Cut, Places]]) -> Counter:
+        """From the clearest of the cuts that show the same numerals."""
+        cut, places = max(alike, key=lambda one: one[1].chance * one[1].clarity.prod())
         matcher = self._matchers.get("kannada" if places.kinds.argmax() == 2 else "latin")
         matcher = matcher or next(iter(self._matchers.values()))
         all_cells = [_cell(cut, m, places, matcher.script) for m in places.marks + places.surplus]
@@ -75,7 +79,7 @@ class RowReader:
         stands, legible = matcher.second_opinion(turns(np.log(chances)), patches)
         legible *= places.uncovered * (evenly_lit(patches) if is_display else 1)
         points, surplus = places.points, max(len(places.surplus) - 1, 0)
-        if chroma is not None and not is_display:
+        if chroma is not None and not is_display and (surplus or self._decimals is None):
             points = red_points(chroma, cut.picture, all_cells)
             points, surplus = points[: len(cells) - 1], surplus * (1 - points.max(initial=0))
         doubt = self._doubt(cut, places, is_display, numerals_of(stands)[0])
@@ -87,6 +91,7 @@ class RowReader:
             "finder": log_odds(kinds[KINDS.index("counter")], RARE) if kinds else 0,
             "crowded": 0 if is_display else max(0, math.log(tall / places.pitch)),
             "surplus": surplus,
+            "repeated": len(alike) > 1,
             "missing": max(0, (self.digits or 0) - len(cells)) if doubt else 0,
             "few": 0 if self.digits else 1 / len(cells),
         }
@@ -125,12 +130,13 @@ def _strip(cut: Cut, chroma: Chroma | None) -> Grey:
         corners = [(0, 0), (cut.length, 0), (cut.length, STRIP_HEIGHT), (0, STRIP_HEIGHT)]
         quad = np.array([cut.point(*corner) for corner in corners])
         strip = in_its_own_light(strip, chroma_in(chroma, cut.picture, quad, strip.shape))
-    half = cut.wider * ROW_HEIGHT * cut.row.length / cut.row.height / OVERHANG
+    half = cut.wider * ROW_HEIGHT * cut.row.length / cut.row.height / 3
     return without_highlights(strip, *(max(0, round(x - cut.start)) for x in (-half, half + 1)))
 
 
 def _numerals(seen: Seen) -> float:
-    return sum(presence(mark) ** 2 for mark in seen[1][0].marks)
+    places = seen[1][0]
+    return float(places.clarity.sum() + sum(mark.chance_of(TURNED) for mark in places.marks))
 
 
 def _fitted(cut: Cut, found: list[Places]) -> Iterator[Cut]:
