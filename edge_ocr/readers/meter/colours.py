@@ -13,7 +13,8 @@ RED = 9.0
 DIM = 0.5
 """Of the light in the other numerals."""
 
-_NUMERAL_ROWS = slice(6, -6)
+_NUMERAL = np.s_[:, 9:-9, 4:-4]
+_BANDS = 5
 
 
 def chroma_in(chroma: Chroma, picture: Grey, quad: Quad, shape: tuple[int, ...]) -> Chroma:
@@ -49,10 +50,10 @@ def evenly_lit(patches: Sequence[Grey]) -> Floats:
 
     An LED display lights one numeral at a time, so a short exposure leaves a part of one dim.
     """
-    numerals = np.array(patches)[:, _NUMERAL_ROWS].astype(float)
-    dark, usual, bright = np.percentile(numerals, (10, 50, 99))
+    numerals = np.array(patches)[_NUMERAL].astype(float)
+    dark, usual, bright = np.percentile(np.array(patches), (10, 50, 99))
     if usual - dark >= (bright - dark) / 4:
         return np.ones(len(patches))
-    bands = numerals.reshape(len(patches), 3, -1).max(axis=2)
+    bands = numerals.reshape(len(patches), _BANDS, -1).max(axis=2)
     shares = (bands - dark) / max(np.median(bands) - dark, 1)
     return (shares.min(axis=1) / DIM).clip(0, 1) ** 2

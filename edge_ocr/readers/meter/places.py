@@ -13,7 +13,7 @@ from edge_ocr.arrays import Floats, median
 from edge_ocr.matching.line import Mark, shared_chance
 from edge_ocr.matching.places import DISPLAY, DRUM
 from edge_ocr.matching.signs import BLOT, DASH, GAP, LETTER, POINT, ROW_HEIGHT, TURNED
-from edge_ocr.readers.meter.carry import by_tenth, peak_share
+from edge_ocr.readers.meter.carry import by_tenth, numerals_of, peak_share
 from edge_ocr.readers.meter.counter import EVEN
 from edge_ocr.readers.meter.options import MeterOptions
 
@@ -22,6 +22,9 @@ RARE = 0.02
 OTHER_COUNT = 0.1
 """The prior of a count of places that is not the one expected."""
 MOST_DOUBTFUL = 4
+COVERED, COVERED_BAR = 0.4, 8.0
+"""What the odds of a cover count for. Real places are covered less often than the drawn ones
+were; but what is left of a covered wheel most often looks like a 1."""
 
 SAME, SKIPPED, APART = 0.4, 1.7, 2.6
 """In pitches: two marks that are one, that have room for a place between them, that are not of
@@ -80,9 +83,11 @@ class Places:
 
     @property
     def uncovered(self) -> Floats:
-        """The chance that nothing lies over each. Drawn ones were covered twice as often."""
+        """The chance that nothing lies over each."""
         covered = np.array([mark.chance_of(BLOT) / presence(mark) for mark in self.marks])
-        return 1 - covered / (2 - covered)
+        is_bar = np.equal(numerals_of(self.tenths), 1) & (not self.is_display)
+        weighed = covered * np.where(is_bar, COVERED_BAR, COVERED)
+        return (1 - covered) / (1 - covered + weighed)
 
     @cached_property
     def turned(self) -> float:

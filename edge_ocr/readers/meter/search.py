@@ -9,6 +9,7 @@ import numpy as np
 from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import KINDS, find_rows
+from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.colours import chroma_in
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.meter.places import RARE
@@ -36,16 +37,13 @@ def in_frame(reader: RowReader, picture: Grey, chroma: Chroma | None) -> list[Co
     """Every counter that may be in the rows that the finder thinks likeliest."""
     rows = sorted((row for row in rows_in(picture) if row.kind != "dial"), key=_promise)[::-1]
     rows = [row for row in rows[:MOST_ROWS] if _promise(row) > _promise(rows[0]) / 10]
-    height, width = picture.shape
-    if width > 2 * height:  # it may have been cut out
-        rows.append(Row(width / 2, height / 2, width, height / WINDOW, 0))
-    return reader.counters(picture, chroma, rows)
+    return reader.counters(picture, chroma, rows + _filling(picture))
 
 
 def in_region(
     reader: RowReader, picture: Grey, chroma: Chroma | None, region: Quad
 ) -> list[Counter]:
-    """A counter that the region cuts short is followed out of it."""
+    """A snug region needs no finder. A counter that it cuts short is followed out of it."""
     region = region.clip(0, picture.shape[::-1])
     if min(size_of(region)) < 2:
         return []
@@ -55,7 +53,8 @@ def in_region(
     view, back = cut_out(picture, region, *size), map_of(region, *size)
     colour = None if chroma is None else chroma_in(chroma, picture, region, view.shape)
     found = []
-    for counter in in_frame(reader, view, colour):
+    snug = reader.counters(view, colour, _filling(view))
+    for counter in snug if any(map(_is_clear, snug)) else in_frame(reader, view, colour):
         cells = list(cv2.perspectiveTransform(np.array(counter.cells), back))
         # A long row is likelier a serial number, but not where the user has pointed it out.
         found.append(replace(counter, cells=cells, evidence={**counter.evidence, "surplus": 0}))
@@ -67,6 +66,17 @@ def in_region(
     ):
         found += reader.counters(picture, chroma, [_extended(longest, reader.digits or 0)])
     return found
+
+
+def _filling(picture: Grey) -> list[Row]:
+    """The row of a wide picture, which may be all window."""
+    height, width = picture.shape
+    return [Row(width / 2, height / 2, width, height / WINDOW, 0)] if width > 2 * height else []
+
+
+def _is_clear(counter: Counter) -> bool:
+    chance = counter.evidence["layout"] * (peak_share(counter.turns) * counter.legible).prod()
+    return counter.doubt is None and len(counter.cells) > 2 and chance > 0.9
 
 
 def _promise(row: Row) -> float:
