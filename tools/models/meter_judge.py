@@ -27,7 +27,7 @@ from tools.synthetic.stock import Stock
 
 __all__ = ["MEASUREMENTS", "build", "examples"]
 
-DRAWN, DRAWN_WEIGHT = 900, 0.7
+DRAWN, DRAWN_WEIGHT = 900, 0.5
 MOST_MISREAD = 2
 """A candidate that has no more wrong numerals than this is the counter, though it is misread."""
 

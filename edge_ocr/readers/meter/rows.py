@@ -33,6 +33,7 @@ ASPECTS = {"latin": 0.58, "kannada": 0.95}
 RARELY_TURNED = 0.15
 """A level counter is upside down this much less often than the drawn ones were."""
 MIN_UPRIGHT = 0.3
+CLEAR = 0.9
 BARE = 0.3
 """A blank place has less than this share of a lit one's edges."""
 
@@ -50,16 +51,22 @@ class RowReader:
         self._matchers = {matcher.script: matcher for matcher in matchers}
 
     def counters(self, picture: Grey, chroma: Chroma | None, rows: Sequence[Row]) -> list[Counter]:
-        """The two rows that show most numerals are cut again, to fit them and in colour."""
+        """Unless one is clear, the two with most numerals are cut again, to fit and in colour."""
         cuts = [Cut.of(picture, replace(row, light=False), OVERHANG) for row in rows]
         first = sorted(self._read(cuts, None), key=_numerals, reverse=True)[:2]
         first = [seen for seen in first if _numerals(seen) > _numerals(first[0]) / 2]
-        second = self._read([cut for seen in first for cut in _fitted(*seen)], chroma)
+        unclear = [] if first and self._is_clear(*first[0]) else first
+        second = self._read([cut for seen in unclear for cut in _fitted(*seen)], chroma)
         alike = defaultdict(list)
         for cut, found in first + second:
             for places in (one for one in found if _upright(cut, one) > MIN_UPRIGHT):
                 alike[*numerals_of(places.tenths), *(places.points > EVEN)].append((cut, places))
         return [self._counter(chroma, own) for own in alike.values()]
+
+    def _is_clear(self, cut: Cut, found: list[Places]) -> bool:
+        places = found[0]
+        chance = places.chance * (places.clarity * places.uncovered).prod() * _upright(cut, places)
+        return len(places.marks) == self.digits and not places.surplus and chance > CLEAR
 
     def _read(self, cuts: Sequence[Cut], chroma: Chroma | None) -> list[Seen]:
         strips = self._line.marks_of([_strip(cut, chroma) for cut in cuts])
@@ -77,7 +84,8 @@ class RowReader:
         chances = np.array([mark.chances for mark in places.marks])
         chances[:, DRUM if is_display else DISPLAY] /= 10
         stands, legible = matcher.second_opinion(turns(np.log(chances)), patches)
-        legible *= places.uncovered * (evenly_lit(patches) if is_display else 1)
+        legible *= np.min([one.uncovered for _, one in alike], axis=0)
+        legible *= evenly_lit(patches) if is_display else 1
         points, surplus = places.points, max(len(places.surplus) - 1, 0)
         if chroma is not None and not is_display and (surplus or self._decimals is None):
             points = red_points(chroma, cut.picture, all_cells)
@@ -88,10 +96,10 @@ class RowReader:
             "layout": places.chance,
             "upright": _upright(cut, places),
             "presence": log_odds(sum(map(presence, places.marks)) / len(cells)),
-            "finder": log_odds(kinds[KINDS.index("counter")], RARE) if kinds else 0,
+            "finder": log_odds(kinds[KINDS.index("counter")] if kinds else 1, RARE),
             "crowded": 0 if is_display else max(0, math.log(tall / places.pitch)),
             "surplus": surplus,
-            "repeated": len(alike) > 1,
+            "repeated": len(alike) > 1 or self._is_clear(cut, [places]),
             "missing": max(0, (self.digits or 0) - len(cells)) if doubt else 0,
             "few": 0 if self.digits else 1 / len(cells),
         }
@@ -110,7 +118,7 @@ class RowReader:
         if count < digits:
             fits = is_display and not is_padded and _is_blank(cut, places, digits)
         else:
-            fits = not (is_display and places.surplus) or points.any()
+            fits = not (is_display and places.surplus) or bool(points.any())
         words = f"{count + len(places.surplus)} digits were found, and digits is {digits}"
         return None if fits else Doubt(words, "digit_count")
 

@@ -13,7 +13,7 @@ from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.colours import chroma_in
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.meter.places import RARE
-from edge_ocr.readers.meter.rows import NUMERAL_SHARE, RowReader
+from edge_ocr.readers.meter.rows import CLEAR, NUMERAL_SHARE, RowReader
 from edge_ocr.vision.quads import Quad, cut_out, map_of, part_of, size_of
 from edge_ocr.vision.row import Row
 
@@ -36,7 +36,7 @@ def rows_in(picture: Grey) -> list[Row]:
 def in_frame(reader: RowReader, picture: Grey, chroma: Chroma | None) -> list[Counter]:
     """Every counter that may be in the rows that the finder thinks likeliest."""
     rows = sorted((row for row in rows_in(picture) if row.kind != "dial"), key=_promise)[::-1]
-    rows = [row for row in rows[:MOST_ROWS] if _promise(row) > _promise(rows[0]) / 10]
+    rows = [row for row in rows[:MOST_ROWS] if _promise(row) > _promise(rows[0]) / 5]
     return reader.counters(picture, chroma, rows + _filling(picture))
 
 
@@ -76,7 +76,7 @@ def _filling(picture: Grey) -> list[Row]:
 
 def _is_clear(counter: Counter) -> bool:
     chance = counter.evidence["layout"] * (peak_share(counter.turns) * counter.legible).prod()
-    return counter.doubt is None and len(counter.cells) > 2 and chance > 0.9
+    return counter.doubt is None and len(counter.cells) > 2 and chance > CLEAR
 
 
 def _promise(row: Row) -> float:
