@@ -22,7 +22,7 @@ _HASHES = {"SHA-512-256": "sha512_256", "SHA-256": "sha256", "MD5": "md5"}
 """The digests of RFC 7616, strongest first."""
 
 
-class _Digest(request.AbstractDigestAuthHandler):
+class _Digest(request.HTTPDigestAuthHandler):
     def get_algorithm_impls(self, algorithm: str) -> tuple[Any, Any]:
         def digest(text: str) -> str:
             return hashlib.new(_HASHES[algorithm.upper()], text.encode()).hexdigest()
@@ -35,7 +35,9 @@ class HttpCamera:
         parts = urlsplit(address)
         self._url = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
         self._user, self._password = unquote(parts.username or ""), unquote(parts.password or "")
-        self._timeout, self._digest = timeout, _Digest()
+        passwords = request.HTTPPasswordMgrWithDefaultRealm()
+        passwords.add_password(None, self._url, self._user, self._password)
+        self._timeout, self._digest = timeout, _Digest(passwords)
         # Cameras sign their own certificates, so there is nothing to check one against.
         unchecked = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         unchecked.check_hostname, unchecked.verify_mode = False, ssl.CERT_NONE
@@ -89,7 +91,6 @@ class HttpCamera:
             digest = request.parse_keqv_list(list(pairs)[::-1])
             digests[digest.get("algorithm", "MD5").upper()] = digest
         if best := next((digests[name] for name in _HASHES if name in digests), None):
-            self._digest.add_password(best.get("realm"), self._url, self._user, self._password)
             best |= {"qop": best["qop"].replace(" ", "")} if "qop" in best else {}
             return f"Digest {self._digest.get_authorization(asked, best)}"
         if digests:

@@ -128,10 +128,10 @@ class Station:
         with ExitStack() as undo:
             undo.callback(self._channels.open, old.readers)
             for before, after in renamed.items():
-                pair = old.reader(before), config.reader(after)
+                was, now = old.reader(before), config.reader(after)
                 stores = self.outbox, self.recorder.history, config.device.state_dir
-                carry_over(*pair, *stores)
-                undo.callback(carry_over, *pair[::-1], *stores)
+                carry_over(was, now, *stores)
+                undo.callback(carry_over, now, was, *stores)
             self._channels.open(config.readers)
             self.capture.change_to(config.source)
             undo.pop_all()

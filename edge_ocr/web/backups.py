@@ -92,7 +92,7 @@ def _prepare(upload: Path, path: Path, state_dir: Path) -> Json:
 
 def _check_that_it_can_start(config: Config) -> None:
     """What a backup cannot bring must be here already, or the page would not come back."""
-    for variable in (config.mqtt.password_env, config.web and config.web.password_env):
+    for variable in (config.mqtt.password_env, config.web.password_env if config.web else None):
         read_secret(None, variable)
     if not (config.source.is_live or Path(str(config.source.path)).exists()):
         raise StateError(f"that device reads {config.source.path}, which is not on this one")

@@ -23,8 +23,9 @@ from edge_ocr.channels.base import scale_of
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.demo.broker import free_port
 from edge_ocr.heap import memory_mib
-from edge_ocr.storage.history import DAY, History, Record
+from edge_ocr.storage.history import History, Record
 from edge_ocr.storage.outbox import Outbox
+from edge_ocr.storage.retention import DAY
 from tools.bench.rig import DEMO, print_table, toml_keys
 from tools.synthetic.marks import any_mark
 
