@@ -25,7 +25,7 @@ MIN_SHARE = 0.6
 """And its least share of the chance of all the values that a slip could have come from."""
 SLIP = 1000
 """Units. Most slips are smaller."""
-SURE = 0.7
+MIN_CHANCE_TO_DIFFER = 0.7
 """The least chance of a reading that a typed value is said to differ from."""
 MAX_SUPPORT = 0.005
 """And the most chance that such a typed value may have."""
@@ -126,7 +126,9 @@ def judged(claim: Claim, values: Sequence[Value]) -> Finding:
         if own.point > CLEAR_POINT:
             return finding(Verdict.AGREES, own, "")
         best = own
-    is_clear = best.point > CLEAR_POINT and chance_of(best.units) >= SURE * best.point
+    is_clear = (
+        best.point > CLEAR_POINT and chance_of(best.units) >= MIN_CHANCE_TO_DIFFER * best.point
+    )
     if is_clear and support <= MAX_SUPPORT and not _may_be_a_serial(best, claim):
         excess = round(typed - int(best.units), 3)
         reason = f"the typed value is {written(abs(excess))} too {'high' if excess > 0 else 'low'}"

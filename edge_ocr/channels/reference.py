@@ -14,7 +14,7 @@ from edge_ocr.sources.images import load_image
 
 log = logging.getLogger(__name__)
 
-SURE = 0.93
+MIN_REFERENCE_CONFIDENCE = 0.93
 
 
 class KeptReference:
@@ -31,7 +31,11 @@ class KeptReference:
 
     def offer(self, frame: Frame, reading: Reading) -> None:
         """Keep this frame, if none is kept yet and it was read surely."""
-        if not self._wanted or frame.picture is None or reading.confidence < SURE:
+        if (
+            not self._wanted
+            or frame.picture is None
+            or reading.confidence < MIN_REFERENCE_CONFIDENCE
+        ):
             return
         self._wanted = False
         self._reader.refer_to(frame.picture)

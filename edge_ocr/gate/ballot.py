@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from edge_ocr.reading import Reading, Status
 
-SURE = 0.9
+MIN_GLYPH_CONFIDENCE = 0.9
 """A frame must be this sure of each character, since doubt does not add up to certainty. Where
 frames disagree, as many must be as confirm a reading."""
 MAJORITY = 0.7
@@ -28,7 +28,7 @@ def elected(votes: Sequence[Reading], confirm: int) -> Reading | None:
         backers = [vote.glyphs[at] for vote in votes if vote.text[at] == winner]
         best = max(backers, key=lambda glyph: glyph.confidence)
         contested = weights[winner] < MAJORITY * sum(weights.values())
-        sure = sum(glyph.confidence >= SURE for glyph in backers)
+        sure = sum(glyph.confidence >= MIN_GLYPH_CONFIDENCE for glyph in backers)
         if len(backers) < confirm or sure < (confirm if len(weights) > 1 else 1) or contested:
             return None
         text += winner

@@ -21,7 +21,7 @@ from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 
 VERSION = 2
-SURE = 0.93
+UNWITNESSED_CONFIDENCE = 0.93
 """With `confirm = 1`, a usual rise that is read with this confidence needs no witness."""
 CLOSE_STEPS = 45
 """Two frames this close give a first value. Frames that are further apart need a third."""
@@ -147,7 +147,10 @@ class MeterHistory:
         """Hold each new value until enough frames have shown the counter at least that far."""
         self._agree(seen.moment)
         news, baseline = self._wait(seen, 0), change.baseline
-        is_sure = seen.reading.confidence >= SURE and "settled" not in seen.reading.details
+        is_sure = (
+            seen.reading.confidence >= UNWITNESSED_CONFIDENCE
+            and "settled" not in seen.reading.details
+        )
         is_plain = is_sure and change.is_usual and self._waiting.contested is None
         needed = max(self._confirm, 1 if is_plain else 2)
         while self._waiting:
