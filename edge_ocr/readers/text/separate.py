@@ -8,7 +8,7 @@ import numpy as np
 
 from edge_ocr.arrays import Grey, median
 from edge_ocr.matching.model import Model, log_probabilities
-from edge_ocr.readers.text.lattice import Matched, lattice_from, match_marks
+from edge_ocr.readers.lattice import Matched, lattice_from, match_marks
 from edge_ocr.readers.text.written import Written
 from edge_ocr.reading import Box, Glyph
 from edge_ocr.scripts import script_of_text
