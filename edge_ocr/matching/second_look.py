@@ -8,6 +8,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Ink
 from edge_ocr.matching.model import Model
+from edge_ocr.matching.signs import NUMERAL_COUNT, SIGNS
 
 CLOSE = 4.0
 """Nats between the two likeliest characters of one script."""
@@ -44,6 +45,19 @@ def fused(prior: Floats, log_odds: Floats, weights: FusionWeights) -> Floats:
     likelihood = np.exp(weights.weight * np.logaddexp(capped, 0))
     posterior = (prior + weights.min_prior * total) * likelihood
     return posterior * (total / posterior.sum(axis=-1, keepdims=True).clip(1e-300))
+
+
+def numeral_log_odds(model: Model, glyphs: Sequence[Ink]) -> Floats:
+    return by_numeral(model, model.log_odds(model.distances(glyphs)))
+
+
+def by_numeral(model: Model, log_odds: Floats) -> Floats:
+    """(N, classes) to (N, NUMERAL_COUNT), in the line matcher's order. One it lacks gets -inf."""
+    odds = np.full((len(log_odds), NUMERAL_COUNT), -np.inf)
+    classes = [at for at, script in enumerate(model.scripts) if script]
+    signs = [SIGNS.index(model.labels[at]) for at in classes]
+    odds[:, signs] = log_odds[:, classes]
+    return odds
 
 
 def careful_log_odds(model: Model, glyphs: Sequence[Ink]) -> Floats:

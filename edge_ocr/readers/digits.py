@@ -3,21 +3,30 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise, takewhile
 
 from edge_ocr.arrays import Grey, median
+from edge_ocr.matching.keywords import LETTERS
 from edge_ocr.matching.line import Mark
 from edge_ocr.matching.model import Model
-from edge_ocr.matching.signs import COLON, COMMA, LETTER, POINT, PUNCTUATION, ROW_HEIGHT, SLASH
+from edge_ocr.matching.signs import (
+    COLON,
+    COMMA,
+    POINT,
+    PUNCTUATION,
+    ROW_HEIGHT,
+    SLASH,
+)
 from edge_ocr.readers.cutting import is_cut_amiss
-from edge_ocr.readers.numbers.doubts import doubt_about, runs_off
-from edge_ocr.readers.numbers.guesses import Guess, Numerals, Place, guesses, shares
+from edge_ocr.readers.judge import RIVAL, Measurement
+from edge_ocr.readers.numbers import evidence
+from edge_ocr.readers.numbers.evidence import Candidate, against, evidence_of, judged
+from edge_ocr.readers.numbers.guesses import Guess, Place, guesses, with_prior
 from edge_ocr.readers.numbers.lines import Line, LineReader
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.verdict import with_decimals
-from edge_ocr.reading import Box, Glyph, Reading, Status
-from edge_ocr.scripts import to_native
+from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.clutter import edge_share
 from edge_ocr.vision.row import Row
 
@@ -25,27 +34,36 @@ PROFILE = "digits"
 
 MAX_ROWS = 4
 STEEPEST = math.radians(35)
-
-# In heights.
 OVERHANG = 2.6
-SMALL_PRINT = 0.5
-"""A row this much lower than a number is a caption or dirt, not a rival."""
-WIDE_GAP = 1.1
-"""More than the space in 560 001."""
-
+"""Heights that are read past each end of a row."""
+SMALL_PRINT = 0.55
+"""A row this much lower than the tallest is a caption or dirt."""
+UNLIKELY = 0.1
+"""A mark with less chance than this of being a numeral is taken for none."""
 OTHER_COUNT = 0.02
-"""What a reading of another length counts for, when `digits` is given."""
-ALONE = 0.4
-"""A short number, or one of bars and rings alone, turns up by chance in any clutter. It is
-believed only with this share of the picture's edges."""
+"""The prior of a reading of another length, when `digits` is given."""
 
+MEASUREMENTS = evidence.MEASUREMENTS | {
+    RIVAL: against("several_numbers", "there is more than one number; give a box round it"),
+    "small_print": Measurement(-1, about="wanted"),
+    "count": Measurement(0),
+    "clutter": against("clutter", "these few strokes among so many may not be numerals"),
+    "gap": against(
+        "wide_gap", "a gap may part two numbers, or hide a numeral; give a box, or digits"
+    ),
+    "room_for_point": Measurement(
+        -1, "unsure_point", "a decimal point may have faded before the last two numerals", "right"
+    ),
+    "off_line": against("off_line", "a small numeral stands above or below the line"),
+}
 
-@dataclass(frozen=True)
-class _Candidate:
-    reading: Reading
-    row: Row
-    evidence: float
-    """About how many sure numerals it has."""
+_NOT_PLAIN = {
+    "-": "a dash or minus sign stands among the numerals",
+    "[:/]": "a colon or a slash stands among the numerals",
+    ",": "a mark among the numerals may be a comma or a decimal point",
+    r"^\.": "a mark before the first numeral may be a decimal point",
+    r"\..*\.": "there is more than one decimal point",
+}
 
 
 class DigitsProfile:
@@ -53,159 +71,105 @@ class DigitsProfile:
         self._options, self._reader = options, LineReader(models[0], options.script)
 
     def read(self, picture: Grey) -> Reading:
-        rows = [level for row in self._reader.rows(picture) if (level := _level(row))]
-        rows.sort(key=lambda row: -row.length * row.height * row.chance**4)
-        found: list[_Candidate] = []
-        for row in rows[:MAX_ROWS]:
-            if not any(_outshines(number, row) for number in found if number.evidence > 1):
-                found += filter(
-                    None, [_candidate(self._line(picture, row), self._reader, self._options)]
-                )
-        if not found:
-            reason = (
-                "the marks in the picture are not numerals" if rows else "no numerals were found"
-            )
-            return Reading(PROFILE, Status.EMPTY, reason)
-        best, *others = sorted(found, key=lambda candidate: -candidate.evidence)
-        if best.reading.accepted and any(_competes(other, best, self._options) for other in others):
-            return best.reading.rejected("there is more than one number; give a box round the one")
-        return best.reading
+        if not (candidates := self.candidates(picture)):
+            return Reading(PROFILE, Status.EMPTY, "no numerals were found")
+        best, reading = judged(candidates, MEASUREMENTS, self._options)
+        return reading.rejected(*objection) if (objection := self.objection_to(best)) else reading
 
-    def _line(self, picture: Grey, row: Row) -> Line:
-        line = self._reader.line(picture, row, OVERHANG)
-        bodies = [mark for mark in line.marks if mark.is_character]
-        if bodies and is_cut_amiss(row, better := line.cut.row_through(bodies)):
-            return self._reader.line(picture, better, OVERHANG)
-        return line
+    def candidates(self, picture: Grey) -> list[Candidate]:
+        """One for each row with numerals. Where `digits` suits some, those alone."""
+        rows = [level for row in self._reader.rows(picture) if (level := _level(row))]
+        rows = sorted(rows, key=lambda row: -row.length * row.height * row.chance**2)[:MAX_ROWS]
+        rows = [row for at, row in enumerate(rows) if not any(r.holds(row) for r in rows[:at])]
+        lines = self._reader.lines(picture, rows, OVERHANG)
+        lines = [line for line in lines if any(m.numeral_chance > UNLIKELY for m in line.marks)]
+        tallest = max((line.cut.row.height for line in lines), default=0)
+        found = [one for line in lines if (one := self._candidate(line, tallest))]
+        return [one for one in found if len(one.found[0].numerals) == self._options.digits] or found
+
+    def objection_to(self, candidate: Candidate) -> tuple[str, str] | None:
+        """Why it is not what the options and the profile ask for, however clear it is."""
+        guess, marks = candidate.found[0], candidate.line.marks
+        count, digits, decimals = len(guess.numerals), self._options.digits, self._options.decimals
+        if digits not in (None, count):
+            return f"{count} numerals were found, and digits is {digits}", "wrong_count"
+        if count < (decimals or 0):
+            return f"{count} numerals were found, and decimals is {decimals}", "wrong_count"
+        if len(_without_words(marks)) < len(marks):
+            return "there are letters beside the numerals", "letters"
+        broken = (words for form, words in _NOT_PLAIN.items() if re.search(form, guess.text))
+        return next(((words, "punctuation") for words in broken), None)
+
+    def _candidate(self, line: Line, tallest: float) -> Candidate | None:
+        options, cut = self._options, line.cut
+        small_print = float(cut.row.height < SMALL_PRINT * tallest)
+        if line.characters and is_cut_amiss(cut.row, better := cut.row_through(line.characters)):
+            line = self._reader.line(cut.picture, better, OVERHANG)
+        line = self._reader.checked(line)
+        places = _places(_without_words(line.marks), options)
+        if not places or not (found := guesses(places, self._reader.scripts)):
+            return None
+        if options.digits is not None:
+            found = with_prior(found, lambda g: OTHER_COUNT ** (len(g.numerals) != options.digits))
+        measured = evidence_of(found, line) | _shape_of(found[0], line, options)
+        text = re.sub(r"[^0-9.]|^\.", "", found[0].text)
+        text = text if options.decimals is None else with_decimals(text, options.decimals)
+        return Candidate(text, found, line, measured | {"small_print": small_print})
 
 
 def _level(row: Row) -> Row | None:
     """None for a row that runs down the picture. One or two characters have no plain direction."""
     if abs(row.angle) < STEEPEST:
         return row
-    return replace(row, angle=0) if row.length < 1.8 * row.height else None
-
-
-def _outshines(number: _Candidate, row: Row) -> bool:
-    """Whether `row` is a part of this number, or small print beside it."""
-    return number.row.holds(row) or row.height < SMALL_PRINT * number.row.height
-
-
-def _competes(other: _Candidate, best: _Candidate, options: Options) -> bool:
-    if _outshines(best, other.row) or other.evidence < 0.6 * len(other.reading.glyphs):
-        return False
-    return options.digits in (None, len(other.reading.glyphs))
-
-
-def _candidate(line: Line, reader: LineReader, options: Options) -> _Candidate | None:
-    if not any(mark.numeral_chance > 0.1 for mark in line.marks):
-        return None
-    line = reader.checked(reader.reread(line))
-    marks = _without_words(line.marks)
-    places = _places(marks, options)
-    found, room = guesses(places, reader.scripts, Numerals()), 1.0
-    if found and options.digits is not None:
-        fitting = guesses(places, reader.scripts, Numerals(options.digits))
-        others = sum(guess.chance for guess in found if len(guess.numerals) != options.digits)
-        if fitting and fitting[0].chance > OTHER_COUNT * others:
-            found, room = fitting, 1 - (1 - OTHER_COUNT) * others
-    if not found:
-        return None
-    guess = found[0]
-    confidence = min(1, shares(found)[guess.text] / room) * guess.soundness
-    text = re.sub(r"[^0-9.]|^\.", "", guess.text)
-    if options.decimals is not None:
-        text = with_decimals(text, options.decimals)
-    reason = (
-        _wrong_count(len(guess.numerals), options)
-        or ("there are letters beside the numerals" if len(marks) < len(line.marks) else None)
-        or _not_plain(guess.text)
-        or (doubt_about(found) if confidence < options.least_confidence else None)
-        or _out_of_line(guess, options)
-        or (_room_for_a_point(guess) if options.decimals is None else None)
-        or runs_off(guess, line.cut)
-    )
-    glyphs = guess.glyphs(line.cut)
-    reason = reason or _by_chance(text, glyphs, line.cut.picture)
-    status = Status.REJECTED if reason else Status.ACCEPTED
-    native = to_native(text, guess.script)
-    reading = Reading(PROFILE, status, reason, text, native, guess.script, confidence, glyphs)
-    return _Candidate(reading, line.cut.row, sum(glyph.confidence for glyph in glyphs))
+    return replace(row, angle=0) if row.length < 2 * row.height else None
 
 
 def _without_words(marks: Sequence[Mark]) -> Sequence[Mark]:
     """Without a word at either end. A lone letter may be an odd numeral, and stays."""
     for _ in range(2):
-        word = list(takewhile(lambda mark: mark.numeral_chance < 0.1, marks))
-        marks = marks[len(word) * (sum(mark.sign == LETTER for mark in word) > 1) :][::-1]
+        word = list(takewhile(lambda mark: mark.numeral_chance < UNLIKELY, marks))
+        marks = marks[len(word) * (sum(mark.sign in LETTERS for mark in word) > 1) :][::-1]
     return marks
 
 
 def _places(marks: Sequence[Mark], options: Options) -> list[Place]:
-    """What closes an amount, as in 250/- or 250.-, is no part of it."""
+    """What closes an amount, as in 250/- or 250.-, is no part of it, and nor is distant dirt."""
     bodies = [at for at, mark in enumerate(marks) if mark.is_character] or [0]
     settled = () if options.decimals is None else (POINT, COMMA)
     places = []
     for at, mark in enumerate(marks):
-        before = marks[bodies[0]].left - mark.right
-        if at > bodies[-1] or before > 0.8 * ROW_HEIGHT:
+        before = (marks[bodies[0]].left - mark.right) / ROW_HEIGHT
+        if at > bodies[-1] or before > 0.8:
             places.append(Place(mark, PUNCTUATION))
-        elif before > 0.4 * ROW_HEIGHT:
-            places.append(Place(mark, (POINT, COMMA, COLON, SLASH)))
         else:
-            places.append(Place(mark, settled))
+            places.append(Place(mark, (POINT, COMMA, COLON, SLASH) if before > 0.4 else settled))
     return places
 
 
-def _wrong_count(count: int, options: Options) -> str | None:
-    if options.digits not in (None, count):
-        return f"{count} numerals were found, and digits is {options.digits}"
-    if count < (options.decimals or 0):
-        return f"{count} numerals were found, and decimals is {options.decimals}"
-    return None
+def _shape_of(guess: Guess, line: Line, options: Options) -> dict[str, float]:
+    """How its numerals stand to each other, and to the rest of the picture."""
+    marks, cut = guess.marks, line.cut
+    measured = {"count": math.log(len(marks))}
+    if len(marks) <= 2 or set(guess.text) <= {*"01."}:
+        measured["clutter"] = 1 - edge_share(cut.picture, Box.around(map(cut.box_of, marks)))
+    if len(marks) == 1:
+        return measured
+    bodies = [character.mark for character in guess.characters if character.label]
+    gaps = [(right.left - left.right) / ROW_HEIGHT for left, right in pairwise(bodies)]
+    if options.digits is None:
+        *others, widest = sorted(gaps)
+        measured["gap"] = min(max(widest - max([0, *others]) - 0.3, 0), 1)
+    if options.decimals is None and POINT not in guess.text and len(marks) > 2:
+        steps = [right.middle[0] - left.middle[0] for left, right in pairwise(marks)]
+        measured["room_for_point"] = min(max(steps.pop(-2) / max(1, *steps) - 1.1, 0), 0.3)
+    if guess.script == "latin":
+        ends = (marks[0], marks[1:]), (marks[-1], marks[:-1])
+        measured["off_line"] = max(_off_line(*end) for end in ends)
+    return measured
 
 
-def _not_plain(text: str) -> str | None:
-    objections = {
-        "-": "a dash or minus sign stands among the numerals",
-        "[:/]": "a colon or a slash stands among the numerals",
-        ",": "a mark among the numerals may be a comma or a decimal point",
-        r"^\.": "a mark before the first numeral may be a decimal point",
-        r"\..*\.": "there is more than one decimal point",
-    }
-    return next((words for form, words in objections.items() if re.search(form, text)), None)
-
-
-def _out_of_line(guess: Guess, options: Options) -> str | None:
-    numerals = guess.numerals
-    if len(numerals) < 2:
-        return None
-    for end, rest in ((numerals[0], numerals[1:]), (numerals[-1], numerals[:-1])):
-        height = median([numeral.mark.height for numeral in rest])
-        off = abs(end.mark.middle[1] - median([numeral.mark.middle[1] for numeral in rest]))
-        is_small = end.mark.height < 0.7 * height and off > 0.18 * height
-        if is_small and guess.script == "latin" and end.label != "0":
-            return "a small numeral stands above or below the line"
-    *others, widest = sorted(b.mark.left - a.mark.right for a, b in pairwise(numerals))
-    if options.digits is None and widest > WIDE_GAP * ROW_HEIGHT + 1.5 * max(others, default=0):
-        return "a wide gap may part two numbers; give a box, or the number of digits"
-    return None
-
-
-def _room_for_a_point(guess: Guess) -> str | None:
-    """An amount's point is the first thing to fade from a till roll."""
-    marks = [numeral.mark for numeral in guess.numerals]
-    if len(marks) < 3 or POINT in guess.text:
-        return None
-    steps = [right.middle[0] - left.middle[0] for left, right in pairwise(marks)]
-    gaps = [right.left - left.right for left, right in pairwise(marks)]
-    if steps.pop(-2) > 1.25 * max(steps) and gaps.pop(-2) > max(gaps) + 0.15 * ROW_HEIGHT:
-        return "a decimal point may have faded before the last two numerals"
-    return None
-
-
-def _by_chance(text: str, glyphs: Sequence[Glyph], picture: Grey) -> str | None:
-    is_plain = len(glyphs) < 3 or set(text) <= {*"01."}
-    if is_plain and edge_share(picture, Box.around(glyph.box for glyph in glyphs)) < ALONE:
-        return "these few strokes among so many other marks may not be numerals"
-    return None
+def _off_line(mark: Mark, others: Sequence[Mark]) -> float:
+    """How much smaller than the others it is, or how far from their middle line: the lesser."""
+    height = median([other.height for other in others])
+    offset = abs(mark.middle[1] - median([other.middle[1] for other in others]))
+    return max(min(height - mark.height, 2 * offset) / height - 0.2, 0)

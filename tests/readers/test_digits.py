@@ -69,7 +69,7 @@ def test_specks_are_ignored():
 @pytest.mark.parametrize("face", ["sans", "serif", "kannada"])
 @pytest.mark.parametrize("number", ["14.09", "1.111", "0.5", "3862.4"])
 def test_a_decimal_point(number, face):
-    assert accepted_text(photo(number, face, degrees=5)) == number
+    assert accepted_text(photo(number, face, degrees=5), min_confidence=0.9) == number
 
 
 def test_configured_decimals_win_over_the_point():
@@ -160,7 +160,8 @@ def test_frames_and_lines_are_not_numerals(profile, ruling):
     if ruling == "comb":
         gaps = np.flatnonzero(np.diff(ink[:-14].any(axis=0).astype(int)) < 0)[:-1] + 20
         ink[-34:-11, [*gaps, *gaps + 1]] = 255
-    assert accepted_text(snap(on_paper(ink, 50), degrees=3), profile=profile) == "480217"
+    picture = snap(on_paper(ink, 50), degrees=3)
+    assert accepted_text(picture, profile=profile, min_confidence=0.9) == "480217"
 
 
 def test_a_superscript_is_no_numeral_of_the_number():

@@ -88,9 +88,9 @@ def test_other_numbers_are_not_accepted(text):
 
 
 def test_two_different_pins_are_rejected_with_both():
-    reading = read(addressed("From 570023", "To 560034"))
+    reading = read(addressed("Mysuru 570023", "Hassan 573201"))
     assert reading.reason == "there is more than one PIN"
-    assert {a["text"] for a in reading.details["alternatives"]} == {"570023", "560034"}
+    assert {a["text"] for a in reading.alternatives[:2]} == {"570023", "573201"}
 
 
 def test_an_empty_tray_is_empty():

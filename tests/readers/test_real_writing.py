@@ -80,7 +80,7 @@ def test_a_frame_round_two_digits():
 def test_an_amount_on_a_security_pattern_with_its_closing_dash(seed):
     ink = np.pad(written("47.352-"), 12)
     ground = security_pattern(ink.shape, 56, np.random.default_rng(seed))
-    reading = edge_ocr.read(snap(on_paper(np.maximum(ink, ground), 0)))
+    reading = edge_ocr.read(snap(on_paper(np.maximum(ink, ground), 0)), min_confidence=0.9)
     assert (reading.status, reading.text) == ("accepted", "47.352")
 
 
@@ -101,3 +101,33 @@ def test_dot_matrix_print():
 def test_a_word_before_a_number_is_not_read_as_numerals():
     reading = edge_ocr.read(snap(on_paper(written("Mysuru 5702"), 40)))
     assert (reading.status, reading.text) == ("rejected", "5702")
+
+
+@pytest.mark.parametrize("rulings", ["across", "down"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_1_that_is_a_plain_stroke_on_ruled_paper_is_never_dropped(rulings, seed):
+    rng, scene = np.random.default_rng(seed), np.full((240, 620), 225, np.uint8)
+    before, after = written("276", "hand", 12), written("35", "hand", 12)
+    shade, x = int(rng.integers(60, 150)), 110 + before.shape[1] + int(rng.integers(12, 22))
+    if rulings == "across":
+        scene[28::60] = scene[29::60] = shade
+    else:
+        scene[:, x % 75 + 30 :: 75] = scene[:, x % 75 + 31 :: 75] = shade
+    paste(paste(scene, before, 110, 90), after, x + 18, 90)
+    cv2.line(scene, (x, 88), (x - int(rng.integers(3)), 149), 35, 3, cv2.LINE_AA)
+    reading = edge_ocr.read(snap(scene, seed))
+    assert reading.text == "276135" or not reading.accepted
+
+
+def test_bold_print_in_a_tables_cell():
+    ink = np.pad(cv2.dilate(written("1809.60", gap=8), np.ones((5, 5), np.uint8)), 40)
+    ink[[30, 31, 32, -33, -32, -31]] = ink[:, [28, 29, 30, -31, -30, -29]] = 255
+    reading = edge_ocr.read(snap(on_paper(ink, 0)))
+    assert (reading.status, reading.text) == ("accepted", "1809.60")
+
+
+@pytest.mark.parametrize("width", [0.7, 0.85, 1, 1.2])
+@pytest.mark.parametrize(("face", "script"), [("sans", "latin"), ("kannada", "kannada")])
+def test_zeros_alone_are_not_accepted_in_the_wrong_script(face, script, width):
+    reading = edge_ocr.read(snap(on_paper(resized(written("0.00", face), width, 1), 40)))
+    assert reading.script == script or not reading.accepted

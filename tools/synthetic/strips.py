@@ -1,7 +1,7 @@
 """A strip as the finder would cut it, a little wrong, with the truth about each character."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -9,9 +9,11 @@ from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT, TURNED
+from tools.synthetic.addresses import any_address_line
 from tools.synthetic.chance import about_one, log_uniform
 from tools.synthetic.dataset import Dataset
 from tools.synthetic.exposure import at_resolution, in_black_and_white, lit, on_paper
+from tools.synthetic.hands import Hand
 from tools.synthetic.paper import any_paper
 from tools.synthetic.writing import MIDDLE, UNIT, Writing, faded, moved_boxes
 
@@ -37,6 +39,16 @@ def any_strips(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
         writing = dataset.any_line(rng)
         yield _strip(writing, other, dataset, rng)
         yield _strip(writing, other, dataset, rng)
+        other = writing
+
+
+def mail_strips(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
+    """Half of them show the start of an address's line, where its keyword stands."""
+    other = dataset.any_line(rng)
+    for strip in any_strips(dataset, rng):
+        text, careful = any_address_line(rng), replace(dataset, hand=Hand.careful(rng))
+        writing = careful.write(text[: rng.integers(9, 14)], "latin", rng.random() < 0.4, rng)
+        yield from (strip, _strip(writing, other, dataset, rng))
         other = writing
 
 

@@ -1,48 +1,35 @@
-"""Read some marks as a number in one script, and say how sure that is."""
+"""Read some marks as a number in one script."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from edge_ocr.arrays import Floats
+from edge_ocr.matching.keywords import LETTERS, LINE_SIGNS
 from edge_ocr.matching.line import Mark, shared_chance
-from edge_ocr.matching.signs import BLOT, GAP, LETTER, NUMERAL_COUNT, PUNCTUATION, SIGNS, TURNED
-from edge_ocr.readers.cutting import Cut
-from edge_ocr.readers.decoder import Cuts, Decoder
-from edge_ocr.reading import Glyph
-from edge_ocr.scripts import NUMERALS, to_native
+from edge_ocr.matching.signs import BLOT, NUMERAL_COUNT, PUNCTUATION, TURNED
+from edge_ocr.scripts import NUMERALS
 
-NO_NUMERAL = (LETTER, BLOT, TURNED)
-
-SCRIPT_WEIGHT = 0.7
-SCRIPT_LIMIT = 7.0
-"""One shape's say in the script is damped and capped, for its pen and neighbours sway it too."""
+SCRIPT_WEIGHT, SCRIPT_LIMIT = 0.7, 7.0
+"""One shape's log odds for a script are damped and capped, for its pen sways them too."""
 FOREIGN = 0.002
 """A mark that is less likely than this to be of its number's script is in doubt for that."""
-MOST = 5
+BEAM, NEGLIGIBLE = 12, 1e-4
+"""How many readings are kept in each script, and the chance below which none is."""
 
-TWINS, TWIN_SHARE = ("0೦०", "2२", "3३"), 0.1
-"""Numerals that look alike and mean the same, and what each counts for as another of them."""
-
-_LIKENESS = np.eye(NUMERAL_COUNT) + TWIN_SHARE * np.array(
-    [
-        [a != b and any(a in t and b in t for t in TWINS) for a in SIGNS[:NUMERAL_COUNT]]
-        for b in SIGNS[:NUMERAL_COUNT]
-    ]
-)
-_LABELS = (*NUMERALS["latin"], *PUNCTUATION)
-_PUNCTUATION = [SIGNS.index(sign) for sign in PUNCTUATION]
+_LABELS = (*NUMERALS["latin"], *PUNCTUATION, "")
+_PUNCTUATION = [LINE_SIGNS.index(sign) for sign in PUNCTUATION]
 
 
 class Place(NamedTuple):
     """A mark in a number, and the signs that the number is the same with as without."""
 
     mark: Mark
-    harmless: Sequence[str] = ()
+    ignored: Sequence[str] = ()
 
 
 class Character(NamedTuple):
@@ -54,88 +41,72 @@ class Character(NamedTuple):
 
 @dataclass(frozen=True)
 class Guess:
+    text: str
     characters: Sequence[Character]
     script: str
     chance: float
-    """If each of its numerals is a numeral at all."""
+    """Of this text in this script, if each of its numerals is a numeral at all."""
 
-    @property
-    def text(self) -> str:
-        return "".join(character.label for character in self.characters)
-
-    @property
+    @cached_property
     def numerals(self) -> list[Character]:
         return [character for character in self.characters if character.label.isdigit()]
 
-    @property
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """Of its numerals."""
+        return [numeral.mark for numeral in self.numerals]
+
+    @cached_property
     def soundness(self) -> float:
         """The chance that each of its numerals is a numeral at all."""
-        marks = [numeral.mark for numeral in self.numerals]
-        turned = shared_chance(mark.chance_of(TURNED) for mark in marks)
-        return (1 - turned) * math.prod(1 - mark.chance_of(LETTER, BLOT) for mark in marks)
-
-    def glyphs(self, cut: Cut) -> tuple[Glyph, ...]:
-        return tuple(
-            Glyph(
-                to_native(label, self.script),
-                chance * (1 - mark.chance_of(*NO_NUMERAL)),
-                cut.box_of(mark),
-                picture=mark.ink,
-            )
-            for label, mark, chance in self.numerals
-        )
+        turned = shared_chance(mark.chance_of(TURNED) for mark in self.marks)
+        return (1 - turned) * math.prod(1 - mark.chance_of(*LETTERS, BLOT) for mark in self.marks)
 
 
-@dataclass(frozen=True)
-class Numerals:
-    """The grammar of exactly `count` numerals, or of one or more, with any punctuation."""
-
-    count: int | None = None
-    start: int = 0
-
-    def after(self, state: int, label: str) -> int | None:
-        if not label.isdigit():
-            return state
-        return 1 if self.count is None else state + 1 if state < self.count else None
-
-    def is_complete(self, state: int) -> bool:
-        return state == (self.count or 1)
-
-
-def guesses(places: Sequence[Place], scripts: Sequence[str], grammar: Numerals) -> list[Guess]:
-    """The likeliest readings in any of `scripts`, best first."""
-    if not places:
-        return []
+def guesses(places: Sequence[Place], scripts: Sequence[str]) -> list[Guess]:
+    """The likeliest readings of one or more places in any of `scripts`, best first."""
     chances = np.array([place.mark.chances for place in places], float)
     for row, place in zip(chances, places, strict=True):
-        harmless = [SIGNS.index(sign) for sign in place.harmless]
-        row[SIGNS.index(GAP)] += row[harmless].sum()
-        row[harmless] = 0
-    numerals = (chances[:, :NUMERAL_COUNT] @ _LIKENESS).reshape(len(places), -1, 10) + 1e-12
+        ignored = [LINE_SIGNS.index(sign) for sign in place.ignored]
+        row[-1] += row[ignored].sum()
+        row[ignored] = 0
+    numerals = chances[:, :NUMERAL_COUNT].reshape(len(places), -1, 10) + 1e-12
     numerals = numerals[:, [list(NUMERALS).index(script) for script in scripts]]
-    present = 1 - chances[:, -1] - chances[:, _PUNCTUATION].sum(axis=1)
-    cuts = Cuts([(at, at + 1) for at in range(len(places))], (-_log(chances[:, -1])).tolist())
-    found = []
+    others = chances[:, [*_PUNCTUATION, -1]]
+    present, found = (1 - others.sum(axis=1)).clip(0), []
     for at, belief in enumerate(_script_chances(numerals, present).tolist()):
-        if belief > 1e-3:
+        if belief > NEGLIGIBLE:
             own = numerals[:, at]
-            own = own / np.maximum(own.sum(axis=1), FOREIGN * numerals.sum(axis=(1, 2)))[:, None]
-            options = np.hstack([own * present[:, None], chances[:, _PUNCTUATION]])
-            for path in Decoder(cuts, _log(options), _LABELS).paths(grammar)[:MOST]:
-                characters = [
-                    Character(_LABELS[step.column], places[step.piece].mark, options.item(step))
-                    for step in path.steps
-                ]
-                found.append(Guess(characters, scripts[at], belief * math.exp(path.score)))
-    return sorted(found, key=lambda guess: -guess.chance)[:MOST]
+            total = np.maximum(own.sum(axis=1), FOREIGN * numerals.sum(axis=(1, 2)))
+            table = np.hstack([own * (present / total)[:, None], others])
+            found += _decoded(places, table.tolist(), scripts[at], belief)
+    return sorted((guess for guess in found if guess.numerals), key=lambda guess: -guess.chance)
 
 
-def shares(found: Sequence[Guess]) -> dict[str, float]:
-    """The chance of each text, in whichever script. Likeliest first."""
-    chances = Counter[str]()
-    for guess in found:
-        chances[guess.text] += guess.chance  # type: ignore[assignment]
-    return dict(chances.most_common())
+def with_prior(found: Sequence[Guess], prior: Callable[[Guess], float]) -> list[Guess]:
+    """With the same total chance, shared out anew. Best first."""
+    weights = [guess.chance * prior(guess) for guess in found]
+    scale = sum(guess.chance for guess in found) / sum(weights)
+    weighed = [replace(g, chance=weight * scale) for g, weight in zip(found, weights, strict=True)]
+    return sorted(weighed, key=lambda guess: -guess.chance)
+
+
+def _decoded(
+    places: Sequence[Place], table: Sequence[Sequence[float]], script: str, belief: float
+) -> list[Guess]:
+    """A beam search. `table` has each place's chance of each label."""
+    paths: list[tuple[float, str, tuple[Character, ...]]] = [(belief, "", ())]
+    for (mark, _), row in zip(places, table, strict=True):
+        least = NEGLIGIBLE * max(row)
+        options = [Character(label, mark, p) for label, p in zip(_LABELS, row) if p > least]  # noqa: B905
+        longer: dict[str, tuple[float, str, tuple[Character, ...]]] = {}
+        for chance, text, characters in paths:
+            for option in options:
+                key = text + option.label
+                before, _, same = longer.get(key) or (0, key, (*characters, option))
+                longer[key] = before + chance * option.chance, key, same
+        paths = sorted(longer.values(), reverse=True)[:BEAM]
+    return [Guess(text, characters, script, chance) for chance, text, characters in paths if chance]
 
 
 def _script_chances(numerals: Floats, present: Floats) -> Floats:
@@ -146,7 +117,3 @@ def _script_chances(numerals: Floats, present: Floats) -> Floats:
     weights = present / np.bincount(shapes, present)[shapes].clip(1)
     beliefs = np.exp(SCRIPT_WEIGHT * (weights @ evidence))
     return beliefs / beliefs.sum()
-
-
-def _log(chances: Floats) -> Floats:
-    return np.log(chances.clip(1e-12))

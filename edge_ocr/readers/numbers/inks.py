@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from edge_ocr.arrays import Ints
@@ -33,8 +34,7 @@ def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[Mark]:
         edges = mark.left - left, mark.top + BORDER, mark.right - left, mark.bottom + BORDER
         x0, y0, x1, y1 = (max(SLACK, round(ZOOM * edge)) for edge in edges)
         near = np.s_[y0 - SLACK : y1 + SLACK, x0 - SLACK : x1 + SLACK]
-        belongs, is_apart = _belonging(labels[near], stats[:, 4])
-        own, mark = ink[near] * belongs, replace(mark, is_apart=is_apart)
+        own = ink[near] * _belonging(labels[near], stats[:, cv2.CC_STAT_AREA])
         x, y, wide, tall = ink_box(own)
         if wide * tall > 0.4 * (x1 - x0) * (y1 - y0) and wide:
             start, top = (x0 - SLACK + x) / ZOOM + left, (y0 - SLACK + y) / ZOOM - BORDER
@@ -44,11 +44,8 @@ def inks_of(cut: Cut, marks: Sequence[Mark]) -> list[Mark]:
     return found
 
 
-def _belonging(labels: Ints, areas: Ints) -> tuple[Ints, bool]:
-    """Whole strokes that lie in the box, and of one that runs on, such as a rule, what is in it.
-
-    Also gives whether none runs on.
-    """
+def _belonging(labels: Ints, areas: Ints) -> Ints:
+    """Whole strokes that lie in the box, and of one that runs on, such as a rule, what is in it."""
     core = np.s_[SLACK - 1 : 1 - SLACK, SLACK - 1 : 1 - SLACK]
     near, held = (
         np.bincount(part.ravel(), minlength=len(areas)) for part in (labels, labels[core])
@@ -57,4 +54,4 @@ def _belonging(labels: Ints, areas: Ints) -> tuple[Ints, bool]:
     whole, large = (held > 0.5 * areas) & (near > 0.9 * areas), held > 0.2 * held.sum()
     belongs = whole[labels]
     belongs[core] |= large[labels[core]]
-    return belongs, not (large & ~whole).any()
+    return belongs

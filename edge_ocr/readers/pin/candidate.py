@@ -1,129 +1,109 @@
-"""Read one field as a PIN."""
+"""Find each number on an item of mail that may be its PIN, and gather the evidence about it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from edge_ocr.matching.line import Mark
-from edge_ocr.matching.signs import DASH, GAP, PUNCTUATION
-from edge_ocr.readers.numbers.doubts import doubt_about, runs_off
-from edge_ocr.readers.numbers.guesses import NO_NUMERAL, Guess, Numerals, Place, guesses, shares
+from edge_ocr.arrays import Grey
+from edge_ocr.matching.signs import PUNCTUATION, ROW_HEIGHT
+from edge_ocr.readers.cutting import is_cut_amiss
+from edge_ocr.readers.judge import RIVAL, Measurement, log_odds
+from edge_ocr.readers.numbers import evidence
+from edge_ocr.readers.numbers.evidence import NO_NUMERAL, Candidate, against, evidence_of
+from edge_ocr.readers.numbers.guesses import Place, guesses, with_prior
 from edge_ocr.readers.numbers.lines import Line, LineReader
-from edge_ocr.readers.pin.codes import PinList, place_of
-from edge_ocr.readers.pin.fields import Field, stray_beside
-from edge_ocr.readers.verdict import first_difference
-from edge_ocr.reading import Reading, Status
-from edge_ocr.scripts import to_native
+from edge_ocr.readers.pin import fields, layout
+from edge_ocr.readers.pin.codes import PinList, is_valid
+from edge_ocr.readers.pin.fields import Field, context_of, fields_in, phone_label
 
-PROFILE = "pin"
 LENGTH = 6
 
-UNLIKELY = 0.05
-"""What a code that starts with 0 or is not listed counts for: it settles a near tie, no more."""
-NO_PIN = 1e-4
-"""Marks that are less likely than this to be six numerals are some other number."""
-PLAIN = 0.85
-"""With less chance than this of which marks are its numerals, a field is read again."""
-MAX_ALTERNATIVES = 3
+# In heights.
+OVERHANG = 1.3
+CLEARANCE = 3.6
+"""What is read on either side of a PIN, to see that it is no part of a longer number."""
+MOST_WRITING = 300
+"""The length of all the rows that are read, which bounds the time on a cluttered frame."""
+
+INVALID = 0.05
+"""The prior of a code that starts with 0 or is not listed. It settles a near tie, and no more."""
+
+MEASUREMENTS = {
+    **evidence.MEASUREMENTS,
+    **fields.MEASUREMENTS,
+    **layout.MEASUREMENTS,
+    "six": Measurement(1, "not_six", "it may not have six numerals"),
+    RIVAL: against("several_pins", "there is more than one PIN"),
+}
 
 
-@dataclass(frozen=True)
-class Candidate:
-    reading: Reading
-    line: Line
-    merit: float
-    """The chance that it is a number of six numerals, whichever they are."""
+def lines_in(picture: Grey, reader: LineReader) -> list[Line]:
+    """Each the right way up. The longest is read first, and tells how the rest may lie."""
+    rows, left = [], float(MOST_WRITING)
+    for row in reader.rows(picture):
+        if left > 0 and row.length > row.height:
+            left -= row.length / row.height + 2 * OVERHANG
+            rows.append(row)
+    rows.sort(key=lambda row: -row.length)
+    lines: list[Line] = []
+    for batch in (rows[:1], rows[1:]):
+        angle = lines[0].cut.row.angle if lines else 0
+        batch = [row.turned_over() if math.cos(row.angle - angle) < 0 else row for row in batch]
+        read = reader.lines(picture, batch, OVERHANG)
+        unsure = [line for line in read if line.uprightness < len(line.characters) / 4]
+        turned = reader.lines(picture, [line.cut.row.turned_over() for line in unsure], OVERHANG)
+        lines += [line for line in read if line not in unsure]
+        lines += [
+            max(pair, key=lambda one: one.uprightness) for pair in zip(unsure, turned, strict=True)
+        ]
+    return [line for line in lines if len(line.characters) > 1]
 
 
-def candidate_in(
-    line: Line, field: Field, reader: LineReader, listed: PinList | None, least: float
+def candidates_in(
+    lines: Sequence[Line], reader: LineReader, listed: PinList | None
+) -> Iterator[Candidate]:
+    if len(lines) == 1 and not (cut := lines[0].cut).row.is_level:  # nothing tells which way is up
+        lines = [*lines, reader.line(cut.picture, cut.row.turned_over(), OVERHANG)]
+    blocks = None
+    for line in lines:
+        for field in fields_in(line.characters):
+            phone = phone_label(line.marks, field.marks[0].left)
+            if abs(len(field.marks) - LENGTH) > 2 or phone > 0.5:
+                continue
+            for own, same in _in_full_view(line, field, reader):
+                if one := _candidate(own, same, reader, listed):
+                    blocks = blocks or layout.blocks_of(lines)
+                    measured = {**one.evidence, **layout.layout_of(line, blocks), "phone": phone}
+                    yield replace(one, evidence=measured)
+
+
+def _in_full_view(line: Line, field: Field, reader: LineReader) -> list[tuple[Line, Field]]:
+    """The field as it is, or cut by itself, at its own size and with room on both sides."""
+    cut, row = line.cut, line.cut.row_through(field.marks)
+    start = max(field.marks[0].left - ROW_HEIGHT, cut.ends[0])
+    end = min(field.marks[-1].right + ROW_HEIGHT, cut.ends[1])
+    if start >= 0 and end <= cut.length and not is_cut_amiss(cut.row, row):
+        return [(line, field)]
+    line = reader.line(cut.picture, row, CLEARANCE)
+    found = fields_in(line.characters)
+    return [(line, f) for f in found if f.marks[0].left < -line.cut.start < f.marks[-1].right]
+
+
+def _candidate(
+    line: Line, field: Field, reader: LineReader, listed: PinList | None
 ) -> Candidate | None:
-    """None if the field is some other number. `least` is the confidence to accept."""
-    own = replace(line, marks=line.marks[field.start : field.end])
-    if math.prod(max(mark.numeral_chance, 1 - mark.numeral_chance) for mark in own.marks) < PLAIN:
-        own = reader.reread(own)
-    marks, left, right = (
-        reader.checked(own).marks,
-        line.marks[field.first].left,
-        line.marks[field.last].right,
-    )
+    """None if the field is some other number. Punctuation is judged apart, as its context."""
+    near = field.surroundings(line.marks)
+    own = reader.checked(replace(line, marks=near))
+    left, right = field.marks[0].left, field.marks[-1].right
     places = [
-        Place(mark, PUNCTUATION + NO_NUMERAL * (not left < mark.middle[0] < right))
-        for mark in marks
+        Place(m, PUNCTUATION + NO_NUMERAL * (not left < m.middle[0] < right)) for m in own.marks
     ]
-    found = guesses(places, reader.scripts, Numerals(LENGTH))
-    if not found or found[0].chance < NO_PIN:
+    found = [guess for guess in guesses(places, reader.scripts) if len(guess.text) == LENGTH]
+    if not found:
         return None
-    six, found = sum(guess.chance for guess in found), _weighed(found, listed)
-    guess = found[0]
-    if len(partings := _partings(guess, marks)) > 1:  # a date
-        return None
-    confidence = shares(found)[guess.text] * guess.soundness
-    details: dict[str, Any] = place_of(guess.text, listed)
-    reason = None
-    if confidence < least:
-        is_six = six > min(confidence / six, 0.9)
-        reason = doubt_about(found) if is_six else "it may not have six numerals"
-    elif guess.text[0] == "0":
-        reason = "no PIN starts with 0"
-    elif listed is not None and guess.text not in listed:
-        reason = "it is not in the list of PINs"
-    elif any(place != LENGTH // 2 and sign != DASH for place, sign in partings.items()):
-        reason = "a point or comma parts it as it would an amount"
-    elif stray_beside(field, line):
-        reason = "a mark beside it may be one more numeral"
-    if reason := reason or runs_off(guess, line.cut):
-        details |= _to_ask(found, listed)
-    reading = Reading(
-        PROFILE,
-        Status.REJECTED if reason else Status.ACCEPTED,
-        reason,
-        guess.text,
-        to_native(guess.text, guess.script),
-        guess.script,
-        confidence,
-        guess.glyphs(line.cut),
-        details=details,
-    )
-    return Candidate(reading, line, six * guess.soundness)
-
-
-def _is_valid(text: str, listed: PinList | None) -> bool:
-    return text[0] != "0" and (listed is None or text in listed)
-
-
-def _weighed(found: Sequence[Guess], listed: PinList | None) -> list[Guess]:
-    """With the chance of the unlikely ones passed to the rest. Best first."""
-    weights = [guess.chance * (1 if _is_valid(guess.text, listed) else UNLIKELY) for guess in found]
-    scale = sum(guess.chance for guess in found) / sum(weights)
-    weighed = [replace(g, chance=weight * scale) for g, weight in zip(found, weights, strict=True)]
-    return sorted(weighed, key=lambda guess: -guess.chance)
-
-
-def _partings(guess: Guess, marks: Sequence[Mark]) -> dict[int, str]:
-    """The punctuation among its numerals, by how many of them stand before it."""
-    places = [marks.index(numeral.mark) for numeral in guess.numerals]
-    return {
-        before: mark.sign
-        for before, (left, right) in enumerate(pairwise(places), 1)
-        for mark in marks[left + 1 : right]
-        if mark.sign != GAP
-    }
-
-
-def _to_ask(found: Sequence[Guess], listed: PinList | None) -> dict[str, Any]:
-    """What a kiosk needs to ask the customer. The doubtful place counts from 1."""
-    best = found[0]
-    rival = next((guess for guess in found if guess.text != best.text), None)
-    oddness = [numeral.mark.chance_of(GAP, *NO_NUMERAL) for numeral in best.numerals]
-    place = oddness.index(max(oddness))
-    if rival is not None and rival.chance > max(oddness) * best.chance:
-        place = first_difference(best.text, rival.text)
-    alternatives = [
-        {"text": text, "confidence": round(chance, 4)}
-        for text, chance in shares(found).items()
-        if _is_valid(text, listed)
-    ]
-    return {"alternatives": alternatives[:MAX_ALTERNATIVES], "doubtful_place": place + 1}
+    found = with_prior(found, lambda guess: 1 if is_valid(guess.text, listed) else INVALID)
+    numerals = [near[own.marks.index(mark)] for mark in found[0].marks]
+    measured = evidence_of(found, own) | context_of(numerals, found[0].text, line.marks)
+    measured["six"] = log_odds(sum(guess.chance for guess in found))
+    return None if measured["slash"] > 0.5 else Candidate(found[0].text, found, own, measured)

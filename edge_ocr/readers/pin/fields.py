@@ -1,70 +1,109 @@
-"""The numbers among a line's words."""
+"""The numbers among a line's words, and what stands in and beside each."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from edge_ocr.arrays import median
 from edge_ocr.matching.finder import NEAR
+from edge_ocr.matching.keywords import LETTERS, PHONE
 from edge_ocr.matching.line import Mark
-from edge_ocr.matching.signs import BLOT, ROW_HEIGHT
-from edge_ocr.readers.numbers.lines import Line
+from edge_ocr.matching.signs import BLOT, COLON, COMMA, DASH, GAP, POINT, ROW_HEIGHT, SLASH
+from edge_ocr.readers.numbers.evidence import against
+
+MEASUREMENTS = {
+    "slash": against("not_a_pin", "it may have a slash in it, as a door number has"),
+    "parted": against("not_a_pin", "it is parted as an amount or a date would be"),
+    "phone": against("not_a_pin", "the word before it may mark a phone or other number"),
+    "stray": against("not_six", "a mark beside it may be one more numeral"),
+    "joined": against("not_a_pin", "it may be a part of a longer code"),
+    "followed": against("not_a_pin", "words follow it, as they would a door number"),
+    "digipin": against("not_a_pin", "it may be a part of a DIGIPIN"),
+}
 
 
-@dataclass(frozen=True)
-class Field:
-    """A whole number, as places in a line's marks."""
+class Field(NamedTuple):
+    """A whole number in a line."""
 
-    first: int
-    last: int
-    """Its first numeral and its last."""
-    start: int
-    end: int
-    """The marks that are near enough to be more of it, up to the next character each way."""
-    count: int
-    """Of its numerals, and of anything between them that may be one."""
+    marks: Sequence[Mark]
+    """Its numerals, and any character between them that may be one."""
     reach: float
     """The gap that would end it, in the strip's pixels."""
 
+    def surroundings(self, marks: Sequence[Mark]) -> list[Mark]:
+        """Of a line's marks: its own, and those up to the next character each way, if near."""
+        first, last = marks.index(self.marks[0]), marks.index(self.marks[-1])
+        before, after = self._beside(marks[first::-1]), self._beside(marks[last:])
+        return [*before[::-1], *marks[first : last + 1], *after]
 
-def fields_in(marks: Sequence[Mark]) -> Iterator[Field]:
+    def _beside(self, outwards: Sequence[Mark]) -> list[Mark]:
+        near = [*takewhile(lambda mark: _gap(outwards[0], mark) < self.reach, outwards[1:])]
+        return near[: next((at + 1 for at, mark in enumerate(near) if mark.is_character), None)]
+
+
+def fields_in(characters: Sequence[Mark]) -> Iterator[Field]:
     """Neither a space nor one odd mark ends a number, so no part of a phone number is a field."""
-    bodies = [at for at, mark in enumerate(marks) if mark.is_character]
-    numerals = [at for at in bodies if marks[at].numeral_chance > 0.5 * (1 - marks[at].chances[-1])]
-    gaps = [marks[right].left - marks[left].right for left, right in pairwise(numerals)]
+    numerals = [
+        at for at, m in enumerate(characters) if m.numeral_chance > m.chance_of(*LETTERS, BLOT)
+    ]
+    gaps = [_gap(characters[left], characters[right]) for left, right in pairwise(numerals)]
     reach = max(NEAR * ROW_HEIGHT, 1.6 * median(gaps) if len(gaps) > 3 else 0)  # as in wide boxes
     runs: list[list[int]] = []
     for at in numerals:
-        since = [body for body in bodies if runs and runs[-1][-1] <= body <= at]
-        is_near = all(marks[b].left - marks[a].right < reach for a, b in pairwise(since))
-        if 0 < len(since) <= 3 and is_near:
-            runs[-1] += since[1:]
+        is_next = runs and at - runs[-1][-1] <= 2
+        if is_next and all(_gap(*p) < reach for p in pairwise(characters[runs[-1][-1] : at + 1])):
+            runs[-1].append(at)
         else:
             runs.append([at])
-    for run in runs:
-        start, end = run[0], run[-1] + 1
-        while start and marks[run[0]].left - marks[start - 1].right < reach:
-            if (start := start - 1) in bodies:
-                break
-        while end < len(marks) and marks[end].left - marks[run[-1]].right < reach:
-            if (end := end + 1) - 1 in bodies:
-                break
-        yield Field(run[0], run[-1], start, end, len(run), reach)
+    return (Field(characters[run[0] : run[-1] + 1], reach) for run in runs)
 
 
-def stray_beside(field: Field, line: Line) -> bool:
-    """Whether a character that is in no word stands as near as the next numeral would."""
-    marks, cut = line.marks, line.cut
-    bodies = [at for at, mark in enumerate(marks) if mark.is_character]
-    own = [marks[at] for at in bodies if field.first <= at <= field.last]
-    usual = max((right.left - left.right for left, right in pairwise(own)), default=0)
-    for end, step in ((field.first, -1), (field.last, 1)):
-        outwards = [marks[at] for at in bodies[bodies.index(end) :: step][:3]]
-        gaps = [max(b.left - a.right, a.left - b.right) for a, b in pairwise(outwards)]
-        if gaps and gaps[0] < usual + 0.3 * ROW_HEIGHT:
-            beyond = outwards[1].middle[0] + 1.5 * step * ROW_HEIGHT
-            is_unseen = not 0 < beyond < cut.length and cut.ends[0] < beyond < cut.ends[1]
-            is_lone = gaps[1] > ROW_HEIGHT if len(gaps) > 1 else not is_unseen
-            if is_lone and (outwards[1].sign != BLOT or gaps[0] < usual):
-                return True
-    return False
+def phone_label(marks: Sequence[Mark], left: float) -> float:
+    """The chance that a word such as "Ph" stands before `left`, with no number between."""
+    before = [mark for mark in reversed(marks) if mark.right < left + 1]
+    numerals = (
+        at for at, pair in enumerate(pairwise(before)) if all(m.sign.isdigit() for m in pair)
+    )
+    return keyword_chance(before[: next(numerals, None)], PHONE)
+
+
+def keyword_chance(marks: Sequence[Mark], keyword: str) -> float:
+    """Every keyword has at least two letters."""
+    return sum(sorted(mark.chance_of(keyword) for mark in marks)[-2:]) / 2
+
+
+def context_of(numerals: Sequence[Mark], text: str, marks: Sequence[Mark]) -> dict[str, float]:
+    """What the other marks of a line say of these numerals in it."""
+    first, last, middle = numerals[0], numerals[-1], len(numerals) // 2
+    before = [mark for mark in reversed(marks) if mark.middle[0] < first.left]
+    after = [mark for mark in marks if mark.middle[0] > last.right]
+    inside = [mark for mark in marks if first.left <= mark.middle[0] <= last.right]
+    halves = numerals[middle - 1].middle[0], numerals[middle].middle[0]
+    partings = [m for m in inside if not halves[0] < m.middle[0] < halves[1]]
+    usual = median([_gap(*pair) for pair in pairwise(numerals)])
+    stray, joined = map(max, _neighbour(first, before, usual), _neighbour(last, after, usual))
+    letters = [mark for mark in after if mark.sign in LETTERS]
+    is_followed = bool(letters) and _gap(last, letters[0]) < 2 * ROW_HEIGHT
+    return {
+        "slash": max(mark.chance_of(SLASH) for mark in (*before[:1], *inside, *after[:1])),
+        "parted": max(mark.chance_of(POINT, COMMA, DASH, COLON) for mark in partings),
+        "stray": stray,
+        "joined": joined,
+        "followed": float(is_followed),
+        "digipin": max(joined, is_followed) * {*text}.isdisjoint("01"),
+    }
+
+
+def _neighbour(end: Mark, outwards: Sequence[Mark], usual: float) -> tuple[float, float]:
+    """How nearly a character stands where the next numeral would: one alone, and one in a word."""
+    seen = [mark for mark in outwards if mark.sign != GAP]
+    if not seen or not seen[0].is_character:
+        return 0, 0
+    distance = (_gap(end, seen[0]) - usual) / ROW_HEIGHT + seen[0].chance_of(BLOT) / 2
+    nearness = min(max(1.5 - 4 * distance, 0), 1)
+    is_lone = len(seen) == 1 or _gap(seen[0], seen[1]) > ROW_HEIGHT
+    return (nearness, 0) if is_lone else (0, nearness)
+
+
+def _gap(one: Mark, other: Mark) -> float:
+    return max(other.left - one.right, one.left - other.right)

@@ -1,11 +1,13 @@
-"""The line matcher for writing."""
+"""The line matchers for writing, and for mail."""
+
+from dataclasses import replace
 
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.keywords import LINE_SIGNS
 from edge_ocr.matching.signs import GAP, LETTER, TURNED
 from tools.models.matcher import Plan
 from tools.models.materials import SOURCES
-from tools.synthetic.strips import any_strips
+from tools.synthetic.strips import any_strips, mail_strips
 
 _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
 
@@ -29,3 +31,5 @@ LINE = Plan(
     shards=18,
     steps=21_000,
 )
+
+MAIL = replace(LINE, name="mail", draw=mail_strips)
