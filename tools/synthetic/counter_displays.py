@@ -101,7 +101,7 @@ def _flags(ink: Ink, shapes: Sequence[Ink], right: float, rng: Generator) -> Non
     is_boxed = rng.random() < 0.5
     for y in range(MIDDLE - UNIT // 2 - int(rng.integers(10)), MIDDLE + UNIT // 2, tall + 3):
         sign = cv2.resize(one_of(shapes, rng), (wide - 4, tall - 4), interpolation=cv2.INTER_AREA)
-        stamp(ink, ~np.pad(sign, 2) if is_boxed else sign, round(right - wide), y)
+        stamp(ink, 255 - np.pad(sign, 2) if is_boxed else sign, round(right - wide), y)
         if not is_boxed and rng.random() < 0.5:
             return
 

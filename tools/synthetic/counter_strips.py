@@ -64,7 +64,7 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | Non
         seen = _reflecting(seen, opening, register, stock, rng)
     front, words = _front(register, view, stock, rng)
     if rng.random() < 0.25:  # a dim counter in a bright front
-        seen *= np.float32(log_uniform(rng, 0.2, 0.7))
+        seen = seen * np.float32(log_uniform(rng, 0.2, 0.7))
     light = 255 * (front + (seen - front) * (opening / np.float32(255)))
     boxes = moved_boxes(register.boxes, view)
     signs = [TURNED] * len(boxes) if turned else list(register.signs)

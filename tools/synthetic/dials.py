@@ -40,7 +40,7 @@ def dial(ink: Grey, turn: float, rng: Generator) -> Dial:
     # The pointer stands above the scale, and is seen askew. People go mostly by where its tip is.
     aside = rng.normal(0, 2.6, 2)
     hub, across = SIDE / 2 + aside, aside @ (math.cos(math.tau * turn), math.sin(math.tau * turn))
-    turn -= 0.7 * across / RADIUS / math.tau
+    turn -= 0.7 * float(across) / RADIUS / math.tau
     # Where there is colour, the reader makes a red pointer black.
     paint = paper * (rng.uniform(0, 0.2) if rng.random() < 0.4 else rng.uniform(0.2, 0.75))
     if rng.random() < 0.3:  # the next dial's
@@ -97,7 +97,7 @@ def photographed(light: Floats, size: float, middle: Floats, rng: Generator) -> 
 
 def hidden(light: Floats, turn: float, rng: Generator) -> Floats:
     """With glare or dirt over all of the pointer that lies outside its hub."""
-    cover = np.zeros(light.shape, np.float32)
+    cover: Floats = np.zeros(light.shape, np.float32)
     middle = np.rint(_at(turn + rng.normal(0, 0.02), RADIUS * rng.uniform(0.45, 0.7))).astype(int)
     axes = rng.integers(28, 44, 2).tolist()
     cv2.ellipse(cover, middle.tolist(), axes, rng.uniform(0, 180), 0, 360, (1,), -1)

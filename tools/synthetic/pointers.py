@@ -41,7 +41,7 @@ def _body(paint: float, rng: Generator) -> list[Part]:
     boss, tip = rng.uniform(0.24, 0.52), rng.uniform(0.68, 1.12)
     waist, thin = boss * rng.uniform(0.3, 0.75), rng.uniform(0.03, 0.08)
     back, broad = rng.uniform(0.15, 0.42), rng.uniform(0.22, 0.36)
-    outlines = {
+    outlines: dict[str, tuple[list[tuple[float, float]], float]] = {
         "drop": ([(boss**2 / tip, boss * math.sqrt(1 - (boss / tip) ** 2))], boss),
         "beak": ([(0, waist), (boss, waist * rng.uniform(0.6, 1))], boss),
         "kite": ([(-back, waist), (rng.uniform(-0.2, 0.2), boss)], 0),
@@ -59,7 +59,7 @@ def _body(paint: float, rng: Generator) -> list[Part]:
     return [well] * (rng.random() < 0.1) + body
 
 
-def _no_tail(*_: object) -> tuple[list[Part], list[Part]]:
+def _no_tail(paint: float, metal: float, rng: Generator) -> tuple[list[Part], list[Part]]:
     return [], []
 
 

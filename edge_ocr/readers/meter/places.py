@@ -22,7 +22,7 @@ RARE = 0.02
 OTHER_COUNT = 0.1
 """The prior of a count of places that is not the one expected."""
 MOST_DOUBTFUL = 4
-COVERED, COVERED_BAR = 0.4, 8.0
+COVERED, COVERED_BAR = 0.15, 8.0
 """What the odds of a cover count for. Real places are covered less often than the drawn ones
 were; but what is left of a covered wheel most often looks like a 1."""
 

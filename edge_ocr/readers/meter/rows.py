@@ -33,7 +33,7 @@ ASPECTS = {"latin": 0.58, "kannada": 0.95}
 RARELY_TURNED = 0.15
 """A level counter is upside down this much less often than the drawn ones were."""
 MIN_UPRIGHT = 0.3
-CLEAR = 0.9
+CLEAR = 0.98
 BARE = 0.3
 """A blank place has less than this share of a lit one's edges."""
 
