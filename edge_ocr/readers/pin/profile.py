@@ -7,7 +7,7 @@ from typing import Any
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.signs import GAP
-from edge_ocr.readers.judge import shipped_judge
+from edge_ocr.readers.judge import RIVAL, shipped_judge
 from edge_ocr.readers.numbers.evidence import NO_NUMERAL, Candidate, judged
 from edge_ocr.readers.numbers.guesses import Guess
 from edge_ocr.readers.numbers.lines import LineReader
@@ -21,6 +21,8 @@ PROFILE = "pin"
 
 WORTH_OFFERING = 0.15
 """A number that is less likely than this to be the addressee's PIN is in no reading."""
+PLAINLY_FROM = 0.8
+"""Nor is one that stands under a heading this likely to be "From"."""
 MAX_ALTERNATIVES = 3
 
 
@@ -34,11 +36,15 @@ class PinProfile:
             return Reading(PROFILE, Status.EMPTY, "there is no writing")
         judge, found = shipped_judge(PROFILE), [*candidates_in(lines, self._reader, self._listed)]
         offered = [one for one in found if judge.chance_wanted(one.evidence) > WORTH_OFFERING]
+        offered = [one for one in offered if one.evidence["under_from"] < PLAINLY_FROM]
         if not offered:
             reason = "no PIN of an addressee was found" if found else "no PIN was found"
             return Reading(PROFILE, Status.REJECTED, reason, reason_code="no_pin")
-        best, reading = judged(found, MEASUREMENTS, self._options)
-        if reading.accepted and reading.text[0] == "0":
+        best, reading = judged(offered, MEASUREMENTS, self._options)
+        likely = {one.text for one in offered if judge.chance_wanted(one.evidence) > 0.5}
+        if len(likely) > 1:
+            reading = reading.rejected(MEASUREMENTS[RIVAL].reason, MEASUREMENTS[RIVAL].code)
+        elif reading.accepted and reading.text[0] == "0":
             reading = reading.rejected("no PIN starts with 0", "not_a_pin")
         elif reading.accepted and not is_valid(reading.text, self._listed):
             reading = reading.rejected("it is not in the list of PINs", "unlisted")
