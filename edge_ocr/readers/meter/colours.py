@@ -52,8 +52,9 @@ def evenly_lit(patches: Sequence[Grey]) -> Floats:
     """
     numerals = np.array(patches)[_NUMERAL].astype(float)
     dark, usual, bright = np.percentile(np.array(patches), (10, 50, 99))
-    if usual - dark >= (bright - dark) / 4:
-        return np.ones(len(patches))
     bands = numerals.reshape(len(patches), _BANDS, -1).max(axis=2)
-    shares = (bands - dark) / max(np.median(bands) - dark, 1)
+    lit = np.median(bands) - dark
+    if lit <= max(4 * (usual - dark), (bright - dark) / 2):  # or it is only a reflection
+        return np.ones(len(patches))
+    shares = (bands - dark) / lit
     return (shares.min(axis=1) / DIM).clip(0, 1) ** 2
