@@ -10,10 +10,12 @@ from typing import Any
 
 _DRAWING = "augment camera cells counters envelopes fonts plate_art segments stencils"
 MOVED = {
-    "readers.meter.seeking": "readers.meter.search",
     "publish.courier": "publish.publisher",
     "publish.database": "storage.database",
     "publish.outbox": "storage.outbox",
+    "readers.meter.seeking": "readers.meter.search",
+    "readers.numbers.doubts": "readers.numbers.evidence",
+    "readers.text.lattice": "readers.lattice",
     "station.allowlist": "gate.allowlist",
     "station.broadcast": "station.broker",
     "station.channels": "channels",
