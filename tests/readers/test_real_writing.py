@@ -65,7 +65,7 @@ def test_a_postcards_boxes_after_their_label_and_above_small_print(width):
     paste(scene, resized(in_boxes(digits), width * 0.8, 0.7), 260, 230)
     paste(scene, resized(written("PIN"), 0.6, 0.6), 160, 250)
     paste(scene, resized(written("Do not write or print here"), 0.4, 0.4), 160, 325)
-    reading = edge_ocr.read(snap(scene), "pin")
+    reading = edge_ocr.read(snap(scene), "pin", min_confidence=0.9)
     assert (reading.status, reading.text) == ("accepted", "560034")
 
 

@@ -71,7 +71,8 @@ def _segmented(cut: Cut, model: Model) -> tuple[list[Mark], Floats]:
         chances[_CLASSES] = np.exp(own)
         corners = np.array([box[:2], (box.right, box.bottom)]) - np.divide(strip.ink.shape, 2)[::-1]
         corners = corners * scale * ROW_HEIGHT / GLYPH_HEIGHT + (-cut.start, STRIP_HEIGHT / 2)
-        marks.append(Mark(LINE_SIGNS, chances, *corners.ravel().tolist(), piece.ink))
+        (left, top), (right, bottom) = corners.tolist()
+        marks.append(Mark(LINE_SIGNS, chances, left, top, right, bottom, piece.ink))
     return marks, odds
 
 
