@@ -17,7 +17,7 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--decimals", type=int, metavar="N", help="how many of them follow the point")
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
     add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
-    add("--min-confidence", type=float, metavar="P", help="to accept (0.9; pin 0.82, text 0.95)")
+    add("--min-confidence", type=float, metavar="P", help="to accept (0.9 to 0.95, by profile)")
     add = parser.add_argument_group("meters").add_argument
     add("--display", choices=get_args(Display), help="the kind of counter (default: auto)")
     add("--corners", type=corners, metavar="X,Y,X,Y,X,Y,X,Y", help="of a counter seen askew")

@@ -40,8 +40,6 @@ class Mark:
     bottom: float
     ink: Ink = field(default_factory=lambda: NO_INK)
     """What the glyph matcher saw of it, once it has looked."""
-    is_apart: bool = True
-    """Whether that ink stood free, and was not cut from a neighbour or a ruled line."""
 
     @cached_property
     def sign(self) -> str:

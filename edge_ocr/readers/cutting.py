@@ -95,7 +95,7 @@ class Cut:
         """A mark of another cut along the same row, in this one's pixels."""
         left, top = self._in_strip(*other._place(mark.left, mark.top))
         right, bottom = self._in_strip(*other._place(mark.right, mark.bottom))
-        return Mark(mark.signs, mark.chances, left, top, right, bottom, mark.ink, mark.is_apart)
+        return Mark(mark.signs, mark.chances, left, top, right, bottom, mark.ink)
 
     def _in_strip(self, x: float, y: float) -> tuple[float, float]:
         (along, below), scale = self.row.offset_of(x, y), ROW_HEIGHT / self.row.height

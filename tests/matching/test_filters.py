@@ -13,10 +13,11 @@ from edge_ocr.matching import filters
 from edge_ocr.matching.filterfile import load_filters, save_filters, shipped_filters
 from edge_ocr.matching.filters import Filters, Layer
 from edge_ocr.matching.finder import find_rows
+from edge_ocr.matching.keywords import LETTERS, LINE_SIGNS
 from edge_ocr.matching.line import LineMatcher
 from edge_ocr.matching.modelfile import load_model
 from edge_ocr.matching.search import quantise
-from edge_ocr.matching.signs import COUNTER_SIGNS, DIAL_SIGNS, LETTER, SIGNS, TURNED
+from edge_ocr.matching.signs import COUNTER_SIGNS, DIAL_SIGNS, TURNED
 from edge_ocr.synthetic.camera import on_paper
 from edge_ocr.vision.resample import resized
 from tests.meters import COUNTER_AT, drums, frame
@@ -68,7 +69,7 @@ def test_the_planes_tell_direction_and_hardly_contrast():
 
 
 @pytest.mark.parametrize(
-    ("name", "signs"), [("line", SIGNS), ("counter", COUNTER_SIGNS), ("dial", DIAL_SIGNS)]
+    ("name", "signs"), [("line", LINE_SIGNS), ("counter", COUNTER_SIGNS), ("dial", DIAL_SIGNS)]
 )
 def test_each_step_is_named_by_its_nearest_int8_prototype(name, signs):
     model, strip = shipped_filters(name), strip_of("4072")
@@ -104,7 +105,8 @@ def signs_in(strip):
 
 
 def test_the_line_matcher_names_numerals_punctuation_letters_and_what_is_upside_down():
-    assert signs_in(strip_of("Ph: -47.05")) == [LETTER, LETTER, *":-47.05"]
+    signs = signs_in(strip_of("Ph: -47.05"))
+    assert ({*signs[:2]} <= {*LETTERS}, signs[2:]) == (True, [*":-47.05"])
     assert signs_in(strip_of("4735")[::-1, ::-1].copy()) == [TURNED] * 4
 
 

@@ -44,8 +44,8 @@ def _with_filters(name: str, build_cache: BuildCache, path: Path) -> None:
     if name in finder.PLANS:
         finder.build(finder.PLANS[name], build_cache, path)
     else:
-        plans = {one.name: one for one in (line.LINE, counter.COUNTER, counter.DIAL, plate.PLATE)}
-        matcher.build(plans[name], build_cache, path)
+        plans = line.LINE, line.MAIL, line.MAIL_NUMERALS, counter.COUNTER, counter.DIAL, plate.PLATE
+        matcher.build(next(plan for plan in plans if plan.name == name), build_cache, path)
 
 
 def _judge(name: str, build_cache: BuildCache, path: Path) -> None:
@@ -55,7 +55,16 @@ def _judge(name: str, build_cache: BuildCache, path: Path) -> None:
 BUILDERS: dict[str, Builder] = {
     **{
         f"{name}.filters": partial(_with_filters, name)
-        for name in ("finder", "line", "counter", "dial", "plate-finder", "plate")
+        for name in (
+            "finder",
+            "line",
+            "mail",
+            "mail-numerals",
+            "counter",
+            "dial",
+            "plate-finder",
+            "plate",
+        )
     },
     "numerals.model": _in_one_step(numerals.build),
     "meter-latin.model": _in_one_step(meter.build_latin),

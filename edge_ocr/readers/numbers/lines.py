@@ -10,7 +10,7 @@ from edge_ocr.arrays import Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows
-from edge_ocr.matching.line import LineMatcher, Mark
+from edge_ocr.matching.line import LineMatcher, Mark, merged
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.second_look import SHIPPED, fused, numeral_log_odds
@@ -20,7 +20,7 @@ from edge_ocr.readers.numbers.inks import inks_of
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.vision.row import Row
 
-FAINT, PLAIN = 0.02, 0.9995
+MIN_CHECKED, MAX_CHECKED = 0.02, 0.9995
 """The glyph matcher checks a mark that is likelier than the first to be a character, unless the
 line matcher is as sure of it as the second."""
 
@@ -76,13 +76,22 @@ class LineReader:
             for line, marks in zip(lines, found, strict=True)
         ]
 
+    def with_second_matcher(self, line: Line) -> Line:
+        """Combined with what a matcher that knows numerals better, but no keywords, reads there."""
+        others = self._second_matcher.marks_of([line.strip])[0]
+        return replace(line, marks=merged(line.marks, others))
+
+    @cached_property
+    def _second_matcher(self) -> LineMatcher:
+        return LineMatcher(shipped_filters("mail-numerals"))
+
     def checked(self, line: Line) -> Line:
         """With the glyph matcher's opinion of each mark that is the size of a character."""
-        tall = [mark for mark in line.marks if 1 - mark.chance_of(GAP, *PUNCTUATION) > FAINT]
+        tall = [mark for mark in line.marks if 1 - mark.chance_of(GAP, *PUNCTUATION) > MIN_CHECKED]
         if line.has_own_shapes or not tall:
             return line
         seen = dict(zip(tall, inks_of(line.cut, tall), strict=True))
-        if unsure := [mark for mark in tall if mark.chances.max() < PLAIN]:
+        if unsure := [mark for mark in tall if mark.chances.max() < MAX_CHECKED]:
             odds = numeral_log_odds(self._model, [seen[mark].ink for mark in unsure])
             chances = np.array([mark.chances for mark in unsure], float)
             chances[:, :NUMERAL_COUNT] = fused(chances[:, :NUMERAL_COUNT], odds, SHIPPED)

@@ -25,6 +25,8 @@ CLEARANCE = 3.6
 MOST_WRITING = 300
 """The length of all the rows that are read, which bounds the time on a cluttered frame."""
 
+NO_DOUBT = 0.999
+
 INVALID = 0.05
 """The prior of a code that starts with 0 or is not listed. It settles a near tie, and no more."""
 
@@ -70,7 +72,8 @@ def candidates_in(
             phone = phone_label(line.marks, field.marks[0].left)
             if abs(len(field.marks) - LENGTH) > 2 or phone > 0.5:
                 continue
-            for own, same in _in_full_view(line, field, reader):
+            views = _in_full_view(line, field, reader)
+            for own, same in (pair for view in views for pair in _confirmed(*view, reader)):
                 if one := _candidate(own, same, reader, listed):
                     blocks = blocks or layout.blocks_of(lines)
                     measured = {**one.evidence, **layout.layout_of(line, blocks), "phone": phone}
@@ -87,6 +90,15 @@ def _in_full_view(line: Line, field: Field, reader: LineReader) -> list[tuple[Li
     line = reader.line(cut.picture, row, CLEARANCE)
     found = fields_in(line.characters)
     return [(line, f) for f in found if f.marks[0].left < -line.cut.start < f.marks[-1].right]
+
+
+def _confirmed(line: Line, field: Field, reader: LineReader) -> list[tuple[Line, Field]]:
+    """A doubtful field is read by two matchers, which seldom make the same mistake."""
+    if line.has_own_shapes or all(mark.chances.max() > NO_DOUBT for mark in field.marks):
+        return [(line, field)]
+    line, middle = reader.with_second_matcher(line), field.marks[len(field.marks) // 2].middle[0]
+    found = fields_in(line.characters)
+    return [(line, one) for one in found if one.marks[0].left < middle < one.marks[-1].right]
 
 
 def _candidate(

@@ -33,3 +33,4 @@ LINE = Plan(
 )
 
 MAIL = replace(LINE, name="mail", draw=mail_strips)
+MAIL_NUMERALS = replace(LINE, name="mail-numerals")
