@@ -104,7 +104,8 @@ class Auditor:
         if not others:
             return finding
         named = ", ".join(f"row {other.line}{other.consumer}" for other in others[:MAX_NAMED])
-        note = f"the same photo is used in {named}{' and more' * (len(others) > MAX_NAMED)}"
+        more = " and more" * (len(others) > MAX_NAMED)
+        note = f"in the original sheet, the same photo is used in {named}{more}"
         gaps = (abs(one.typed - (claim.typed or 0)) for one in others if one.typed is not None)
         if finding.verdict is Verdict.AGREES and any(gap <= 2 * claim.tolerance for gap in gaps):
             finding = replace(finding, verdict=Verdict.UNSURE)

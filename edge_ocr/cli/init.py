@@ -73,7 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
         print("No broker is used until you choose one on the page, or set enabled under [mqtt].")
     print(f"Wrote {file}. {first} with: edge-ocr run {file}")
     if arguments.web:
-        print(f"Then open http://{socket.gethostname()}.local:8080/, with any user name.")
+        print(
+            f"Then open http://{socket.gethostname()}.local:8080/, and sign in with that password."
+        )
         print(f"The password is {page_password}, and is kept in {page_file}.")
     return 0
 

@@ -11,7 +11,7 @@ from edge_ocr.api import open_reader
 from edge_ocr.arrays import Grey
 from edge_ocr.config.file import Config, ReaderSettings
 from edge_ocr.doctor.machine import Finding, machine_findings
-from edge_ocr.errors import BrokerError, EdgeOcrError, ModelError, SourceError
+from edge_ocr.errors import BrokerError, EdgeOcrError, MissingExtraError, ModelError, SourceError
 from edge_ocr.gate.roster import load_roster
 from edge_ocr.gpio import input_pin, output_pin
 from edge_ocr.publish.link import Presence, connect
@@ -25,8 +25,6 @@ from edge_ocr.sources.opening import SourceSettings, open_source
 from edge_ocr.sources.picamera import import_picamera2
 from edge_ocr.station.outputs import outputs_of
 from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
-
-PIN_CURE = "stop the service, which holds the pin; check python3-lgpio and the group gpio"
 
 
 def examine(config: Config) -> Iterator[Finding]:
@@ -61,7 +59,7 @@ def _pins(config: Config) -> Iterator[Finding]:
         try:
             output_pin(*output).close()
         except EdgeOcrError as error:
-            yield Finding(output.purpose, "FAILED", str(error), PIN_CURE)
+            yield _failed_pin(output.purpose, error)
             continue
         yield Finding(output.purpose, "ok", f"GPIO {output.number} is off")
         if output.purpose == "relay":
@@ -70,13 +68,19 @@ def _pins(config: Config) -> Iterator[Finding]:
             yield Finding("relay", "warning", detail, cure)
 
 
+def _failed_pin(purpose: str, error: EdgeOcrError) -> Finding:
+    cure = "stop the service, which holds the pin; check python3-lgpio and the group gpio"
+    is_missing = isinstance(error, MissingExtraError)
+    return Finding(purpose, "FAILED", str(error), "install gpiozero" if is_missing else cure)
+
+
 def _presence(reader: ReaderSettings) -> Finding:
     assert reader.presence is not None
     try:
         with closing(input_pin(reader.presence, "presence", not reader.presence_active_low)) as pin:
             seen = "a vehicle" if pin.is_active else "no vehicle"
     except EdgeOcrError as error:
-        return Finding("presence", "FAILED", str(error), PIN_CURE)
+        return _failed_pin("presence", error)
     return Finding("presence", "ok", f"GPIO {reader.presence} says that {seen} is at the barrier")
 
 

@@ -24,7 +24,7 @@ __all__ = [
 
 
 class DigitsOptions(CommonOptions):
-    LEAST_CONFIDENCE = 0.95
+    LEAST_CONFIDENCE = 0.92
     """A free number has no format that could catch a misreading, so it must be surer."""
 
 

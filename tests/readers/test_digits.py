@@ -69,7 +69,7 @@ def test_specks_are_ignored():
 @pytest.mark.parametrize("face", ["sans", "serif", "kannada"])
 @pytest.mark.parametrize("number", ["14.09", "1.111", "0.5", "3862.4"])
 def test_a_decimal_point(number, face):
-    assert accepted_text(photo(number, face, degrees=5), min_confidence=0.9) == number
+    assert accepted_text(photo(number, face, degrees=5)) == number
 
 
 def test_configured_decimals_win_over_the_point():

@@ -45,7 +45,7 @@ def test_the_senders_pin_is_passed_over_and_is_in_no_reading(heading, corner, tu
 def test_from_and_to_tell_two_addresses_of_one_size_apart(order):
     blocks = [("From:", *SENDER), ("To:", *addressee("Pune - 411038"))][::order]
     picture = item((blocks[0], (400, 80), 0.45), (blocks[1], (400, 380), 0.45))
-    reading = edge_ocr.read(picture, "pin", min_confidence=0.9)
+    reading = edge_ocr.read(picture, "pin")
     assert (reading.status, reading.text) == ("accepted", "411038")
 
 

@@ -64,9 +64,7 @@ def test_boxes_on_an_envelope_and_where_they_are(turns):
 
 @pytest.mark.parametrize("turns", [0, 2])
 def test_a_pin_that_is_also_one_upside_down(turns):
-    assert (
-        accepted_text(addressed("Chennai", "600096", turns=turns), min_confidence=0.9) == "600096"
-    )
+    assert accepted_text(addressed("Chennai", "600096", turns=turns)) == "600096"
 
 
 @settings(max_examples=15)

@@ -65,7 +65,7 @@ def test_a_postcards_boxes_after_their_label_and_above_small_print(width):
     paste(scene, resized(in_boxes(digits), width * 0.8, 0.7), 260, 230)
     paste(scene, resized(written("PIN"), 0.6, 0.6), 160, 250)
     paste(scene, resized(written("Do not write or print here"), 0.4, 0.4), 160, 325)
-    reading = edge_ocr.read(snap(scene), "pin", min_confidence=0.9)
+    reading = edge_ocr.read(snap(scene), "pin")
     assert (reading.status, reading.text) == ("accepted", "560034")
 
 
@@ -80,7 +80,7 @@ def test_a_frame_round_two_digits():
 def test_an_amount_on_a_security_pattern_with_its_closing_dash(seed):
     ink = np.pad(written("47.352-"), 12)
     ground = security_pattern(ink.shape, 56, np.random.default_rng(seed))
-    reading = edge_ocr.read(snap(on_paper(np.maximum(ink, ground), 0)), min_confidence=0.9)
+    reading = edge_ocr.read(snap(on_paper(np.maximum(ink, ground), 0)))
     assert (reading.status, reading.text) == ("accepted", "47.352")
 
 

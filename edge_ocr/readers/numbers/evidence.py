@@ -73,6 +73,8 @@ def judged(
     )
     texts = best.text, to_native(best.text, script)
     reading = Reading(options.profile, Status.ACCEPTED, None, *texts, script, confidence, glyphs)
+    if best.evidence["cut_off"]:  # clear numerals say nothing of those that are out of view
+        return best, reading.rejected(MEASUREMENTS["cut_off"].reason, "cut_off")
     if confidence >= least:
         is_torn = _script_share(best.found) < least  # clear numerals cannot make up for this
         return best, reading.rejected(*_script_doubt(best.found)) if is_torn else reading
