@@ -17,6 +17,8 @@ LEVEL = 0.5
 """Widths by which two plates may differ in height above the road, and so in the picture."""
 LETTERING = 1.25
 """Two plates that stand side by side may differ this much in the width of their lettering."""
+HALF_A_VEHICLE = 2.0
+"""In widths of its plate."""
 SMALLEST = 1.8
 """A two-wheeler's characters are this much smaller than a car's."""
 
@@ -68,6 +70,12 @@ class Place(NamedTuple):
         """Whether it is beside `other`, and at most a little nearer."""
         is_level = self.y - other.y <= LEVEL * max(self.width, other.width)
         return is_level and max(self.size_over(other), self.width / other.width) < ABREAST
+
+    def is_on_a_vehicle_beside(self, other: "Place") -> bool:
+        """Whether it is level with `other` and as tall, but too far away to be on that vehicle."""
+        is_level = abs(self.y - other.y) < LEVEL / 2 * other.width
+        is_apart = abs(self.x - other.x) > HALF_A_VEHICLE * other.width
+        return is_level and is_apart and GROWN * self.height > other.height
 
     def displaces(self, other: "Place") -> bool:
         """Whether a vehicle with this plate stands where the one with `other` would have to be."""

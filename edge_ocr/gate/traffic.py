@@ -189,7 +189,8 @@ class Traffic:
         if stood_before >= self._parked_after:
             return False
         if not other.is_legible:
-            return theirs.size_over(mine) > 1 or theirs.width > ABREAST * mine.width
+            is_larger = theirs.size_over(mine) > 1 or theirs.width > ABREAST * mine.width
+            return is_larger or theirs.is_on_a_vehicle_beside(mine)
         is_left_there = other.is_in_view and other.stood == other.watched
         if is_left_there and stood_before >= BESIDE_TIME and theirs.is_abreast_of(mine):
             return False

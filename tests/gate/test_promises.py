@@ -24,6 +24,11 @@ def test_the_promises_hold_in_seeded_stories():
     assert counts["strangers"] > 150
 
 
+def test_a_two_wheeler_abreast_holds_the_gate_though_only_a_part_of_its_plate_was_seen():
+    counts = tally([22022])
+    assert (counts["strangers"], counts["opened for a stranger"]) == (1, 0)
+
+
 def test_the_simulator_catches_a_gate_that_takes_hidden_for_gone():
     class Credulous(TrueLane):
         def look(self, *_):
