@@ -33,10 +33,10 @@ def has_gone(
     if has_left and not vehicle.is_on_loop:
         return True
     if vehicle.stop is None:  # it may have rolled on unseen, with the next one rolling behind it
-        is_settled = any(
-            one.stage is Stage.STANDING or not vehicle.is_rolling for one in successors
-        )
-        return is_settled and look is not Look.COVERED
+        if vehicle.is_rolling:  # so the next one must have stopped farther on than it was seen
+            standing = (one for one in successors if one.stage is Stage.STANDING)
+            successors = [one for one in standing if one.place.size_over(spot) >= 1]
+        return bool(successors) and look is not Look.COVERED
     if look is Look.UNKNOWN:  # one that was behind it has come up to the barrier, in any lane
         behind = (one for one in legible if vehicle.visit in one.ahead and one.growth() > 0)
         successors += [other for other in behind if spot.is_abreast_of(other.place)]

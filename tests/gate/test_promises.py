@@ -29,6 +29,11 @@ def test_a_two_wheeler_abreast_holds_the_gate_though_only_a_part_of_its_plate_wa
     assert (counts["strangers"], counts["opened for a stranger"]) == (1, 0)
 
 
+def test_a_stranger_who_rolled_on_unseen_has_not_gone_because_another_stops_behind_that_spot():
+    counts = tally([71041, 85329])
+    assert (counts["strangers"], counts["opened for a stranger"]) == (2, 0)
+
+
 def test_the_simulator_catches_a_gate_that_takes_hidden_for_gone():
     class Credulous(TrueLane):
         def look(self, *_):
