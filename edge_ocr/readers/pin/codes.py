@@ -1,14 +1,16 @@
 """What a PIN says of its place, and the operator's list of valid ones."""
 
 import re
-import sys
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
 from itertools import chain, islice
 from pathlib import Path
 
+import numpy as np
+
 from edge_ocr.errors import DataError, MissingExtraError
+from edge_ocr.heap import give_memory_back
 from edge_ocr.scripts import to_ascii
 from edge_ocr.tables import MAX_TITLES, Row, is_blank, table_rows, warn_of_rows, warn_of_titles
 
@@ -47,10 +49,40 @@ _CIRCLE_OF = {
     prefix: circle for circle, prefixes in _CIRCLES.items() for prefix in prefixes.split()
 }
 
-PinList = Mapping[str, tuple[str | None, str | None]]
+_Place = tuple[str | None, str | None]
+PinList = Mapping[str, _Place]
 """Each valid PIN's district and circle, where the list gives them."""
 
 _HELD: dict[Path, tuple[tuple[int, int], PinList]] = {}
+
+
+class _Directory(PinList):
+    """It is built and kept in arrays, because a dict of all India's PINs would take 5 MiB.
+
+    One PIN has many offices, at times in several districts. It gets the district of the most.
+    """
+
+    def __init__(self, offices: Iterable[tuple[str, _Place]]) -> None:
+        known = dict[_Place, int]()
+        keys = (int(pin) << 32 | known.setdefault(place, len(known)) for pin, place in offices)
+        pairs, first, count = np.unique(np.fromiter(keys, np.int64), True, return_counts=True)
+        pins, numbers = pairs >> 32, pairs & 0xFFFF_FFFF
+        is_nameless = np.array([district is None for district, _ in known], bool)
+        ranked = np.lexsort((first, -count, is_nameless[numbers]))
+        self._pins, best = np.unique(pins[ranked], return_index=True)
+        self._numbers, self._places = numbers[ranked[best]], [*known]
+
+    def __getitem__(self, pin: str) -> _Place:
+        at = bisect_left(self._pins, pin, key=str)
+        if at == len(self) or str(self._pins[at]) != pin:
+            raise KeyError(pin)
+        return self._places[int(self._numbers[at])]
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._pins)
+
+    def __len__(self) -> int:
+        return len(self._pins)
 
 
 def is_valid(pin: str, listed: PinList | None) -> bool:
@@ -82,7 +114,8 @@ def load_pin_list(path: Path) -> PinList:
         return held[1]
     stamp = status.st_mtime_ns, status.st_size
     if path not in _HELD or _HELD[path][0] != stamp:
-        _HELD[path] = stamp, _loaded(path)
+        _HELD[path] = stamp, _Directory(_offices(path))
+        give_memory_back()
     return _HELD[path][1]
 
 
@@ -94,24 +127,21 @@ def _india_post() -> Path:
     return Path(spec.origin).parent / "data" / "pincodes.csv"
 
 
-def _loaded(path: Path) -> PinList:
-    """One PIN has many offices, at times in several districts. It gets that of the most."""
-    offices: Counter[tuple[str, str | None, str | None]] = Counter()
-    rows, left_out = table_rows(path, lenient=True), []
+def _offices(path: Path) -> Iterator[tuple[str, _Place]]:
+    rows, left_out, is_empty = table_rows(path, lenient=True), [], True
     columns, first = _columns(path, rows)
     for row in chain(first, rows):
         code, district, circle = map(row.cell, columns)
         if pin := _as_pin(code):
-            offices[pin, _name(district), _name(circle.removesuffix(" Circle"))] += 1
+            is_empty = False
+            yield pin, (_name(district), _name(circle.removesuffix(" Circle")))
         elif is_blank(code):
             left_out.append(row.line)
         else:
             raise DataError(f"{path}, line {row.line}: {code!r} is not a PIN")
-    if not offices:
+    if is_empty:
         raise DataError(f"{path} lists no PINs")
     warn_of_rows(path, left_out, "no PIN")
-    ranked = sorted(offices, key=lambda place: (place[1] is None, -offices[place]))
-    return {pin: (district, circle) for pin, district, circle in reversed(ranked)}
 
 
 def _columns(path: Path, rows: Iterator[Row]) -> tuple[list[int | None], list[Row]]:
@@ -136,4 +166,4 @@ def _as_pin(cell: str) -> str | None:
 
 
 def _name(cell: str) -> str | None:
-    return None if is_blank(cell) else sys.intern(cell)
+    return None if is_blank(cell) else cell
