@@ -35,8 +35,6 @@ def drums(parts: Parts, rng: Generator) -> Register:
         _tick_marks(ink, centres[-1] + width / 2 + 2, (pitch - width) / 2, roll, rng)
     if rng.random() < 0.4:
         ink = _unevenly_lit(ink, rng)
-    if rng.random() < 0.25:
-        ink = _glinting(ink, rng)
     ground, paint = _wheel_colours(
         ink.shape[1], centres[-one_of((1, 1, 2, 3), rng)] - pitch / 2, rng
     )
@@ -110,16 +108,6 @@ def _unevenly_lit(ink: Ink, rng: Generator) -> Ink:
     band = least + (1 - least) * np.exp(-0.5 * away**2)
     patchy = (0.85 + smooth_noise(ink.shape, rng.uniform(12, 50), rng) * 0.16).clip(0.35, 1)
     return (ink * band * patchy).astype(np.uint8)
-
-
-def _glinting(ink: Ink, rng: Generator) -> Ink:
-    """Light from above catches the level strokes of engraved numerals, and leaves the rest dull."""
-    if (thinner := cv2.erode(ink, np.ones((2, 2), np.uint8))).sum() > 0.6 * ink.sum():
-        ink = thinner
-    level = cv2.blur(ink, (int(rng.integers(7, 14)), 1)) / np.float32(255)
-    patchy = 0.75 + smooth_noise(ink.shape, rng.uniform(6, 16), rng) * rng.uniform(0.1, 0.3)
-    dullest = rng.uniform(0.25, 0.8)
-    return (ink * (dullest + (1 - dullest) * level) * patchy.clip(0.25, 1)).astype(np.uint8)
 
 
 def _mask(

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.signs import BLOT, DASH, LETTER, POINT, STRIP_HEIGHT, TURNED
 from edge_ocr.readers.meter.rows import without_highlights
-from edge_ocr.synthetic.augment import one_of, smooth_noise
+from edge_ocr.synthetic.augment import one_of
 from edge_ocr.vision.resample import resized
 from tools.synthetic.chance import about_one, by_weight, log_uniform
 from tools.synthetic.counter_displays import display
@@ -183,9 +183,6 @@ def _taken(light: Floats, signs: list[str], boxes: Floats, rng: Generator) -> Dr
     scale = log_uniform(rng, 0.2, 0.5) if rng.random() < 0.4 else rng.uniform(0.5, 1)
     if rng.random() < 0.2:  # a shaking hand, or a cheap lens
         light = cv2.GaussianBlur(light, (0, 0), rng.uniform(0.5, 2.2), None, rng.uniform(0.5, 2.2))
-    if rng.random() < 0.15:  # a small sensor in the dark, whose noise comes in blotches
-        blotches = smooth_noise(light.shape, rng.uniform(2.5, 6), rng)
-        light = light + blotches * np.float32(rng.uniform(0.05, 0.25) * light.std())
     picture = at_resolution(light, scale, (LENGTH, STRIP_HEIGHT), rng)
     if rng.random() < 0.25:
         crop_near(picture, boxes / FINE, rng)
