@@ -44,7 +44,7 @@ def _with_filters(name: str, build_cache: BuildCache, path: Path) -> None:
     if name in finder.PLANS:
         finder.build(finder.PLANS[name], build_cache, path)
     else:
-        plans = line.LINE, line.MAIL, line.MAIL_NUMERALS, counter.COUNTER, counter.DIAL, plate.PLATE
+        plans = line.LINE, line.MAIL, counter.COUNTER, counter.DIAL, plate.PLATE
         matcher.build(next(plan for plan in plans if plan.name == name), build_cache, path)
 
 
@@ -59,7 +59,6 @@ BUILDERS: dict[str, Builder] = {
             "finder",
             "line",
             "mail",
-            "mail-numerals",
             "counter",
             "dial",
             "plate-finder",

@@ -32,24 +32,24 @@ class DrawnStrip:
     """(signs, 4): left, top, right and bottom. Some may lie past the strip's ends."""
 
 
-def any_strips(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
-    """Without end. Writing a line is the slow part, so each is seen twice."""
+def any_strips(dataset: Dataset, rng: Generator, addresses: float = 0) -> Iterator[DrawnStrip]:
+    """Without end. `addresses` is the share that show the start of a line of an address.
+
+    Writing a line is the slow part, so each is seen twice.
+    """
     other = dataset.any_line(rng)
     while True:
-        writing = dataset.any_line(rng)
+        is_address = rng.random() < addresses
+        writing = _address_start(dataset, rng) if is_address else dataset.any_line(rng)
         yield _strip(writing, other, dataset, rng)
         yield _strip(writing, other, dataset, rng)
         other = writing
 
 
-def mail_strips(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
-    """Half of them show the start of an address's line, where its keyword stands."""
-    other = dataset.any_line(rng)
-    for strip in any_strips(dataset, rng):
-        text, careful = any_address_line(rng), replace(dataset, hand=Hand.careful(rng))
-        writing = careful.write(text[: rng.integers(9, 14)], "latin", rng.random() < 0.4, rng)
-        yield from (strip, _strip(writing, other, dataset, rng))
-        other = writing
+def _address_start(dataset: Dataset, rng: Generator) -> Writing:
+    """That is where a keyword stands."""
+    text, careful = any_address_line(rng), replace(dataset, hand=Hand.careful(rng))
+    return careful.write(text[: rng.integers(9, 14)], "latin", rng.random() < 0.4, rng)
 
 
 def _strip(writing: Writing, other: Writing, dataset: Dataset, rng: Generator) -> DrawnStrip:

@@ -77,13 +77,13 @@ class LineReader:
         ]
 
     def with_second_matcher(self, line: Line) -> Line:
-        """Combined with what a matcher that knows numerals better, but no keywords, reads there."""
+        """A line that the matcher for mail has read, combined with what the other reads there."""
         others = self._second_matcher.marks_of([line.strip])[0]
         return replace(line, marks=merged(line.marks, others))
 
     @cached_property
     def _second_matcher(self) -> LineMatcher:
-        return LineMatcher(shipped_filters("mail-numerals"))
+        return LineMatcher(shipped_filters("line"))
 
     def checked(self, line: Line) -> Line:
         """With the glyph matcher's opinion of each mark that is the size of a character."""

@@ -1,13 +1,14 @@
 """The line matchers for writing, and for mail."""
 
 from dataclasses import replace
+from functools import partial
 
 from edge_ocr.matching.filters import Layer
 from edge_ocr.matching.keywords import LINE_SIGNS
 from edge_ocr.matching.signs import GAP, LETTER, TURNED
 from tools.models.matcher import Plan
 from tools.models.materials import SOURCES
-from tools.synthetic.strips import any_strips, mail_strips
+from tools.synthetic.strips import any_strips
 
 _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
 
@@ -32,5 +33,4 @@ LINE = Plan(
     steps=21_000,
 )
 
-MAIL = replace(LINE, name="mail", draw=mail_strips)
-MAIL_NUMERALS = replace(LINE, name="mail-numerals")
+MAIL = replace(LINE, name="mail", draw=partial(any_strips, addresses=0.15), shards=26, steps=30_000)
