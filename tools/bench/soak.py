@@ -56,9 +56,10 @@ class Bench:
         self.broker.start("persistence true", f"persistence_location {self.home}/")
 
     def config(self, source: str, mqtt: str = "") -> Path:
+        """Its reader accepts readily, so that a reading that is missing was lost, not refused."""
         (path := self.home / "device.toml").write_text(
             f"[device]\nid = 'soak'\n[source]\n{source}\n"
-            "[[reader]]\nconfirm = 1\nscript = 'latin'\n"
+            "[[reader]]\nconfirm = 1\nscript = 'latin'\nmin_confidence = 0.5\n"
             f"[mqtt]\nport = {self.broker.port}\n{mqtt}\n"
         )
         return path
