@@ -5,7 +5,9 @@ import os
 import queue
 import threading
 import time
+import weakref
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,7 @@ MOST_AHEAD = 2_100_000
 """Pixels. A second frame of more than this is not held in memory to save time."""
 
 _Result = queue.SimpleQueue[Frame | Exception | None]
+_Jobs = queue.SimpleQueue[Callable[[], None] | None]
 
 
 class Capture:
@@ -120,8 +123,16 @@ class Capture:
                 result.put(error)
 
         result = _Result()
-        threading.Thread(target=take, daemon=True).start()
+        self._jobs.put(take)
         return result
+
+    @cached_property
+    def _jobs(self) -> _Jobs:
+        """One thread takes every frame, for OpenCV never frees what it keeps for a thread."""
+        jobs = _Jobs()
+        threading.Thread(target=_work, args=(jobs,), name="capture", daemon=True).start()
+        weakref.finalize(self, jobs.put, None)
+        return jobs
 
     def _awaited(self) -> Frame | None:
         if not (self._pending or (self._chores and self._settings.is_live)):
@@ -140,6 +151,12 @@ class Capture:
             if isinstance(result, Exception):
                 raise result
             return result
+
+
+def _work(jobs: _Jobs) -> None:
+    while job := jobs.get():
+        job()
+        del job  # it would keep its Capture alive, and so this thread
 
 
 def _cores() -> set[int]:
