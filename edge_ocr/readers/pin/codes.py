@@ -64,10 +64,13 @@ class _Directory(PinList):
 
     def __init__(self, offices: Iterable[tuple[str, _Place]]) -> None:
         known = dict[_Place, int]()
-        keys = (int(pin) << 32 | known.setdefault(place, len(known)) for pin, place in offices)
-        pairs, first, count = np.unique(np.fromiter(keys, np.int64), True, return_counts=True)
+        # Each office is one integer: its PIN, and below that the number of its place.
+        packed = (int(pin) << 32 | known.setdefault(place, len(known)) for pin, place in offices)
+        keys = np.fromiter(packed, np.int64)
+        pairs, first, count = np.unique(keys, return_index=True, return_counts=True)
         pins, numbers = pairs >> 32, pairs & 0xFFFF_FFFF
         is_nameless = np.array([district is None for district, _ in known], bool)
+        # Named districts lead, then those with more offices, then those that are listed earlier.
         ranked = np.lexsort((first, -count, is_nameless[numbers]))
         self._pins, best = np.unique(pins[ranked], return_index=True)
         self._numbers, self._places = numbers[ranked[best]], [*known]
