@@ -28,8 +28,15 @@ def fits(tab, name):
     tab.set_viewport_size({"width": 800, "height": 480})
 
 
+def strings_in(language):
+    parts = [json.loads(file.read_text("utf-8")) for file in STATIC.rglob(f"{language}.json")]
+    merged = {key: text for part in parts for key, text in part.items()}
+    assert len(merged) == sum(map(len, parts)), "two screens use one key"
+    return merged
+
+
 def test_the_three_languages_have_the_same_strings():
-    files = [json.loads(file.read_text("utf-8")) for file in (STATIC / "strings").iterdir()]
+    files = [strings_in(language) for language in ("en", "hi", "kn")]
     slots = [
         {key: sorted(re.findall(r"{\w+}", text)) for key, text in one.items()} for one in files
     ]

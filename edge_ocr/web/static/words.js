@@ -4,6 +4,9 @@ import { $$ } from "./common.js";
 
 export const LANGUAGES = { kn: "ಕನ್ನಡ", hi: "हिन्दी", en: "English" };
 
+// The strings that all screens share, and then those of each screen.
+const FOLDERS = ["strings", "strings/meter", "strings/kiosk", "strings/gate"];
+
 const preferred = [localStorage.getItem("language"), ...navigator.languages.map((tag) => tag.slice(0, 2))];
 export let language = preferred.find((code) => Object.hasOwn(LANGUAGES, code)) ?? "en";
 let strings = {};
@@ -23,7 +26,8 @@ export function ago(seconds) {
 }
 
 export async function speak(code = language) {
-  strings = await (await fetch(`/static/strings/${code}.json`)).json();
+  const files = FOLDERS.map(async (folder) => (await fetch(`/static/${folder}/${code}.json`)).json());
+  strings = Object.assign({}, ...(await Promise.all(files)));
   document.documentElement.lang = language = code;
   const properties = { say: "textContent", label: "ariaLabel", alt: "alt", placeholder: "placeholder" };
   for (const [key, property] of Object.entries(properties)) {
