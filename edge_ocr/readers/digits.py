@@ -20,6 +20,7 @@ from edge_ocr.matching.signs import (
 )
 from edge_ocr.readers.cutting import is_cut_amiss
 from edge_ocr.readers.judge import RIVAL, Measurement
+from edge_ocr.readers.modelset import ModelSet, model_set_of
 from edge_ocr.readers.numbers import evidence
 from edge_ocr.readers.numbers.evidence import Candidate, against, evidence_of, judged
 from edge_ocr.readers.numbers.guesses import Guess, Place, guesses, with_prior
@@ -67,13 +68,17 @@ _NOT_PLAIN = {
 
 
 class DigitsProfile:
-    def __init__(self, options: Options, models: Sequence[Model]) -> None:
-        self._options, self._reader = options, LineReader(models[0], options.script)
+    def __init__(
+        self, options: Options, models: Sequence[Model], model_set: ModelSet | None = None
+    ) -> None:
+        self._model_set = model_set or model_set_of(options)
+        self._options = options
+        self._reader = LineReader(models[0], options.script, model_set=self._model_set)
 
     def read(self, picture: Grey) -> Reading:
         if not (candidates := self.candidates(picture)):
             return Reading(PROFILE, Status.EMPTY, "no numerals were found")
-        best, reading = judged(candidates, MEASUREMENTS, self._options)
+        best, reading = judged(candidates, MEASUREMENTS, self._options, self._model_set)
         return reading.rejected(*objection) if (objection := self.objection_to(best)) else reading
 
     def candidates(self, picture: Grey) -> list[Candidate]:

@@ -7,10 +7,12 @@ from typing import Protocol
 from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.errors import ConfigError
 from edge_ocr.matching.model import Model
-from edge_ocr.matching.modelfile import load_model, shipped_model
+from edge_ocr.readers.modelset import ModelSet, models_of
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.scripts import to_native
+
+__all__ = ["SMALLEST", "Reader", "models_of"]
 
 SMALLEST = 6
 """Pixels on a side, below which a picture can show nothing."""
@@ -20,22 +22,17 @@ class _Profile(Protocol):
     def read(self, picture: Grey) -> Reading: ...
 
 
-def models_of(options: Options) -> list[Model]:
-    """The one that the options name, or else the profile's own."""
-    return (
-        [load_model(options.model)] if options.model else [*map(shipped_model, options.own.MODELS)]
-    )
-
-
 class Reader:
     """Raises ModelError if a model cannot be loaded, or does not suit the options."""
 
-    def __init__(self, options: Options, models: Sequence[Model] = ()) -> None:
+    def __init__(
+        self, options: Options, models: Sequence[Model] = (), model_set: ModelSet | None = None
+    ) -> None:
         module, name = options.own.READER.split(":")
         models = models or models_of(options)
         self.options, self.models = options, models
         profile = getattr(import_module(f"edge_ocr.readers.{module}"), name)
-        self._profile: _Profile = profile(options, models)
+        self._profile: _Profile = profile(options, models, *filter(None, [model_set]))
 
     def model_for(self, script: str | None) -> int:
         """Which of the models makes the readings in this script."""

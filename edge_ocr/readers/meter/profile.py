@@ -19,6 +19,7 @@ from edge_ocr.readers.meter.matcher import Matcher, counter_at
 from edge_ocr.readers.meter.rows import RowReader
 from edge_ocr.readers.meter.search import in_frame, in_region
 from edge_ocr.readers.meter.verdict import PROFILE, reading_of
+from edge_ocr.readers.modelset import ModelSet, model_set_of
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.align import Aligner, AlignmentLostError
@@ -29,7 +30,10 @@ _STILL = np.eye(2, 3)
 
 
 class MeterProfile:
-    def __init__(self, options: Options, models: Sequence[Model]) -> None:
+    def __init__(
+        self, options: Options, models: Sequence[Model], model_set: ModelSet | None = None
+    ) -> None:
+        self._model_set = model_set or model_set_of(options)
         self._options = options
         matchers = (Matcher.of(model, options.display) for model in models)
         self._matchers = [one for one in matchers if options.script in ("auto", one.script)]
@@ -42,7 +46,7 @@ class MeterProfile:
             self._region = clockwise(np.array(options.corners, np.float64))
         places = options.digits and options.digits - len(self._dials)
         self._has_counter = options.display != "dial" and places != 0
-        self._rows = RowReader(self._matchers, places, options.decimals)
+        self._rows = RowReader(self._matchers, places, options.decimals, self._model_set)
         self._aligner: Aligner | None = None
         self._markers: Markers | None = None
 
@@ -99,7 +103,9 @@ class MeterProfile:
         if self._markers and not self._markers.are_showing(picture, move):
             return _nothing(Status.EMPTY, "the marker is not showing", "marker_not_showing")
         if candidates := self.candidates(picture, chroma, move):
-            return reading_of(candidates, self._options.least_confidence, picture.shape)
+            return reading_of(
+                candidates, self._options.least_confidence, picture.shape, self._model_set
+            )
         if self._has_counter:
             return _nothing(Status.EMPTY, "no counter was found", "no_counter")
         return _nothing(Status.EMPTY, "no dials were found", "no_dials")

@@ -9,7 +9,6 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Chroma, Grey
-from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import KINDS
 from edge_ocr.matching.line import LineMatcher, Mark
 from edge_ocr.matching.places import DISPLAY, DRUM
@@ -21,6 +20,7 @@ from edge_ocr.readers.meter.colours import chroma_in, evenly_lit, in_its_own_lig
 from edge_ocr.readers.meter.counter import EVEN, Counter, Doubt
 from edge_ocr.readers.meter.matcher import Matcher, patches_of
 from edge_ocr.readers.meter.places import RARE, SKIPPED, SMALLER, Places, layouts, presence
+from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.vision.quads import Quad, tilted
 from edge_ocr.vision.row import Row
 
@@ -44,10 +44,15 @@ class RowReader:
     """`digits` and `decimals` are how many places to expect, where that is known."""
 
     def __init__(
-        self, matchers: Sequence[Matcher], digits: int | None, decimals: int | None
+        self,
+        matchers: Sequence[Matcher],
+        digits: int | None,
+        decimals: int | None,
+        model_set: ModelSet,
     ) -> None:
+        self.finder = model_set.finder
         self.digits, self._decimals = digits, decimals
-        self._line = LineMatcher(shipped_filters("counter"))
+        self._line = LineMatcher(model_set.matcher)
         self._matchers = {matcher.script: matcher for matcher in matchers}
 
     def counters(self, picture: Grey, chroma: Chroma | None, rows: Sequence[Row]) -> list[Counter]:

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from edge_ocr.arrays import Chroma, Grey
-from edge_ocr.matching.filterfile import shipped_filters
+from edge_ocr.matching.filterfile import FilterModel, shipped_filters
 from edge_ocr.matching.finder import KINDS, find_rows
 from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.colours import chroma_in
@@ -27,15 +27,19 @@ TALLEST_REGION = 400
 _SHADOWS_LIFTED = np.sqrt(255 * np.arange(256)).astype(np.uint8)
 
 
-def rows_in(picture: Grey) -> list[Row]:
+def rows_in(picture: Grey, finder: FilterModel | None = None) -> list[Row]:
     """A counter lies deep in its meter, and is often the dimmest print there."""
     reduction = max(math.sqrt(picture.size / SEARCHED_PIXELS), WINDOW)
-    return find_rows(cv2.LUT(picture, _SHADOWS_LIFTED), shipped_filters("finder"), reduction)
+    return find_rows(
+        cv2.LUT(picture, _SHADOWS_LIFTED), finder or shipped_filters("finder"), reduction
+    )
 
 
 def in_frame(reader: RowReader, picture: Grey, chroma: Chroma | None) -> list[Counter]:
     """Every counter that may be in the rows that the finder thinks likeliest."""
-    rows = sorted((row for row in rows_in(picture) if row.kind != "dial"), key=_promise)[::-1]
+    rows = sorted(
+        (row for row in rows_in(picture, reader.finder) if row.kind != "dial"), key=_promise
+    )[::-1]
     rows = [row for row in rows[:MOST_ROWS] if _promise(row) > _promise(rows[0]) / 5]
     return reader.counters(picture, chroma, rows + _filling(picture))
 

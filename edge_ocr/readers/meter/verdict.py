@@ -10,6 +10,7 @@ from edge_ocr.readers.judge import RIVAL, Measurement, shipped_judge
 from edge_ocr.readers.meter.candidate import Candidate
 from edge_ocr.readers.meter.carry import peak_share, positions
 from edge_ocr.readers.meter.counter import Doubt
+from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.verdict import first_difference
 from edge_ocr.reading import Glyph, Reading, Status
 from edge_ocr.scripts import to_native
@@ -35,9 +36,11 @@ MEASUREMENTS = {
 """docs/reading-meters.md says what each measures."""
 
 
-def reading_of(candidates: Sequence[Candidate], least: float, shape: tuple[int, ...]) -> Reading:
+def reading_of(
+    candidates: Sequence[Candidate], least: float, shape: tuple[int, ...], model_set: ModelSet
+) -> Reading:
     """Of the likeliest of one or more candidates. `least` is the confidence that is accepted."""
-    best, judge, against = candidates[0], shipped_judge("meter"), "matchers"
+    best, judge, against = candidates[0], model_set.judge, "matchers"
     confidence = math.prod(best.chances.values())
     if best.counter and best.counter.evidence:
         verdict = judge.verdict(candidates)
@@ -45,6 +48,7 @@ def reading_of(candidates: Sequence[Candidate], least: float, shape: tuple[int, 
         # However like a counter it is, nothing makes up for a digit that the matchers doubt.
         confidence = min(verdict.confidence, best.chances["decoder"], best.chances["legible"])
         against = verdict.against[0] if confidence == verdict.confidence else against
+        confidence = model_set.calibration.applied_to(confidence)
     of_dials = shipped_judge("dial").chance_right(best.dials.evidence) if best.dials else 1
     reading, doubt = described(best, confidence * of_dials, shape), best.doubt
     rivals = (one for one in candidates if not one.doubt and _are_apart(one, best))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from edge_ocr.matching.keywords import LETTERS
 from edge_ocr.matching.signs import BLOT, ROW_HEIGHT, TURNED
-from edge_ocr.readers.judge import Evidence, Measurement, log_odds, shipped_judge
+from edge_ocr.readers.judge import Evidence, Measurement, log_odds
+from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.numbers.guesses import Guess
 from edge_ocr.readers.numbers.lines import Line
 from edge_ocr.readers.options import Options
@@ -52,12 +53,18 @@ class Candidate:
 
 
 def judged(
-    candidates: Sequence[Candidate], measurements: Mapping[str, Measurement], options: Options
+    candidates: Sequence[Candidate],
+    measurements: Mapping[str, Measurement],
+    options: Options,
+    model_set: ModelSet,
 ) -> tuple[Candidate, Reading]:
     """The one that the profile's judge chooses, and its reading."""
-    judge = shipped_judge(options.profile)
+    judge = model_set.judge
     verdict, least = judge.verdict(candidates), options.least_confidence
-    best, confidence = candidates[verdict.index], verdict.confidence
+    best, confidence = (
+        candidates[verdict.index],
+        model_set.calibration.applied_to(verdict.confidence),
+    )
     guess, script = best.found[0], best.found[0].script
     if best.line.has_own_shapes:  # the judge knows only the shipped models
         confidence *= guess.chance * guess.soundness / judge.chance_right(best.evidence)

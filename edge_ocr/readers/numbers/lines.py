@@ -16,6 +16,7 @@ from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.second_look import SHIPPED, fused, numeral_log_odds
 from edge_ocr.matching.signs import GAP, NUMERAL_COUNT, PUNCTUATION, TURNED
 from edge_ocr.readers.cutting import Cut
+from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.numbers.inks import inks_of
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.vision.row import Row
@@ -49,10 +50,12 @@ class LineReader:
     `filters` names the line matcher: "mail" knows keywords better, and "line" knows amounts better.
     """
 
-    def __init__(self, model: Model, script: str, filters: str = "line") -> None:
+    def __init__(
+        self, model: Model, script: str, filters: str = "line", model_set: ModelSet | None = None
+    ) -> None:
         self.scripts, self._model = _scripts_for(model, script), model
-        self._finder = shipped_filters("finder")
-        self._matcher = LineMatcher(shipped_filters(filters))
+        self._finder = model_set.finder if model_set else shipped_filters("finder")
+        self._matcher = LineMatcher(model_set.matcher if model_set else shipped_filters(filters))
         self._is_trained = not is_shipped(model, "numerals")
 
     def rows(self, picture: Grey) -> list[Row]:

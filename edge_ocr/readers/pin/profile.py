@@ -7,7 +7,8 @@ from typing import Any
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.signs import GAP
-from edge_ocr.readers.judge import RIVAL, shipped_judge
+from edge_ocr.readers.judge import RIVAL
+from edge_ocr.readers.modelset import ModelSet, model_set_of
 from edge_ocr.readers.numbers.evidence import NO_NUMERAL, Candidate, judged
 from edge_ocr.readers.numbers.guesses import Guess
 from edge_ocr.readers.numbers.lines import LineReader
@@ -27,20 +28,24 @@ MAX_ALTERNATIVES = 3
 
 
 class PinProfile:
-    def __init__(self, options: Options, models: Sequence[Model]) -> None:
-        self._options, self._reader = options, LineReader(models[0], options.script, "mail")
+    def __init__(
+        self, options: Options, models: Sequence[Model], model_set: ModelSet | None = None
+    ) -> None:
+        self._model_set = model_set or model_set_of(options)
+        self._options = options
+        self._reader = LineReader(models[0], options.script, model_set=self._model_set)
         self._listed = load_pin_list(options.pin_list) if options.pin_list else None
 
     def read(self, picture: Grey) -> Reading:
         if not (lines := lines_in(picture, self._reader)):
             return Reading(PROFILE, Status.EMPTY, "there is no writing")
-        judge, found = shipped_judge(PROFILE), [*candidates_in(lines, self._reader, self._listed)]
+        judge, found = self._model_set.judge, [*candidates_in(lines, self._reader, self._listed)]
         offered = [one for one in found if judge.chance_wanted(one.evidence) > WORTH_OFFERING]
         offered = [one for one in offered if one.evidence["under_from"] < PLAINLY_FROM]
         if not offered:
             reason = "no PIN of an addressee was found" if found else "no PIN was found"
             return Reading(PROFILE, Status.REJECTED, reason, reason_code="no_pin")
-        best, reading = judged(offered, MEASUREMENTS, self._options)
+        best, reading = judged(offered, MEASUREMENTS, self._options, self._model_set)
         likely = {one.text for one in offered if judge.chance_wanted(one.evidence) > 0.5}
         if len(likely) > 1:
             reading = reading.rejected(MEASUREMENTS[RIVAL].reason, MEASUREMENTS[RIVAL].code)

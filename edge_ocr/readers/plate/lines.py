@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey
-from edge_ocr.matching.filterfile import shipped_filters
+from edge_ocr.matching.filterfile import FilterModel
 from edge_ocr.matching.line import LineMatcher, Mark, merged
 from edge_ocr.matching.plates import PLATE_SIGNS, USUAL_PITCH
 from edge_ocr.matching.signs import BLOT, GAP, ROW_HEIGHT
@@ -82,8 +82,8 @@ class Line:
 
 
 class LineReader:
-    def __init__(self) -> None:
-        self._matcher = LineMatcher(shipped_filters("plate"))
+    def __init__(self, matcher: FilterModel) -> None:
+        self._matcher = LineMatcher(matcher)
 
     def read(self, picture: Grey, rows: Sequence[Row]) -> list[Line]:
         """A line that leaves a doubt is cut once more."""

@@ -6,7 +6,8 @@ from dataclasses import replace
 from edge_ocr.arrays import Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.judge import Verdict, shipped_judge
+from edge_ocr.readers.judge import Verdict
+from edge_ocr.readers.modelset import ModelSet, model_set_of
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.readers.plate.glyphs import GlyphMatcher
@@ -29,7 +30,10 @@ STRIDE = 2.5
 
 
 class PlateProfile:
-    def __init__(self, options: Options, models: Sequence[Model]) -> None:
+    def __init__(
+        self, options: Options, models: Sequence[Model], model_set: ModelSet | None = None
+    ) -> None:
+        self._model_set = model_set or model_set_of(options)
         self._least = options.least_confidence
         self._formats = formats_of(options.patterns and tuple(options.patterns))
         matchers = (
@@ -38,7 +42,7 @@ class PlateProfile:
         self._matchers = {matcher.script: matcher for matcher in matchers}
         if not self._matchers:
             raise ModelError(f"there is no plate model for {options.script} numerals")
-        self._search = PlateSearch(self._decoded)
+        self._search = PlateSearch(self._decoded, self._model_set)
 
     def read(self, picture: Grey) -> Reading:
         return _nearest(self._plates(picture, self._search.rows(picture)))
@@ -82,7 +86,7 @@ class PlateProfile:
         return found
 
     def _plates(self, picture: Grey, rows: Sequence[Row]) -> list[Plate]:
-        judge, candidates = shipped_judge(PROFILE), self._search.plates(picture, rows)
+        judge, candidates = self._model_set.judge, self._search.plates(picture, rows)
         chances = [(one, judge.chance_wanted(one.evidence)) for one in candidates]
         sure = [one.registration for one, chance in chances if chance > PLATE_THRESHOLD]
         return [
@@ -102,6 +106,9 @@ class PlateProfile:
     def _plate(self, registration: Registration, verdict: Verdict) -> Plate:
         matcher, lines = self._matchers[registration.script], registration.lines
         pictures = {mark: seen for line in lines for mark, seen in matcher.pictures(line).items()}
+        verdict = verdict._replace(
+            confidence=self._model_set.calibration.applied_to(verdict.confidence)
+        )
         reading = reading_of(registration, verdict, pictures, self._least)
         boxes = [glyph.box for glyph in reading.glyphs] if registration.form else []
         boxes = boxes or [line.box for line in lines]

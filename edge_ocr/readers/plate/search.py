@@ -7,9 +7,9 @@ from itertools import chain, combinations, product, starmap
 from typing import NamedTuple
 
 from edge_ocr.arrays import Grey
-from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows, reduction_of
 from edge_ocr.readers.judge import Evidence
+from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.plate.evidence import evidence_of, plate_chance
 from edge_ocr.readers.plate.lines import NUMBER, Line, LineReader
 from edge_ocr.readers.plate.mark import Registration
@@ -43,9 +43,9 @@ class Candidate(NamedTuple):
 
 
 class PlateSearch:
-    def __init__(self, decode: Decode) -> None:
-        self._decode, self._reader = decode, LineReader()
-        self._finder = shipped_filters("plate-finder")
+    def __init__(self, decode: Decode, model_set: ModelSet) -> None:
+        self._decode, self._reader = decode, LineReader(model_set.matcher)
+        self._finder = model_set.finder
 
     def rows(self, picture: Grey, part: Box | None = None) -> list[Row]:
         """A `part` is searched at the size that the whole would be."""

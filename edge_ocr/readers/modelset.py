@@ -1,0 +1,61 @@
+"""Everything that a profile has learned, which is either shipped or fitted to a user's site."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from edge_ocr.matching.filterfile import FilterModel, shipped_filters
+from edge_ocr.matching.model import Model
+from edge_ocr.matching.modelfile import load_model, shipped_model
+from edge_ocr.readers.judge import Judge, log_odds, shipped_judge
+from edge_ocr.readers.options import Options
+
+_FILTERS = {
+    "digits": ("finder", "line"),
+    "pin": ("finder", "mail"),
+    "meter": ("finder", "counter"),
+    "plate": ("plate-finder", "plate"),
+}
+"""The names of each profile's finder and line matcher."""
+
+
+class Calibration(NamedTuple):
+    """A straight line over the log odds of the judge's confidence."""
+
+    slope: float = 1.0
+    offset: float = 0.0
+
+    def applied_to(self, confidence: float) -> float:
+        if self == AS_JUDGED or not confidence:
+            return confidence
+        return 1 / (1 + math.exp(-self.slope * log_odds(confidence) - self.offset))
+
+
+AS_JUDGED = Calibration()
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSet:
+    """The finder, the line matcher and the judge with which a profile reads rows."""
+
+    finder: FilterModel
+    matcher: FilterModel
+    judge: Judge
+    calibration: Calibration = AS_JUDGED
+
+
+def shipped_set(profile: str) -> ModelSet:
+    finder, matcher = _FILTERS[profile]
+    return ModelSet(shipped_filters(finder), shipped_filters(matcher), shipped_judge(profile))
+
+
+def model_set_of(options: Options) -> ModelSet:
+    """The set that a reader with these options uses. The `text` profile has none."""
+    return shipped_set(options.profile)
+
+
+def models_of(options: Options) -> list[Model]:
+    """The glyph model that the options name, or else the profile's own."""
+    if options.model:
+        return [load_model(options.model)]
+    return [shipped_model(name) for name in options.own.MODELS]
