@@ -1,9 +1,7 @@
 """Who is asking: the owner, a guard, a kiosk or a viewer. Each has a password of its own."""
 
-import contextlib
 import hmac
 import math
-import os
 import threading
 import time
 from collections.abc import Collection, Hashable
@@ -12,7 +10,7 @@ from pathlib import Path
 from bottle import HTTPError, request, response
 
 from edge_ocr.config.web import WebSettings
-from edge_ocr.files import write_atomically
+from edge_ocr.web.sign_ins import SignIns
 
 OWNER, GUARD, KIOSK, VIEWER = "owner", "guard", "kiosk", "viewer"
 LOCAL = "local"
@@ -22,7 +20,6 @@ COOKIE = "edge_ocr_role"
 COOKIE_DAYS = 400
 SIGNED_OUT = "out"
 """Stays in the cookie, because a browser never forgets a password that it has sent as Basic."""
-KEY_FILE = "sign-in-key"
 
 
 class Throttle:
@@ -51,23 +48,29 @@ class Throttle:
 
 
 class Access:
+    """Tells the role of each request, from its browser's ticket or its Basic password."""
+
     def __init__(self, settings: WebSettings, state_dir: Path) -> None:
-        self._key_file, self._key = state_dir / KEY_FILE, b""
-        self._lock = threading.Lock()
+        self.passwords = settings.passwords()
+        self._sign_ins = SignIns(state_dir, self.passwords)
+        self._lock = threading.RLock()
         # A program that has been let in goes on working while somebody at its address guesses.
-        self._strangers, self._regulars = Throttle(10, 3), Throttle(100, 1)
+        self._strangers = Throttle(10, 3)
+        self._regulars = Throttle(100, 1)
         self._known: set[tuple[str, str]] = set()
-        self.reconfigure(settings)
 
     def reconfigure(self, settings: WebSettings) -> None:
-        self.passwords = settings.passwords()
+        """Take on the passwords as they now are. A change signs out every browser of that role."""
+        passwords = settings.passwords()
+        with self._lock:
+            self._sign_ins.change_passwords(passwords)
+            self.passwords = passwords
 
     def role(self) -> str | None:
         """A browser that has signed in has that role alone, whatever else it remembers."""
-        if ticket := request.get_cookie(COOKIE):
-            role = ticket.partition(".")[0]
-            if role in self.passwords and _are_equal(ticket, self._ticket(role)):
-                return role
+        ticket = _ticket()
+        if role := self._sign_ins.role_of(ticket):
+            return role
         user, password = (ticket != SIGNED_OUT and request.auth) or ("", None)
         given = self._role_of(password, user) if password is not None and self.passwords else None
         return given or (None if OWNER in self.passwords else LOCAL)
@@ -77,16 +80,26 @@ class Access:
         return role in roles or (LOCAL in roles and OWNER not in self.passwords)
 
     def sign_in(self, password: str) -> str | None:
-        if role := self._role_of(password, ""):
-            self.remember(role)
+        with self._lock:  # or a password that is just being changed could still sign in
+            role = self._role_of(password, "")
+            if role:
+                self.remember(role)
         return role
 
     def remember(self, role: str) -> None:
-        """For as long as a browser will, or until that role's password changes."""
-        _set_cookie(self._ticket(role))
+        """Give this browser a new ticket, in place of any that it has."""
+        self._sign_ins.end(_ticket())
+        _set_cookie(self._sign_ins.begin(role))
 
-    def sign_out(self) -> None:
+    def renew(self) -> None:
+        """Keep a signed-in browser's cookie from expiring."""
+        if self._sign_ins.role_of(_ticket()):
+            _set_cookie(_ticket())
+
+    def sign_out(self) -> bool:
+        """End this browser's sign-in. Gives False if the card could not record that."""
         _set_cookie(SIGNED_OUT)
+        return self._sign_ins.end(_ticket())
 
     def _role_of(self, password: str, user: str) -> str | None:
         asker = request.environ.get("REMOTE_ADDR", ""), user
@@ -103,27 +116,15 @@ class Access:
                 self._known.add(asker)
             return next(iter(roles), None)
 
-    def _ticket(self, role: str) -> str:
-        with self._lock:
-            self._key = self._key or self._stored_key()
-        signed = hmac.digest(self._key, f"{role}:{self.passwords[role]}".encode(), "sha256")
-        return f"{role}.{signed.hex()}"
-
-    def _stored_key(self) -> bytes:
-        """So that a screen stays signed in over a restart."""
-        with contextlib.suppress(OSError):
-            if len(key := self._key_file.read_bytes()) == 32:
-                return key
-        key = os.urandom(32)
-        with contextlib.suppress(OSError):
-            write_atomically(self._key_file, key, 0o600)
-        return key
-
 
 def is_from_a_page() -> bool:
     """Whether a browser asks. It gets the sign-in form, where a program is asked for Basic."""
     is_shown = "text/html" in request.headers.get("Accept", "")
     return is_shown or "X-Screen" in request.headers or COOKIE in request.cookies
+
+
+def _ticket() -> str:
+    return request.get_cookie(COOKIE) or ""
 
 
 def _set_cookie(ticket: str) -> None:

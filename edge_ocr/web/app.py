@@ -54,8 +54,7 @@ class App:
         def page() -> bytes:
             if not self.access.admits(role := self.access.role(), roles):
                 response.status = 403 if role else 401
-            elif role != LOCAL:
-                self.access.remember(role)  # type: ignore[arg-type]
+            self.access.renew()
             return _page(name)
 
         self.get(f"/{name}", page, ANYBODY)
@@ -69,6 +68,7 @@ class App:
                 if not is_from_a_page():
                     raise _refusal(role)
                 name, response.status = "sign-in", 403 if role else 401
+            self.access.renew()
             return _page(name)
 
         self.get("/", page, ANYBODY)

@@ -45,7 +45,7 @@ def _add_signing_in(app: App) -> None:
 
     app.get("/static/<file:path>", lambda file: static_file(file, STATIC), ANYBODY)
     app.post("/api/sign-in", sign_in, ANYBODY)
-    app.post("/api/sign-out", lambda _: app.access.sign_out() or {}, ANYBODY)  # type: ignore[func-returns-value]
+    app.post("/api/sign-out", lambda _: {"is_stored": app.access.sign_out()}, ANYBODY)
 
 
 def _add_reports(app: App, console: Console) -> None:

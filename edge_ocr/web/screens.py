@@ -1,6 +1,5 @@
 """What the routes of the three everyday screens share."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,11 +10,10 @@ from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import RefusedError, TooLateError
 from edge_ocr.station.console import Console
 from edge_ocr.station.kinds import kind_of
+from edge_ocr.web import cameras
 from edge_ocr.web.access import KIOSK
 from edge_ocr.web.app import Json, query, role, seconds_waited
 
-SILENCE = 20
-"""Seconds past its interval without a frame, after which a screen no longer shows what it saw."""
 ACT_PATIENCE = 5
 """Seconds. A gate that could not be opened by then must not open later, by surprise."""
 
@@ -39,9 +37,7 @@ class Screen:
 
     @property
     def is_live(self) -> bool:
-        console = self.console
-        is_fresh = time.monotonic() - console.seen_at < console.config.source.interval + SILENCE
-        return is_fresh and console.frame is not None and not console.status.get("camera")
+        return cameras.is_live(self.console, self.reader)
 
     def view(self) -> Json:
         name, names = self.reader.name, [reader.name for reader in self.readers]

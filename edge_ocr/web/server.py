@@ -30,7 +30,9 @@ OWN_THREADS = (
 """What must never wait, and downloads, which may take any time. Each has two threads of its own."""
 
 
-class _Connection(HTTPChannel):
+class Connection(HTTPChannel):
+    """A client's connection, which is closed if the client stops reading."""
+
     def readable(self) -> bool:
         """waitress never times out a client that has stopped reading, though it holds a thread."""
         is_stalled = time.time() - self.last_activity > self.adj.channel_timeout
@@ -75,8 +77,8 @@ def serving(path: Path, settings: WebSettings, console: Console) -> Iterator[Non
             host=settings.host,
             port=settings.port,
             _dispatcher=(dispatcher := _Dispatcher()),
-            outbuf_high_watermark=2**20,
-            outbuf_overflow=2**18,
+            outbuf_high_watermark=2**18,
+            outbuf_overflow=MAX_UPLOAD,  # no answer goes through a file, as the card may be full
             max_request_body_size=MAX_UPLOAD,
             channel_timeout=30,
             ident="edge-ocr",
@@ -87,7 +89,7 @@ def serving(path: Path, settings: WebSettings, console: Console) -> Iterator[Non
         ) from cause
     for listener in listeners.values():
         if isinstance(listener, BaseWSGIServer):
-            listener.channel_class = _Connection
+            listener.channel_class = Connection
     threading.Thread(target=server.run, name="web", daemon=True).start()
     log.info("the page is at http://%s:%d/", settings.host, settings.port)
     try:
