@@ -35,12 +35,20 @@ def converted(table: Mapping[str, Any], kind: type[T], base: Path | None = None)
     def as_path(_: type, value: Any) -> Path:
         if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
             raise TypeError("Expected a file name")
-        return (base or Path()) / Path(value).expanduser()
+        return path_from(base or Path(), str(value))
 
     try:
         return msgspec.convert({k: _plain(v) for k, v in table.items()}, kind, dec_hook=as_path)
     except msgspec.ValidationError as cause:
         raise ConfigError(_explained(str(cause), table, kind)) from cause
+
+
+def path_from(base: Path, name: str) -> Path:
+    """The file of this name, which may start with ~ or be relative to `base`."""
+    try:
+        return base / Path(name).expanduser()
+    except RuntimeError:  # there is no such user, so it is a plain name, as in a shell
+        return base / name
 
 
 def refuse_unknown(table: Mapping[str, Any], known: list[str]) -> None:

@@ -1,10 +1,11 @@
 """Open the source that a [source] table describes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from edge_ocr.errors import ConfigError
+from edge_ocr.schema import path_from
 from edge_ocr.sources.folder import FolderLoop, FolderSource
 from edge_ocr.sources.frames import Source
 from edge_ocr.sources.lamp import Lit
@@ -13,6 +14,9 @@ from edge_ocr.sources.picamera import CameraOptions, PiCamera
 from edge_ocr.sources.video import VideoFile, is_live
 
 DAY = 86_400
+LONGEST_LEAD = 120
+"""The most seconds for which a lamp may be lit before a frame."""
+DEFAULT_NAME = "main"
 LENS_FILE = "lens-position"
 """In the state directory: where the lens found its focus, in dioptres."""
 
@@ -20,10 +24,13 @@ LENS_FILE = "lens-position"
 @dataclass(frozen=True, kw_only=True)
 class SourceSettings:
     kind: Literal["picamera", "video", "folder"]
+    name: str = DEFAULT_NAME
     path: str | int = 0
     """A folder, a video file, a stream's URL, or a camera's device or number."""
     interval: float = 0.0
     repeat: bool = False
+    watch: bool = False
+    """Whether a folder is waited on for new files, and so never ends."""
     width: int = 1280
     height: int = 720
     timeout: float = 10.0
@@ -48,16 +55,23 @@ class SourceSettings:
     def __post_init__(self) -> None:
         if self.kind == "folder" and (isinstance(self.path, int) or not self.path):
             raise ConfigError("a folder source needs a path, in quotes")
-        if self.repeat and self.kind != "folder":
-            raise ConfigError("repeat is for a folder")
+        if "\0" in str(self.path):
+            raise ConfigError("path cannot have a null character in it")
+        for name in ("repeat", "watch"):
+            if getattr(self, name) and self.kind != "folder":
+                raise ConfigError(f"{name} is for a folder")
+        if self.repeat and self.watch:
+            raise ConfigError("give repeat or watch, not both")
         if self.kind == "picamera" and not isinstance(self.path, int):
             raise ConfigError("for a picamera, path is the camera's number; leave it out for one")
         if not 0 <= self.interval <= DAY:
             raise ConfigError(f"interval must be from 0 to {DAY} seconds, not {self.interval}")
         if not -360 <= self.rotate <= 360:
             raise ConfigError(f"rotate must be from -360 to 360 degrees, not {self.rotate}")
-        if not 0 <= self.lamp_lead <= 10:
-            raise ConfigError(f"lamp_lead must be from 0 to 10 seconds, not {self.lamp_lead}")
+        if not 0 <= self.lamp_lead <= LONGEST_LEAD:
+            raise ConfigError(
+                f"lamp_lead must be from 0 to {LONGEST_LEAD} seconds, not {self.lamp_lead}"
+            )
         if self.width % 2 or self.height % 2 or min(self.width, self.height) < 64:
             raise ConfigError("width and height must be even, and 64 or more")
         for name in ("timeout", "focus", "exposure", "longest_exposure", "gain"):
@@ -69,6 +83,30 @@ class SourceSettings:
         return (
             self.repeat or self.kind == "picamera" or (self.kind == "video" and is_live(self.path))
         )
+
+    @property
+    def hardware(self) -> set[str]:
+        """The camera and the pin that it needs to itself, in words."""
+        needed = set() if self.lamp is None else {f"GPIO {self.lamp} for a lamp"}
+        if self.kind == "picamera":
+            needed.add(f"Pi camera {self.path}")
+        elif self.kind == "video" and self.is_live and "://" not in str(self.path):
+            needed.add(f"/dev/video{self.path}" if isinstance(self.path, int) else self.path)
+        return needed
+
+    @property
+    def lead(self) -> float:
+        """The seconds that pass between the request for a frame and its capture."""
+        return 0.0 if self.lamp is None else self.lamp_lead
+
+    def found_from(self, base: Path) -> "SourceSettings":
+        """The settings with a relative path taken from `base`, and a camera's number as one."""
+        path = str(self.path)
+        if self.kind == "video" and path.isdecimal():
+            return replace(self, path=int(path))
+        if self.kind == "folder" or not self.is_live:
+            return replace(self, path=str(path_from(base, path)))
+        return self
 
     @property
     def focuses_once(self) -> bool:

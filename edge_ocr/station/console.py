@@ -8,8 +8,10 @@ import itertools
 import logging
 import queue
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from edge_ocr.channels.base import Channel
@@ -18,6 +20,7 @@ from edge_ocr.channels.entries import Act, Entry
 from edge_ocr.config.file import Config
 from edge_ocr.errors import SourceError, TooLateError
 from edge_ocr.sources.frames import Frame
+from edge_ocr.sources.opening import SourceSettings
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.recorder import Recorder
 from edge_ocr.storage.outbox import Outbox
@@ -30,9 +33,32 @@ log = logging.getLogger(__name__)
 MAX_ENTRIES = 60
 MAX_FRAMES = 1
 PATIENCE = 40.0
+SILENCE = 20.0
+"""Seconds by which a frame may be overdue before its camera counts as not working."""
 
 T = TypeVar("T")
 C = TypeVar("C", bound=Channel)
+
+
+@dataclass(frozen=True)
+class Camera:
+    """What the page may know of one source."""
+
+    settings: SourceSettings
+    frame: Frame | None = None
+    """The newest frame that could be decoded."""
+    seen_at: float = 0.0
+    """When that frame came, on the monotonic clock."""
+    trouble: str | None = None
+    """Why there are no frames, while there are none."""
+
+    @property
+    def is_working(self) -> bool:
+        """Whether frames come when they should. A watched folder owes none."""
+        if self.trouble or self.settings.watch:
+            return not self.trouble
+        due_at = self.seen_at + self.settings.interval + self.settings.lead
+        return self.frame is not None and time.monotonic() < due_at + SILENCE
 
 
 class Device(Protocol):
@@ -40,7 +66,12 @@ class Device(Protocol):
 
     outbox: Outbox
     recorder: Recorder
-    capture: Capture
+
+    @property
+    def captures(self) -> Mapping[str, Capture]: ...
+
+    @property
+    def capture(self) -> Capture: ...
 
     def channel(self, name: str, kind: type[C]) -> C: ...
 
@@ -54,9 +85,8 @@ class Device(Protocol):
 class Console:
     def __init__(self, config: Config) -> None:
         self.config, self.commands = config, Commands()
-        self.frame: Frame | None = None
-        self.seen_at = 0.0
-        """When that frame came, on the monotonic clock."""
+        self.cameras: dict[str, Camera] = {}
+        """By the source's name."""
         self.status: dict[str, Any] = {}
         self.views: dict[str, dict[str, Any]] = {}
         """What each reader's everyday screen shows."""
@@ -77,6 +107,23 @@ class Console:
         if not self._started.wait(5) or self._station is None:
             raise SourceError("the device is starting")
         return self._station
+
+    def camera(self, name: str | None = None) -> Camera:
+        """The source of this name, or the first one. Raises ConfigError if there is none such."""
+        settings = self.config.source_named(name)
+        return self.cameras.get(settings.name) or Camera(settings)
+
+    def camera_of(self, reader: str | None) -> Camera:
+        return self.camera(self.config.reader(reader).source)
+
+    @property
+    def frame(self) -> Frame | None:
+        """The first camera's newest frame."""
+        return self.camera().frame
+
+    @property
+    def seen_at(self) -> float:
+        return self.camera().seen_at
 
     def attach(self, station: Device) -> None:
         self._station = station

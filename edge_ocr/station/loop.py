@@ -21,7 +21,7 @@ from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.timeline import Timeline
 from edge_ocr.station.broker import start_publisher
 from edge_ocr.station.capture import Capture
-from edge_ocr.station.console import Console
+from edge_ocr.station.console import Camera, Console
 from edge_ocr.station.health import Vitals, check_memory
 from edge_ocr.station.identity import Identity
 from edge_ocr.station.kinds import Channels
@@ -107,6 +107,10 @@ class Station:
             self._report_health()
         log.info("%d new frames gave %d readings%s", frames, readings, hint)
 
+    @property
+    def captures(self) -> Mapping[str, Capture]:
+        return {self._config.source.name: self.capture}
+
     def channel(self, name: str, kind: type[C]) -> C:
         for channel in self._channels:
             if channel.name == name and isinstance(channel, kind):
@@ -171,7 +175,8 @@ class Station:
         self._is_time_to_repeat = False
         self._vitals.count_frame(time.monotonic() - started)
         if self._console and frame.picture is not None:
-            self._console.frame, self._console.seen_at = frame, started
+            source = self._config.source
+            self._console.cameras[source.name] = Camera(source, frame, started)
 
     def _tick(self) -> None:
         """Only for a live source: recorded frames have a time of their own."""

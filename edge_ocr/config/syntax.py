@@ -1,0 +1,56 @@
+"""Parse TOML, and refuse a text that would cost the parser too much time or stack."""
+
+import re
+import tomllib
+from typing import Any
+
+from edge_ocr.errors import ConfigError
+
+MOST_BYTES = 2**20
+"""The largest configuration. A real one has a few thousand bytes."""
+
+DEEPEST = 16
+"""The most lists and tables inside one another, and the most parts of a dotted key."""
+
+# A string that is never closed matches too, so that no part of the text is scanned twice.
+_STRING_OR_COMMENT = re.compile(
+    r"""
+      "{3} (?: \\. | [^\\] )*? (?: "{3,5} | \\?\Z )
+    | '{3} .*? (?: '{3,5} | \Z )
+    | " (?: \\. | [^"\\\n] )*+ "?
+    | ' [^'\n]*+ '?
+    | \# [^\n]*+
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """The tables of a configuration. Raises ConfigError with the cause."""
+    check_size(len(text))
+    _check_nesting(text)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as cause:
+        hint = "; use straight quotes" if set(text) & set("“”‘’") else ""
+        raise ConfigError(f"this is not valid TOML: {cause}{hint}") from cause
+    except ValueError as cause:
+        raise ConfigError("this is not valid TOML: a number has too many digits") from cause
+
+
+def check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        raise ConfigError(f"it is larger than the limit of {MOST_BYTES // 2**20} MiB")
+
+
+def _check_nesting(text: str) -> None:
+    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    line = 1
+    depth = dots = 0
+    for found in re.finditer(r"[\[\]{}.,=\n]", bare):
+        sign = found[0]
+        line += sign == "\n"
+        depth += (sign in "[{") - (sign in "]}")
+        dots = dots + 1 if sign == "." else 0
+        if depth > DEEPEST or dots >= DEEPEST:
+            raise ConfigError(f"line {line} is nested deeper than the limit of {DEEPEST} levels")
