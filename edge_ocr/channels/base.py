@@ -2,19 +2,18 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from edge_ocr.api import open_reader
 from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.channels.agreement import Agreement
 from edge_ocr.channels.changes import ChangeDetector
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Entry
 from edge_ocr.channels.reference import KeptReference
-from edge_ocr.channels.taught import current_models, lessons_folder
+from edge_ocr.channels.taught import lessons_folder, reader_for
 from edge_ocr.channels.tracker import Sighting, State, Tracker
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.publish.messages import Topics
@@ -25,6 +24,7 @@ from edge_ocr.storage.message import Message
 
 log = logging.getLogger(__name__)
 
+MOST_DECIMALS = 12
 REJECTION_BURST = 3
 REJECTION_PERIOD = 10.0
 """After a burst, one rejection is published in this many seconds."""
@@ -48,6 +48,8 @@ class Channel:
     """Whether its pictures may tell of a person, so that none is stored unasked."""
     expiry: float | None = None
     """Seconds for which its events may be acted on."""
+    is_beside_a_gate = False
+    """Whether the device also reads plates, which must never be kept waiting."""
 
     def __init__(self, settings: ReaderSettings, state: State, state_dir: Path) -> None:
         self.name, self.settings, self.state_key = settings.name, settings, state_key(settings)
@@ -131,7 +133,7 @@ class Channel:
 
     def _open_reader(self) -> None:
         self._taught_at = self._lessons_changed_at()
-        self._reader = open_reader(self.settings, current_models(self.settings, self._state_dir))
+        self._reader = reader_for(self.settings, self._state_dir, aligned=False)
         self._reference = KeptReference(self._reader, self.settings, self._state_dir)
         self._latest = None
 
@@ -153,9 +155,27 @@ class Channel:
 
 
 def state_key(settings: ReaderSettings) -> str:
-    """With its point moved, a meter's old value means nothing, so it gets a history of its own."""
+    """The key under which a reader's state is stored. A meter's also names its decimals."""
     point = f"/{settings.decimals or 0}" if settings.profile == "meter" else ""
     return f"reader/{settings.name}/{settings.profile}{point}"
+
+
+def stored_state(settings: ReaderSettings, state_of: Callable[[str], State | None]) -> State:
+    """The state that a reader goes on from. A meter's may be from when it had other decimals."""
+    own = state_of(state_key(settings)) or {}
+    if settings.profile != "meter":
+        return own
+    found = [
+        {"decimals": decimals} | state
+        for decimals in range(MOST_DECIMALS + 1)
+        if (state := state_of(f"reader/{settings.name}/meter/{decimals}"))
+    ]
+
+    def recency(state: State) -> tuple[int, bool, float]:
+        is_own = state["decimals"] == (settings.decimals or 0)
+        return state.get("revision", 0), is_own, state.get("moment", [0])[0]
+
+    return max(found, key=recency, default={})
 
 
 def scale_of(settings: ReaderSettings) -> str:

@@ -10,15 +10,30 @@ from edge_ocr.moved import moved_to
 
 HOUR = 3600
 
-VOLUMES = ("l", "kl", "m³", "m3", "ft³", "ft3", "ccf", "mcf", "gal")
+VOLUMES = {
+    "l": 1.0,
+    "kl": 1000.0,
+    "m³": 1000.0,
+    "m3": 1000.0,
+    "ft³": 28.317,
+    "ft3": 28.317,
+    "ccf": 2831.7,
+    "mcf": 28317.0,
+    "gal": 3.7854,
+}
+"""The litres in each unit of volume."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class MeterLimits:
     unit: str | None = None
+    multiplier: float = 1.0
+    """From what a meter's counter shows to its `unit`."""
     max_rate: float | None = None
     """In the meter's units an hour."""
     two_way: bool = False
+    backflow: float | None = None
+    """How far the counter may be pushed back, in its own units, without that being a fault."""
     device_class: Literal["water", "gas", "energy"] | None = None
     leak_hours: float = 24.0
     """Of flow without a pause, which is a leak. 0 turns the alarm off."""
@@ -33,12 +48,18 @@ class MeterLimits:
     fixed_charge: float = 0.0
     """For each month."""
     currency: str = "₹"
+    billing_day: int = 1
+    """The day on which a month's bill begins. In a shorter month, that is its last day."""
 
     def __post_init__(self) -> None:
         if self.max_rate is not None and not 0 < self.max_rate < math.inf:
             raise ConfigError(f"max_rate must be above 0, not {self.max_rate}")
-        for name in ("leak_hours", "cycle_seconds", "fixed_charge"):
-            if not 0 <= getattr(self, name) < math.inf:
+        if not 0 < self.multiplier < 1e12:
+            raise ConfigError(f"multiplier must be above 0, not {self.multiplier}")
+        if not 1 <= self.billing_day <= 31:
+            raise ConfigError(f"billing_day must be from 1 to 31, not {self.billing_day}")
+        for name in ("leak_hours", "cycle_seconds", "fixed_charge", "backflow"):
+            if not 0 <= (getattr(self, name) or 0) < math.inf:
                 raise ConfigError(f"{name} must be 0 or more, not {getattr(self, name)}")
         if not 0 < self.leak_pause < math.inf:
             raise ConfigError(f"leak_pause must be above 0 minutes, not {self.leak_pause}")

@@ -98,6 +98,10 @@ class History:
         if old in self._used:
             self._used[new] = self._used.pop(old)
 
+    def knows(self, reader: str) -> bool:
+        """Whether there has ever been an entry under this name."""
+        return any(name == reader for name, _ in self.counts)
+
     def tidy(self, limits: Limits) -> None:
         """Forget what is past a limit. If nothing is, nothing is written.
 
