@@ -20,6 +20,8 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.publish.messages import to_json
 from edge_ocr.publish.settings import check_topic_level
 
+NOT_SET_UP = "set_up = false          # nothing is read until Save on the page removes this line"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "where to write it, or - to print it (default: edge-ocr.toml)"
@@ -89,6 +91,8 @@ def _unique_id() -> str:
 def _adjusted(text: str, arguments: argparse.Namespace, password_file: str) -> str:
     if arguments.web:
         text = text.partition("\n# [web]")[0].replace("# enabled = false", "enabled = false  ")
+    if arguments.web and not arguments.ini:
+        text = text.replace("\nconfirm = ", f"\n{NOT_SET_UP}\nconfirm = ")
     document: Any = tomlkit.parse(text)
     if arguments.state_dir:
         document["device"]["state_dir"] = str(arguments.state_dir)

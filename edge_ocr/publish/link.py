@@ -8,7 +8,7 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -37,7 +37,8 @@ class Presence:
     """Who a client is to the broker. The default is a stranger that says and hears nothing."""
 
     client_id: str = field(default_factory=lambda: f"edge-ocr-{os.urandom(6).hex()}")
-    greetings: Sequence[Message] = ()
+    greetings: Iterable[Message] = ()
+    """Gone through anew at each connection, and sent before the outbox."""
     farewells: Sequence[Message] = ()
     """Sent on leaving. The first is also the will."""
     handlers: Mapping[str, Callable[[str], None]] = field(default_factory=dict)
@@ -46,6 +47,8 @@ class Presence:
     """For when the broker has answered every greeting."""
     watchers: Mapping[str, Callable[[MQTTMessage], None]] = field(default_factory=dict)
     """By topic filter. They get every message. `retain` marks one from before the connection."""
+    withdrawn: Collection[str] = ()
+    """Topics that the device has left. What still waits for them is sent, but not retained."""
 
 
 class Answer(NamedTuple):
@@ -100,15 +103,30 @@ class Link:
             else:
                 client.subscribe(topic, 1)
         for topic, watcher in presence.watchers.items():
-            client.message_callback_add(topic, partial(_hand_over, watcher))
-            client.subscribe(topic, 0)  # at QoS 1, a broker drops what overflows its queue
+            self.watch([topic], watcher)
+
+    def watch(self, topics: Sequence[str], watcher: Callable[[MQTTMessage], None]) -> None:
+        """Subscribe, or do so again. The broker then sends what it has retained."""
+        for topic in topics:
+            self._client.message_callback_add(topic, partial(_hand_over, watcher))
+        # At QoS 1, a broker drops what overflows its queue.
+        self._client.subscribe([(topic, 0) for topic in topics])
+
+    def unwatch(self, topics: Sequence[str]) -> None:
+        for topic in topics:
+            self._client.message_callback_remove(topic)
+        self._client.unsubscribe(list(topics))
 
     def catch_up(self, seconds: float) -> bool:
         """Wait for one round trip, and so for all that the broker has sent before it."""
-        answered = threading.Event()
-        self._client.on_unsubscribe = lambda *_: answered.set()
-        self._client.unsubscribe(self._presence.client_id)
-        return answered.wait(seconds)
+        answers: queue.SimpleQueue[int] = queue.SimpleQueue()
+        self._client.on_unsubscribe = lambda _, __, mid, *___: answers.put(mid)
+        _, asked = self._client.unsubscribe(self._presence.client_id)
+        with suppress(queue.Empty):
+            while answers.get(timeout=seconds) != asked:  # an earlier request's may come late
+                pass
+            return True
+        return False
 
     def send(self, message: Message) -> int:
         """Publish at QoS 1, as soon as the broker has room. Gives the number of its answer."""

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from edge_ocr.errors import EdgeOcrError
 from edge_ocr.publish.link import Link, Presence, connect
@@ -116,8 +117,9 @@ class Publisher:
         def send(message: Message) -> None:
             # An earlier format's reading has no checksum, and may lack a field.
             with suppress(KeyError, TypeError, ArithmeticError):
-                unanswered.update({link.send(echo): echo for echo in self._echoes(message)})
-            unanswered[link.send(message.as_of_now())] = message
+                for echo in self._echoes(message):
+                    unanswered[link.send(self._as_it_stands(echo))] = echo
+            unanswered[link.send(self._as_it_stands(message))] = message
 
         while not self._abandoned:
             self._news.clear()
@@ -153,6 +155,12 @@ class Publisher:
                 break
             self._news.wait(1 if unanswered or refused or self._outbox.depth else None)
         return True
+
+    def _as_it_stands(self, message: Message) -> Message:
+        """A message may have expired while it waited, or the device may have left its topic."""
+        if message.topic in self._presence.withdrawn:
+            message = replace(message, retain=False)
+        return message.as_of_now()
 
     def _refused(self, message: Message, refusal: str, is_news: bool) -> None:
         problem = f"the broker refused {message.topic}: {refusal}"

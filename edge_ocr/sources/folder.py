@@ -37,7 +37,7 @@ class FolderSource:
         self._unread = [
             path
             for path, changed in reversed(files)
-            if not any(path.name <= name and changed <= until for name, until in bookmark)
+            if not is_covered(path.name, changed, bookmark)
         ]
 
     def next_frame(self) -> Frame | None:
@@ -55,6 +55,11 @@ class FolderSource:
 
     def close(self) -> None:
         self._unread.clear()
+
+
+def is_covered(name: str, changed: int, bookmark: Bookmark) -> bool:
+    """Whether the bookmark says that the file of this name and change time has been read."""
+    return any(name <= last and changed <= until for last, until in bookmark)
 
 
 def _changed(path: Path) -> int:

@@ -1,9 +1,11 @@
 """Open the source that a [source] table describes."""
 
+import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from edge_ocr.digests import short_digest
 from edge_ocr.errors import ConfigError
 from edge_ocr.schema import path_from
 from edge_ocr.sources.folder import FolderLoop, FolderSource
@@ -85,13 +87,22 @@ class SourceSettings:
         )
 
     @property
+    def is_endless(self) -> bool:
+        """Whether more frames may always come."""
+        return self.is_live or self.watch
+
+    def named(self, trouble: str) -> str:
+        """The words for some trouble, with the source's name if it has been given one."""
+        return trouble if self.name == DEFAULT_NAME else f"camera {self.name!r}: {trouble}"
+
+    @property
     def hardware(self) -> set[str]:
         """The camera and the pin that it needs to itself, in words."""
         needed = set() if self.lamp is None else {f"GPIO {self.lamp} for a lamp"}
         if self.kind == "picamera":
             needed.add(f"Pi camera {self.path}")
         elif self.kind == "video" and self.is_live and "://" not in str(self.path):
-            needed.add(f"/dev/video{self.path}" if isinstance(self.path, int) else self.path)
+            needed.add(f"/dev/video{self.path}" if isinstance(self.path, int) else str(self.path))
         return needed
 
     @property
@@ -118,20 +129,48 @@ class SourceSettings:
         return self.interval if self.is_live or self.kind == "folder" else 0.0
 
 
+def lens_file(settings: SourceSettings, state_dir: Path) -> Path:
+    """Where this camera keeps its focus."""
+    ending = "" if settings.name == DEFAULT_NAME else f"-{short_digest(settings.name)}"
+    return state_dir / f"{LENS_FILE}{ending}"
+
+
 def open_source(
-    settings: SourceSettings, bookmark: Any = None, state_dir: Path | None = None
+    settings: SourceSettings,
+    bookmark: Any = None,
+    state_dir: Path | None = None,
+    closing: threading.Event | None = None,
 ) -> Source:
-    source = _unlit(settings, bookmark, state_dir)
-    return source if settings.lamp is None else Lit(source, settings.lamp, settings.lamp_lead)
-
-
-def _unlit(settings: SourceSettings, bookmark: Any, state_dir: Path | None) -> Source:
-    size, in_colour = (settings.width, settings.height), bool(settings.colour)
+    """Setting `closing` makes it give up waiting for its lamp, or for a new file."""
+    closing = closing or threading.Event()
     if settings.kind == "folder":
-        folder = Path(str(settings.path))
-        if settings.repeat:
-            return FolderLoop(folder, in_colour)
-        return FolderSource(folder, bookmark or (), in_colour=in_colour)
+        source = _folder(settings, bookmark, state_dir, closing)
+    else:
+        source = _camera_or_video(settings, state_dir)
+    if settings.lamp is None:
+        return source
+    return Lit(source, settings.lamp, settings.lamp_lead, closing)
+
+
+def _folder(
+    settings: SourceSettings, bookmark: Any, state_dir: Path | None, closing: threading.Event
+) -> Source:
+    folder = Path(str(settings.path))
+    in_colour = bool(settings.colour)
+    if settings.repeat:
+        return FolderLoop(folder, in_colour)
+    was_watched = isinstance(bookmark, dict)  # then only its ledger knows what has been read
+    if settings.watch or was_watched:
+        from edge_ocr.sources.watched import WatchedFolder
+
+        until = closing if settings.watch else None
+        return WatchedFolder(folder, bookmark, state_dir, until, in_colour, settings.name)
+    return FolderSource(folder, bookmark or (), in_colour=in_colour)
+
+
+def _camera_or_video(settings: SourceSettings, state_dir: Path | None) -> Source:
+    size = settings.width, settings.height
+    in_colour = bool(settings.colour)
     if settings.kind == "picamera":
         controls = {
             "LensPosition": isinstance(settings.focus, float | int) and 1 / settings.focus,
@@ -143,7 +182,7 @@ def _unlit(settings: SourceSettings, bookmark: Any, state_dir: Path | None) -> S
             settings.longest_exposure,
             settings.lamp is not None,
             settings.focuses_once,
-            state_dir and state_dir / LENS_FILE,
+            state_dir and lens_file(settings, state_dir),
             in_colour,
         )
         chosen = {name: value for name, value in controls.items() if value}

@@ -10,15 +10,17 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from edge_ocr.channels.base import Channel
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Act, Entry
+from edge_ocr.channels.tracker import Sighting
 from edge_ocr.config.file import Config
 from edge_ocr.errors import SourceError, TooLateError
+from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.opening import SourceSettings
 from edge_ocr.station.capture import Capture
@@ -78,6 +80,10 @@ class Device(Protocol):
     def act(
         self, name: str, kind: type[C], role: str, do: Callable[[C], Act]
     ) -> dict[str, Any]: ...
+
+    def amend(
+        self, name: str, kind: type[C], do: Callable[[C, Moment], Sequence[Sighting]]
+    ) -> None: ...
 
     def reconfigure(self, wanted: Config, renamed: Mapping[str, str]) -> None: ...
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import deque
 
 from edge_ocr.errors import OutOfMemoryError
 from edge_ocr.heap import memory_mib
@@ -14,27 +15,51 @@ class Vitals:
 
     def __init__(self) -> None:
         self._started = self._since = time.monotonic()
-        self._total = self._frames = 0
+        self.frames = self._recent_frames = 0
         self._busy = 0.0
 
     def count_frame(self, seconds: float) -> None:
-        self._total += 1
-        self._frames += 1
+        self.frames += 1
+        self._recent_frames += 1
         self._busy += seconds
 
     def totals(self) -> dict[str, float | None]:
         uptime = round(time.monotonic() - self._started)
-        return {"uptime_s": uptime, "frames": self._total, "memory_mib": resident_mib()}
+        return {"uptime_s": uptime, "frames": self.frames, "memory_mib": resident_mib()}
 
     def report(self) -> dict[str, float | None]:
         now = time.monotonic()
+        frames = self._recent_frames
         figures = {
             **self.totals(),
-            "frame_rate": round(self._frames / max(now - self._since, 1e-3), 3),
-            "latency_ms": round(1000 * self._busy / self._frames, 2) if self._frames else None,
+            "frame_rate": round(frames / max(now - self._since, 1e-3), 3),
+            "latency_ms": round(1000 * self._busy / frames, 2) if frames else None,
         }
-        self._since, self._frames, self._busy = now, 0, 0.0
+        self._since = now
+        self._recent_frames = 0
+        self._busy = 0.0
         return figures
+
+
+class FrameRate:
+    """Counts one camera's frames, and tells how fast the latest have come."""
+
+    def __init__(self) -> None:
+        self.frames = 0
+        self._times: deque[float] = deque(maxlen=32)
+
+    def count_frame(self) -> None:
+        self.frames += 1
+        self._times.append(time.monotonic())
+
+    @property
+    def per_second(self) -> float:
+        """It falls towards 0 while no frames come."""
+        times = self._times
+        if len(times) < 2:
+            return 0.0
+        span = max(times[-1] - times[0], time.monotonic() - times[1], 1e-3)
+        return round((len(times) - 1) / span, 3)
 
 
 def resident_mib() -> float | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from edge_ocr.channels.base import Channel, Problem, state_key
+from edge_ocr.channels.base import Channel, state_key
 from edge_ocr.channels.tracker import State
 from edge_ocr.config.file import ReaderSettings
 
@@ -42,9 +42,6 @@ class Channels(list[Channel]):
             if all(channel.settings != reader for channel in self):
                 state = self._state_of(state_key(reader)) or {}
                 self.append(open_channel(reader, state, self._state_dir))
-
-    def problems(self, camera_trouble: str | None) -> dict[str, dict[str, str] | None]:
-        """Each reader's, as `health` gives them."""
-        camera = Problem("no_camera", camera_trouble) if camera_trouble else None
-        found = {channel.name: camera or channel.problem() for channel in self}
-        return {name: problem._asdict() if problem else None for name, problem in found.items()}
+        has_a_gate = any(reader.profile == "plate" for reader in readers)
+        for channel in self:
+            channel.is_beside_a_gate = has_a_gate

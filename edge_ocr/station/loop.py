@@ -1,4 +1,4 @@
-"""The capture loop: source, channels, outbox."""
+"""The capture loop: sources, channels, outbox."""
 
 import logging
 import threading
@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from edge_ocr import __version__
-from edge_ocr.channels.base import Channel
+from edge_ocr.channels.base import Channel, Problem
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Act
 from edge_ocr.channels.tracker import Sighting
@@ -18,8 +18,10 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.publish.messages import rfc3339, to_json
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
+from edge_ocr.sources.opening import SourceSettings
 from edge_ocr.sources.timeline import Timeline
 from edge_ocr.station.broker import start_publisher
+from edge_ocr.station.cameras import Cameras
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.console import Camera, Console
 from edge_ocr.station.health import Vitals, check_memory
@@ -41,9 +43,6 @@ CLOCK_KEY = "clock"
 COMMAND_DELAY = 0.1
 """Seconds that a command may wait for a sleeping loop."""
 
-HURRIED_PAUSE = 0.2
-"""Seconds between frames while a channel waits for something to come into view."""
-
 TICK = 1.0
 """Seconds between the calls that let a channel act without a frame."""
 
@@ -57,59 +56,79 @@ def run(config: Config, stop: threading.Event, journal: Console | None = None) -
 
 
 class Station:
+    """A running device. Only the loop's thread may use it."""
+
     def __init__(
         self, config: Config, stop: threading.Event, console: Console | None, cleanup: ExitStack
     ) -> None:
-        self._config, self._stop, self._console = config, stop, console
-        self._vitals, self._health_due = Vitals(), time.monotonic() + config.mqtt.health_interval
-        self._watchdog, self._commands = Watchdog(), console.commands if console else Commands()
-        place = config.device.state_dir, config.device.outbox_limit
-        self.outbox = outbox = Outbox(*place, keep_alive=self._watchdog.feed)
-        cleanup.callback(outbox.close)
-        self.recorder = Recorder(config, outbox, console)
-        self._channels = Channels(outbox.state, config.device.state_dir)
+        self._config = config
+        self._stop = stop
+        self._console = console
+        self._commands = console.commands if console else Commands()
+        self._watchdog = Watchdog()
+        self._vitals = Vitals()
+        self._health_due = time.monotonic() + config.mqtt.health_interval
+        self._tick_due = 0.0
+        self._told_at = 0.0
+        self._told_problems: dict[str, str] = {}
+        self._to_repeat: set[str] = set()
+        """The readers whose notices are to be told again."""
+        self._bookmarks: dict[str, Any] = {}
+        device = config.device
+        self.outbox = Outbox(device.state_dir, device.outbox_limit, self._watchdog.feed)
+        cleanup.callback(self.outbox.close)
+        self.recorder = Recorder(config, self.outbox, console)
+        self._timeline = Timeline(self.outbox.state(CLOCK_KEY))
+        self._channels = Channels(self.outbox.state, device.state_dir)
         cleanup.callback(self._channels.open, ())
-        self._channels.open(config.readers)
-        self._bookmark: dict[str, Any] = {}
-        self._tick_due, self._told_at, self._told_problems = 0.0, 0.0, dict[str, str]()
-        self._timeline, self._is_time_to_repeat = Timeline(outbox.state(CLOCK_KEY)), False
+        self._channels.open(config.running_readers)
         self._connect()
         cleanup.callback(self._finish)
-        bookmark, chores = outbox.state(self._bookmark_key), self._do_chores if console else None
-        self.capture = Capture(config.source, bookmark, self._wait, config.device.state_dir, chores)
-        cleanup.callback(self.capture.close)
+        self._cameras = Cameras(
+            config,
+            stop,
+            self._bookmarks,
+            self.outbox.state,
+            self._see,
+            self._watchdog.feed,
+            has_page=console is not None,
+        )
+        cleanup.callback(self._cameras.close)
         if console:
             self._show(console)
             console.attach(self)
 
+    @property
+    def captures(self) -> Mapping[str, Capture]:
+        """By the source's name."""
+        return self._cameras.captures
+
+    @property
+    def capture(self) -> Capture:
+        """The first source's."""
+        return self.captures[self._config.source.name]
+
     def run(self) -> None:
         self._watchdog.tell("READY=1")
-        frames, seq_at_start, is_behind, is_hurried = 0, self.outbox.last_seq, False, False
-        while not self._stop.is_set():
-            started = time.monotonic()
-            self._commands.capture.clear()
-            if (frame := self.capture.next_frame(is_behind, self._has_a_gate)) is None:
-                break
-            taken = time.monotonic()
-            self._see(replace(frame, is_hurried=is_hurried))
-            del frame  # or two would be held while the next is decoded
-            if (frames := frames + 1) == 1:
-                self._report_health()
-            now, pause = time.monotonic(), self._config.source.pause
-            if is_hurried := any(channel.wants_frame() for channel in self._channels):
-                pause = min(pause, HURRIED_PAUSE)
-            is_behind = now - taken > max(pause, 0.002)
-            self._wait(started + pause - now)
+        for reader in self._config.readers:
+            if not reader.set_up:
+                log.warning("%s: nothing is read until this reader has been set up", reader.name)
+        seq_at_start = self.outbox.last_seq
+        while not (self._stop.is_set() or self._cameras.have_ended):
+            if self._commands.capture.is_set():
+                self._commands.capture.clear()
+                self._cameras.order_frames()
+            if not self._cameras.read_next():
+                self._cameras.sleep(self._nap)
+            self._do_chores()
+        if self._problem_codes() or self._told_problems:  # a short run may not have told it all
+            self._report_health()
+        frames = self._vitals.frames
         readings = self.outbox.last_seq - seq_at_start
         confirm = max(reader.confirm for reader in self._config.readers)
         hint = f"; confirm is {confirm}" if frames and not readings and confirm > 1 else ""
-        if self._problem_codes() or self._told_problems:  # a short run may not have told it all
-            self._report_health()
         log.info("%d new frames gave %d readings%s", frames, readings, hint)
-
-    @property
-    def captures(self) -> Mapping[str, Capture]:
-        return {self._config.source.name: self.capture}
+        self._cameras.raise_failure()
 
     def channel(self, name: str, kind: type[C]) -> C:
         for channel in self._channels:
@@ -124,20 +143,28 @@ class Station:
         self._commit()
         return payload
 
+    def amend(
+        self, name: str, kind: type[C], do: Callable[[C, Moment], Sequence[Sighting]]
+    ) -> None:
+        """Store and publish the readings that follow from what a person says at a screen."""
+        channel = self.channel(name, kind)
+        no_frame = self._no_frame()
+        self._tell(channel, do(channel, no_frame.moment), no_frame)
+        self._commit()
+
     def reconfigure(self, wanted: Config, renamed: Mapping[str, str]) -> None:
-        """Take on new readers, a new broker or a new camera, or raise and stay as before."""
+        """Take on new readers, receivers or cameras, or raise and stay as before."""
         old = self._config
         config = replace(wanted, device=replace(old.device, id=wanted.device.id))
         config.mqtt.check_files()
-        with ExitStack() as undo:
-            undo.callback(self._channels.open, old.readers)
+        with self._cameras.changing_to(config), ExitStack() as undo:
+            undo.callback(self._channels.open, old.running_readers)
             for before, after in renamed.items():
                 was, now = old.reader(before), config.reader(after)
                 stores = self.outbox, self.recorder.history, config.device.state_dir
                 carry_over(was, now, *stores)
                 undo.callback(carry_over, now, was, *stores)
-            self._channels.open(config.readers)
-            self.capture.change_to(config.source)
+            self._channels.open(config.running_readers)
             undo.pop_all()
         self._publisher.abandon()
         self._config = config
@@ -150,63 +177,77 @@ class Station:
 
     def _connect(self) -> None:
         self._identity = Identity(self._config)
+        running = replace(self._config, readers=self._config.running_readers)
         self._publisher = start_publisher(
-            self._config, self.recorder.topics, self.outbox, self._commands, self._identity
+            running, self.recorder.topics, self.outbox, self._commands, self._identity
         )
 
-    @property
-    def _bookmark_key(self) -> str:
-        return f"folder/{self._config.source.path}"
+    def _channels_of(self, source: SourceSettings) -> list[Channel]:
+        return [one for one in self._channels if one.settings.source in (None, source.name)]
 
-    @property
-    def _has_a_gate(self) -> bool:
-        return any(reader.profile == "plate" for reader in self._config.readers)
-
-    def _see(self, frame: Frame) -> None:
+    def _see(self, source: SourceSettings, frame: Frame) -> bool:
+        """Show a frame to its source's channels. Gives whether one wants the next at once."""
         started = time.monotonic()
         frame = replace(frame, moment=self._timeline.dated(frame.moment))
-        for channel in self._channels:
+        channels = self._channels_of(source)
+        for channel in channels:
             for _ in channel.obey(self._commands, frame.moment):
                 self._commit()
             self._tell(channel, channel.look(frame), frame)
-        if frame.bookmark is not None:
-            self._bookmark = {self._bookmark_key: frame.bookmark}
+        if frame.bookmark is not None and channels:
+            self._bookmarks[self._cameras.bookmark_key(source)] = frame.bookmark
         self._commit()
-        self._is_time_to_repeat = False
         self._vitals.count_frame(time.monotonic() - started)
+        if self._vitals.frames == 1:
+            self._health_due = started
         if self._console and frame.picture is not None:
-            source = self._config.source
             self._console.cameras[source.name] = Camera(source, frame, started)
+        return any(channel.wants_frame() for channel in channels)
 
     def _tick(self) -> None:
-        """Only for a live source: recorded frames have a time of their own."""
+        """Only for live sources: recorded frames have a time of their own."""
         self._tick_due = time.monotonic() + TICK
-        no_frame = Frame(None, self._timeline.dated(Moment.now()), "")
-        for channel in self._channels:
-            self._tell(channel, channel.tick(no_frame.moment, self.capture.trouble), no_frame)
-        self._commit()
-        self._is_time_to_repeat = False
+        for source in self._config.sources:
+            if source.is_live:
+                no_frame = self._no_frame()
+                trouble = self._cameras.trouble_of(source)
+                for channel in self._channels_of(source):
+                    self._tell(channel, channel.tick(no_frame.moment, trouble), no_frame)
+                self._commit()
+
+    def _no_frame(self) -> Frame:
+        return Frame(None, self._timeline.dated(Moment.now()), "")
 
     def _tell(self, channel: Channel, news: Sequence[Sighting], frame: Frame) -> None:
         told = [self.recorder.reading(channel, sighting, frame) for sighting in news]
-        told += channel.notices(self.recorder.topics, frame.moment, self._is_time_to_repeat)
+        told += channel.notices(self.recorder.topics, frame.moment, channel.name in self._to_repeat)
+        self._to_repeat.discard(channel.name)
         for message in filter(None, told):
             self._publisher.notify(message)
 
     def _commit(self) -> None:
         states = {channel.state_key: channel.tracker.state for channel in self._channels}
-        if self.recorder.commit(states, self._bookmark | {CLOCK_KEY: self._timeline.latest}):
+        if self.recorder.commit(states, self._bookmarks | {CLOCK_KEY: self._timeline.latest}):
             self._publisher.wake()
 
     def _show(self, console: Console) -> None:
         console.views = {channel.name: channel.view() for channel in self._channels}
+        console.cameras = {
+            name: replace(
+                console.cameras.get(name) or Camera(capture.settings),
+                settings=capture.settings,
+                trouble=capture.trouble,
+            )
+            for name, capture in self.captures.items()
+        }
         console.status = {
             **self._vitals.totals(),
             **self._delivery(),
             "connected": self._publisher.is_connected,
             "why_waiting": self._publisher.refusal or self._publisher.trouble,
             "camera": self.capture.trouble,
-            "problems": self._channels.problems(self.capture.trouble),
+            "cameras": self._cameras.figures(),
+            "problems": self._problems(),
             "clash": self._identity.clash,
         }
 
@@ -215,21 +256,17 @@ class Station:
         problem = "; ".join(filter(None, problems)) or None
         return {"outbox": self.outbox.depth, **self.outbox.losses, "problem": problem}
 
-    def _wait(self, seconds: float) -> bool:
-        """Sleep, but keep up the chores. True if it is time to stop."""
-        until, is_on_call = time.monotonic() + seconds, self._config.mqtt.commands or self._console
-        nap = min(self._watchdog.period, COMMAND_DELAY if is_on_call else TICK)
-        while True:
-            self._do_chores()
-            now = time.monotonic()
-            is_done = now >= until or self._commands.capture.is_set()
-            if is_done or self._stop.wait(min(until - now, self._health_due - now, nap)):
-                self._commands.capture.clear()
-                return self._stop.is_set()
+    @property
+    def _nap(self) -> float:
+        """The most seconds for which the loop may sleep."""
+        is_on_call = self._config.mqtt.commands or self._console
+        until_health = self._health_due - time.monotonic()
+        return min(self._watchdog.period, COMMAND_DELAY if is_on_call else TICK, until_health)
 
     def _do_chores(self) -> None:
-        self._watchdog.feed()
-        if self._config.source.is_live and time.monotonic() >= self._tick_due:
+        if self._cameras.have_ended or not self._cameras.are_hung:
+            self._watchdog.feed()
+        if time.monotonic() >= self._tick_due:
             self._tick()
         if console := self._console:
             self._show(console)
@@ -239,26 +276,43 @@ class Station:
         if now >= self._health_due or has_changed:
             self._report_health()
 
+    def _problems(self) -> dict[str, dict[str, str] | None]:
+        """Each reader's, as `health` gives them."""
+        found = {}
+        for source in self._config.sources:
+            trouble = self._cameras.trouble_of(source)
+            for channel in self._channels_of(source):
+                problem = Problem("no_camera", trouble) if trouble else channel.problem()
+                found[channel.name] = problem._asdict() if problem else None
+        return found
+
     def _problem_codes(self) -> dict[str, str]:
-        problems = self._channels.problems(self.capture.trouble)
-        codes = {name: problem["code"] for name, problem in problems.items() if problem}
-        return codes | ({"": problem} if (problem := self._delivery()["problem"]) else {})
+        """All that is wrong now, in a form that changes only when it is worth a new report."""
+        codes = {name: problem["code"] for name, problem in self._problems().items() if problem}
+        for name, capture in self.captures.items():
+            if capture.trouble:
+                codes[f"source/{name}"] = "no_camera"
+        if problem := self._delivery()["problem"]:
+            codes[""] = problem
+        return codes
 
     def _report_health(self) -> None:
         self._told_at = time.monotonic()
         self._health_due = self._told_at + self._config.mqtt.health_interval
-        self._is_time_to_repeat, self._told_problems = True, self._problem_codes()
+        self._told_problems = self._problem_codes()
+        self._to_repeat = {channel.name for channel in self._channels}
         self.recorder.tidy()
         last_good = {one.name: one.last_good and rfc3339(one.last_good) for one in self._channels}
         health = {"time": rfc3339(time.time()), **self._vitals.report(), **self._delivery()}
         health |= {"time_estimated": True} if Moment.now().is_estimate else {}
         health |= {"last_good_reading": last_good, "version": __version__, **self._identity.fields}
-        payload = to_json(health | {"problems": self._channels.problems(self.capture.trouble)})
+        health |= {"cameras": self._cameras.figures(), "problems": self._problems()}
+        payload = to_json(health)
         self._publisher.notify(Message(self.recorder.topics.of("health"), payload, True))
         check_memory()
 
     def _finish(self) -> None:
-        self.outbox.put([], self._bookmark | self.recorder.history.state)
+        self.outbox.put([], self._bookmarks | self.recorder.history.state)
         self.recorder.tidy()
         while not self._publisher.finish(STOP_TIME):
             self._watchdog.feed()

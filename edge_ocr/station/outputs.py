@@ -15,11 +15,14 @@ class Output(NamedTuple):
 
 
 def outputs_of(config: Config) -> Iterator[Output]:
-    if config.source.lamp is not None:
-        yield Output(config.source.lamp, "lamp")
-    for reader in config.readers:
-        if reader.relay is not None:
-            yield Output(reader.relay, "relay", not reader.relay_active_low)
+    """Each pin once, although two lanes may share a relay."""
+    lamps = [Output(one.lamp, "lamp") for one in config.sources if one.lamp is not None]
+    relays = [
+        Output(reader.relay, "relay", not reader.relay_active_low)
+        for reader in config.readers
+        if reader.relay is not None
+    ]
+    return iter(dict.fromkeys(lamps + relays))
 
 
 def switch_off(config: Config) -> list[str]:
