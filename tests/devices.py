@@ -5,7 +5,10 @@ import os
 import subprocess
 import sys
 import threading
+import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from paho.mqtt.publish import single
 
@@ -14,6 +17,15 @@ from edge_ocr.station import loop
 from tests.scenes import blank, photo, save
 
 FIRST_FRAME_TIME = 1_700_000_000
+
+
+def until(condition, seconds=30):
+    """Wait for `condition` to give something true, and give that."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.01)
+    return found
 
 
 class Device:
@@ -44,6 +56,19 @@ class Device:
 
     def run(self, stop=None):
         loop.run(load_config(self.path), stop or threading.Event())
+
+    @contextmanager
+    def running(self, console=None):
+        """Run on a thread of this process for as long as the block lasts."""
+        stop = threading.Event()
+        arguments = load_config(self.path), stop, console
+        with ThreadPoolExecutor(1) as pool:
+            outcome = pool.submit(loop.run, *arguments)
+            try:
+                yield
+            finally:
+                stop.set()
+                outcome.result(30)
 
     def start(self, **environment):
         process = subprocess.Popen(

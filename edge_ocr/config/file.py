@@ -27,7 +27,6 @@ PROFILE_KEYS = {
     "meter": (
         *ONLY_FOR["meter"],
         "align",
-        "multiplier",
         *(field.name for field in fields(MeterLimits)),
     ),
     "pin": ONLY_FOR["pin"],
@@ -76,8 +75,6 @@ class ReaderSettings(Options, MeterLimits, GateSettings):
     """Frames that must agree before a reading is published."""
     align: bool = True
     """Whether a meter with a region keeps its first good frame as the reference."""
-    multiplier: float = 1.0
-    """From what a meter's counter shows to its `unit`."""
 
     def __post_init__(self) -> None:
         Options.__post_init__(self)
@@ -87,8 +84,6 @@ class ReaderSettings(Options, MeterLimits, GateSettings):
         check_topic_level("name", self.name)
         if self.confirm < 1:
             raise ConfigError(f"confirm must be 1 or more, not {self.confirm}")
-        if not 0 < self.multiplier < 1e12:
-            raise ConfigError(f"multiplier must be above 0, not {self.multiplier}")
 
 
 @dataclass(frozen=True)

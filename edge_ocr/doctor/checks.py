@@ -1,7 +1,8 @@
 """Check everything that a device depends on, and say how to mend what fails."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -21,7 +22,7 @@ from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box
 from edge_ocr.scripts import on_one_line
 from edge_ocr.sources.frames import upright
-from edge_ocr.sources.opening import SourceSettings, open_source
+from edge_ocr.sources.opening import DEFAULT_NAME, SourceSettings, open_source
 from edge_ocr.sources.picamera import import_picamera2
 from edge_ocr.station.outputs import outputs_of
 from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, obscurity, sharpness
@@ -29,29 +30,42 @@ from edge_ocr.vision.visibility import BURNT_SHARE, DARK, SHARP, burnt_share, ob
 
 def examine(config: Config) -> Iterator[Finding]:
     """Changes nothing, and leaves a running device its place at the broker."""
-    picture = None
-    try:
-        if config.source.kind == "picamera":
-            import_picamera2()
-            yield Finding("picamera2", "ok", f"it imports with NumPy {np.__version__}")
-    except SourceError as error:
-        cause, _, cure = str(error).rpartition("): ")
-        yield Finding(
-            "picamera2", "FAILED", f"{cause})", f"{cure}; or choose another kind of [source]"
-        )
-    else:
-        finding, picture = _source(config.source)
-        yield finding
-        if config.source.kind == "picamera" and not config.source.whole_sensor:
-            detail = "the sensor may be cropped, to as little as 39% of its width"
-            cure = "if the view is too narrow, set whole_sensor = true and place the regions again"
-            yield Finding("view", "warning", detail, cure)
-    for settings in config.readers:
-        yield from _reader(settings, picture)
+    for source in config.sources:
+        picture = yield from _camera(source)
+        readers = config.readers_of(source)
+        if not readers:
+            cure = f'give a [[reader]] the line source = "{source.name}", or remove this camera'
+            yield Finding(_subject(source, "camera"), "warning", "no reader uses it", cure)
+        for settings in readers:
+            yield from _reader(settings, picture)
     yield from _pins(config)
     yield from (_presence(reader) for reader in config.readers if reader.presence is not None)
     yield from machine_findings(config.device.state_dir)
     yield check_broker(config.mqtt)
+
+
+def _camera(source: SourceSettings) -> Generator[Finding, None, Grey | None]:
+    """The findings about one source. It returns a picture from it, if there is one."""
+    if source.kind == "picamera":
+        try:
+            import_picamera2()
+        except SourceError as error:
+            cause, _, cure = str(error).rpartition("): ")
+            cure += "; or choose another kind of [source]"
+            yield Finding("picamera2", "FAILED", f"{cause})", cure)
+            return None
+        yield Finding("picamera2", "ok", f"it imports with NumPy {np.__version__}")
+    finding, picture = _source(source)
+    yield finding
+    if source.kind == "picamera" and not source.whole_sensor:
+        detail = "the sensor may be cropped, to as little as 39% of its width"
+        cure = "if the view is too narrow, set whole_sensor = true and place the regions again"
+        yield Finding(_subject(source, "view"), "warning", detail, cure)
+    return picture
+
+
+def _subject(source: SourceSettings, subject: str) -> str:
+    return subject if source.name == DEFAULT_NAME else f"{subject} {source.name}"
 
 
 def _pins(config: Config) -> Iterator[Finding]:
@@ -88,20 +102,26 @@ def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
     cure = "check the path under [source]"
     if settings.is_live:
         cure = "stop the service, which holds the camera; check its cable, and the group `video`"
+    subject = _subject(settings, "camera")
     try:
-        with closing(open_source(settings)) as source:
+        with closing(open_source(replace(settings, watch=False))) as source:
             frame = upright(source.next_frame(), settings.rotate, settings.mirror)
     except EdgeOcrError as error:
-        return Finding("camera", "FAILED", str(error), cure), None
+        return Finding(subject, "FAILED", str(error), cure), None
+    if settings.watch and (frame is None or frame.picture is None):
+        return Finding(subject, "ok", f"{settings.path} is watched for new files"), None
     if frame is None or frame.picture is None:
         detail = "there are no frames" if frame is None else f"{frame.name}: {frame.error}"
-        return Finding("camera", "FAILED", detail, cure), None
+        return Finding(subject, "FAILED", detail, cure), None
     height, width = frame.picture.shape
-    return Finding("camera", "ok", f"{frame.name} is {width} x {height}"), frame.picture
+    return Finding(subject, "ok", f"{frame.name} is {width} x {height}"), frame.picture
 
 
 def _reader(settings: ReaderSettings, picture: Grey | None) -> Iterator[Finding]:
     name = settings.name
+    if not settings.set_up:
+        cure = "set it up on the page and save, or remove the line set_up = false"
+        yield Finding(name, "warning", "it has not been set up, so it reads nothing", cure)
     try:
         reader = open_reader(settings)
         listed = _allow_list(settings, settings.allow_list) if settings.allow_list else []

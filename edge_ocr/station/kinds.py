@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from edge_ocr.channels.base import Channel, state_key
+from edge_ocr.channels.base import Channel, state_key, stored_state
 from edge_ocr.channels.tracker import State
 from edge_ocr.config.file import ReaderSettings
 
@@ -40,7 +40,7 @@ class Channels(list[Channel]):
             self.remove(channel)
         for reader in readers:
             if all(channel.settings != reader for channel in self):
-                state = self._state_of(state_key(reader)) or {}
+                state = stored_state(reader, self._state_of)
                 self.append(open_channel(reader, state, self._state_dir))
         has_a_gate = any(reader.profile == "plate" for reader in readers)
         for channel in self:
