@@ -1,0 +1,1 @@
+"""An HTTP service that reads the pictures it is sent, with no camera and no configuration."""
