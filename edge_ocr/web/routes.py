@@ -8,20 +8,26 @@ from bottle import Bottle, HTTPError, request, response, static_file
 
 from edge_ocr.channels.entries import as_jpeg
 from edge_ocr.config.web import WebSettings
+from edge_ocr.errors import DataError
+from edge_ocr.sources.opening import SourceSettings
 from edge_ocr.station.console import Console
-from edge_ocr.web import previews, reports
+from edge_ocr.web import cameras, previews, reports
 from edge_ocr.web.access import Access
 from edge_ocr.web.app import ANYBODY, STATIC, App, Json, jpeg, period, query, typed
 from edge_ocr.web.backups import add_backups
 from edge_ocr.web.gate import add_gate
 from edge_ocr.web.kiosk import add_kiosk
 from edge_ocr.web.meter import add_meter
+from edge_ocr.web.pin_lists import store_pin_list
 from edge_ocr.web.screens import Screen
+from edge_ocr.web.settings import Settings
+from edge_ocr.web.state import state_json
 from edge_ocr.web.workbench import Workbench
 
 FRAME_SIDE = 1280
+FRAME_SIDES = range(64, 2561)
 SILENCE = 120
-"""Seconds past its interval without a frame, after which a device is unhealthy."""
+"""Seconds by which a frame may be overdue before a device is unhealthy."""
 
 
 def make_app(path: Path, settings: WebSettings, console: Console) -> Bottle:
@@ -29,7 +35,9 @@ def make_app(path: Path, settings: WebSettings, console: Console) -> Bottle:
     bench = Workbench(path, console, app.access)
     _add_signing_in(app)
     _add_reports(app, console)
-    _add_set_up(app, console, bench)
+    _add_cameras(app, console)
+    _add_settings(app, path, console, bench)
+    _add_workbench(app, bench)
     add_backups(app, path, console)
     add_meter(app, Screen(console, "meter"))
     add_kiosk(app, Screen(console, "pin"))
@@ -49,12 +57,18 @@ def _add_signing_in(app: App) -> None:
 
 
 def _add_reports(app: App, console: Console) -> None:
+    def has_frames(source: SourceSettings) -> bool:
+        camera = console.camera(source.name)
+        overdue = time.monotonic() - camera.seen_at - source.interval
+        is_only_late = camera.frame is not None and not camera.trouble and overdue < SILENCE
+        return camera.is_working or is_only_late
+
     def health() -> Json:
-        limit, frame = console.config.source.interval + SILENCE, console.frame
         problems = {name: one["code"] for name, one in reports.problems(console).items() if one}
-        is_well = frame is not None and time.monotonic() - console.seen_at < limit and not problems
-        response.status = 200 if is_well else 503
-        return {"ok": is_well, **({"problems": problems} if problems else {})}
+        lost = [source.name for source in console.config.sources if not has_frames(source)]
+        response.status = 503 if problems or lost else 200
+        found = {"problems": problems, "cameras": lost}
+        return {"ok": not (problems or lost)} | {key: one for key, one in found.items() if one}
 
     def export() -> Iterator[bytes]:
         table = reports.entries_csv(console, query("reader"), period())
@@ -68,7 +82,44 @@ def _add_reports(app: App, console: Console) -> None:
     app.get("/api/readings.csv", export)
 
 
-def _add_set_up(app: App, console: Console, bench: Workbench) -> None:
+def _add_cameras(app: App, console: Console) -> None:
+    def frame() -> bytes:
+        side = query("side") or str(FRAME_SIDE)
+        if not (side.isdecimal() and len(side) < 9 and int(side) in FRAME_SIDES):
+            raise DataError(f"side must be from {FRAME_SIDES[0]} to {FRAME_SIDES[-1]} pixels")
+        _, picture = cameras.newest_frame(console, query("source"))
+        height, width = picture.shape
+        response.set_header("X-Frame-Size", f"{width}x{height}")
+        return jpeg(as_jpeg(picture, int(side)))
+
+    def hints() -> Json:
+        reader = console.config.reader(query("reader"))
+        return previews.hints(cameras.reader_frame(console, reader)[1], reader)
+
+    def focus(asked: Json) -> Json:
+        """Refocus the camera of the reader that `name` gives, or else the first camera."""
+        camera = console.camera_of(asked["name"]) if "name" in asked else console.camera()
+        console.ask(lambda station: station.captures[camera.settings.name].refocus())
+        console.commands.capture.set()
+        return {}
+
+    app.get("/api/frame.jpg", frame)
+    app.get("/api/hints", hints)
+    app.post("/api/focus", focus)
+
+
+def _add_settings(app: App, path: Path, console: Console, bench: Workbench) -> None:
+    settings = Settings(path, console, app.access)
+    state_dir = console.config.device.state_dir
+    app.set_up_page()
+    app.get("/api/state", lambda: state_json(path, console, app.access.passwords))
+    app.post("/api/save", bench.alone(settings.save))
+    app.post("/api/test-broker", bench.alone(settings.test_broker))
+    app.post("/api/test-webhook", bench.alone(settings.test_webhook))
+    app.post_anything("/api/pin-list", bench.alone(lambda: store_pin_list(path, state_dir)))
+
+
+def _add_workbench(app: App, bench: Workbench) -> None:
     def read() -> Json:
         is_form = request.content_type.startswith("multipart/")
         upload = next(iter(request.files.values()), None) if is_form else None
@@ -76,18 +127,9 @@ def _add_set_up(app: App, console: Console, bench: Workbench) -> None:
         response.status = 422 if reading.status == "error" else 200
         return reading.to_dict()
 
-    def hints() -> Json:
-        return previews.hints(bench.frame()[1], console.config.reader(query("reader")))
-
-    app.set_up_page()
-    app.get("/api/state", lambda: reports.state_json(console, app.access.passwords))
-    app.get("/api/frame.jpg", lambda: jpeg(as_jpeg(bench.frame()[1], FRAME_SIDE)))
-    app.get("/api/hints", hints)
     app.get("/api/entries/<number:int>/crop.jpg", lambda number: jpeg(bench.crop(number)))
     app.get("/api/entries/<number:int>/glyphs", bench.alone(bench.explain))
     app.get("/api/lessons", lambda: bench.lessons(query("reader")))
     app.post_anything("/api/read", bench.alone(read))
-    app.post_anything("/api/pin-list", bench.alone(bench.store_pin_list))
-    jobs = bench.propose, bench.preview, bench.test_broker, bench.save, bench.focus
-    for job in (*jobs, bench.teach, bench.undo):
-        app.post(f"/api/{job.__name__.replace('_', '-')}", bench.alone(job))
+    for job in (bench.propose, bench.preview, bench.teach, bench.undo):
+        app.post(f"/api/{job.__name__}", bench.alone(job))

@@ -13,6 +13,7 @@ from edge_ocr.station.kinds import kind_of
 from edge_ocr.web import cameras
 from edge_ocr.web.access import KIOSK
 from edge_ocr.web.app import Json, query, role, seconds_waited
+from edge_ocr.web.forms import reader_revision
 
 ACT_PATIENCE = 5
 """Seconds. A gate that could not be opened by then must not open later, by surprise."""
@@ -26,7 +27,8 @@ class Screen:
 
     @property
     def readers(self) -> list[ReaderSettings]:
-        return [one for one in self.console.config.readers if one.profile == self._profile]
+        running = self.console.config.running_readers
+        return [reader for reader in running if reader.profile == self._profile]
 
     @property
     def reader(self) -> ReaderSettings:
@@ -37,12 +39,23 @@ class Screen:
 
     @property
     def is_live(self) -> bool:
-        return cameras.is_live(self.console, self.reader)
+        return self.sees(self.reader)
+
+    def sees(self, reader: ReaderSettings) -> bool:
+        """Whether that reader's camera is giving frames."""
+        return cameras.is_live(self.console, reader)
 
     def view(self) -> Json:
-        name, names = self.reader.name, [reader.name for reader in self.readers]
-        own = {"reader": name, "readers": names, "role": role(), "is_live": self.is_live}
-        return own | self.console.views.get(name, {})
+        """What the screen shows. A form on it sends the `revisions` back when it is saved."""
+        reader = self.reader
+        return {
+            "reader": reader.name,
+            "readers": [one.name for one in self.readers],
+            "role": role(),
+            "is_live": self.sees(reader),
+            "revisions": reader_revision(self.console.config, reader),
+            **self.console.views.get(reader.name, {}),
+        }
 
     def act(self, do: Callable[[Any], Act]) -> Json:
         name, kind = self.reader.name, kind_of(self._profile)

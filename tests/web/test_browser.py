@@ -154,6 +154,7 @@ def test_from_a_first_install_to_a_gate_with_no_file_to_edit(new_tab, device, cl
     tab.get_by_role("button", name="Rename").click()
     expect(tab.get_by_label("Name of north")).to_be_visible()
     tab.get_by_label("Guard's password").fill(PASSWORDS["guard"])
+    tab.locator("[name=guard_again]").fill(PASSWORDS["guard"])
     tab.get_by_role("button", name="Apply").click()
     expect(tab.get_by_label("Guard's password")).to_have_attribute("placeholder", "is set")
     look(tab, "device")
@@ -161,7 +162,7 @@ def test_from_a_first_install_to_a_gate_with_no_file_to_edit(new_tab, device, cl
     tab.get_by_role("link", name="Set up").click()
     expect(tab.locator("#preview")).to_have_text("KA01MJ1234")
     tab.get_by_label("Keep a list").check()
-    tab.get_by_label("Relay's GPIO").fill("4")
+    tab.get_by_label("Relay's GPIO").fill("23")
     tab.get_by_label("Open for").select_option("coming")
     tab.get_by_role("button", name="Save").click()
     expect(tab.locator("#setup-note")).to_have_text("Saved, and running.")
@@ -171,7 +172,7 @@ def test_from_a_first_install_to_a_gate_with_no_file_to_edit(new_tab, device, cl
     assert (reader.name, reader.box, reader.relay, reader.allow_list.exists()) == (
         "north",
         None,
-        4,
+        23,
         True,
     )
     assert (reader.open_for, reader.presence) == ("coming", None)

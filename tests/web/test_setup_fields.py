@@ -37,6 +37,8 @@ def test_the_device_tab_mends_a_clash_and_restores_a_backup(
     expect(tab.locator("#picture-note")).to_have_text(SAVED)
     tab.get_by_label("Owner's password").fill("a new secret")
     tab.get_by_label("Viewer's password").fill("just looking")
+    tab.locator("[name=owner_again]").fill("a new secret")
+    tab.locator("[name=viewer_again]").fill("just looking")
     tab.get_by_role("button", name="Apply").click()
     expect(tab.locator("#people-note")).to_have_text(SAVED)
     config = load_config(device.path)

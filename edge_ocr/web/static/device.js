@@ -1,69 +1,65 @@
-// The Device tab: the camera, the id, the readers, and who may use the screens.
+// The device's id and its list of readers, under Device.
 
-import { $, ask, element, reporting } from "./common.js";
+import { $, element, isSame, offer, reporting } from "./common.js";
+import { Fields, applies } from "./fields.js";
+import { SAVED, SettingsForm, saveNow } from "./forms.js";
+import { onState, state } from "./state.js";
 
-const camera = $("#camera").elements;
-const ROLES = ["owner", "viewer", "guard", "kiosk"];
-const picture = $("#picture").elements;
-const identity = $("#identity").elements;
-const people = $("#people").elements;
+const identity = new Fields($("#identity"), ["id"]);
+const newReader = new Fields($("#add-reader"), ["name", "profile", "source"]);
+const note = $("#readers-note");
+let listed = null;
 
-const saving = (note, changes) =>
-  reporting($(note), "Saving…", async (event) => {
-    await ask("save", changes(event));
-    event.target.reset?.();
-    await open(await ask("state"));
-    return "Saved, and running.";
-  });
+new SettingsForm($("#identity"), $("#identity-note"), {
+  shown: ({ device }) => ({ id: device }),
+  parts: () => ["device"],
+  fill: (device) => identity.fill(device),
+  changes: () => ({ device: identity.changes }),
+});
 
-function showKind() {
-  camera.number.parentElement.hidden = !["picamera", "usb"].includes(camera.kind.value);
-  camera.url.parentElement.hidden = camera.kind.value !== "stream";
+const revisionsOf = (name) => ({ [`reader/${name}`]: state.revisions[`reader/${name}`] });
+
+function setUpLink(name) {
+  const link = Object.assign(element("a", "warn", "needs setting up"), { href: "#setup" });
+  link.onclick = () => {
+    if ($("#reader").value === name) return;
+    $("#reader").value = name;
+    $("#reader").dispatchEvent(new Event("change"));
+  };
+  return link;
 }
 
-function source() {
-  const kind = camera.kind.value;
-  if (kind === "file") throw new Error("Choose a camera first.");
-  return { kind: kind === "picamera" ? kind : "video", path: kind === "stream" ? camera.url.value : camera.number.value };
-}
-
-function readerRow({ name, profile }, isOnly) {
+function readerRow({ name, profile, source, set_up }, isOnly) {
   const field = Object.assign(element("input", ""), { defaultValue: name, required: true, ariaLabel: `Name of ${name}` });
+  const about = element("span", "", source ? `${profile}, from ${source}` : profile, ...(set_up ? [] : [", ", setUpLink(name)]));
   const remove = Object.assign(element("button", "button", "Remove"), { type: "button", disabled: isOnly });
-  const removing = saving("#readers-note", () => ({ remove: { name } }));
-  remove.onclick = (event) => confirm(`Remove the reader ${name}? Its history is kept.`) && removing(event);
-  const row = element("form", "fields", element("label", "wide", profile, field), element("button", "button", "Rename"), remove);
-  row.onsubmit = saving("#readers-note", () => ({ reader: { name, new_name: field.value.trim() } }));
+  const row = element("form", "fields", element("label", "wide", about, field), element("button", "button", "Rename"), remove);
+  row.onsubmit = reporting(note, "Saving…", async () => {
+    await saveNow(row, { reader: { name, new_name: field.value.trim() }, revisions: revisionsOf(name) });
+    return SAVED;
+  });
+  remove.onclick = reporting(note, "", async () => {
+    const revisions = revisionsOf(name);
+    if (!confirm(`Remove the reader ${name}? Its history is kept, but no later reader continues it.`)) return "";
+    await saveNow(row, { remove: { name }, revisions });
+    return `The reader ${name} is removed.`;
+  });
   return row;
 }
 
-function pictureKeys() {
-  const { interval, rotate, lamp, mirror } = picture;
-  const pin = lamp.value ? lamp.valueAsNumber : null;
-  return { interval: interval.valueAsNumber, rotate: rotate.valueAsNumber, lamp: pin, mirror: mirror.checked };
-}
+onState(({ readers, sources }) => {
+  const hasChoice = sources.length > 1;
+  const rows = readers.map(({ name, profile, source, set_up }) => ({ name, profile, source: hasChoice && source, set_up }));
+  if (!isSame(rows, listed)) $("#reader-rows").replaceChildren(...rows.map((row) => readerRow(row, rows.length === 1)));
+  listed = rows;
+  const camera = $("#add-reader").elements.source;
+  offer(camera, sources.map(({ name }) => name));
+  applies(camera.labels[0], hasChoice);
+});
 
-export function open({ device, source: { kind, path, ...settings }, readers, passwords, keep_photos_days }) {
-  const isStream = String(path).includes("://");
-  const isUsb = kind === "video" && /^(\/dev\/video)?\d+$/.test(path);
-  camera.kind.value = kind === "picamera" ? kind : isStream ? "stream" : isUsb ? "usb" : "file";
-  $("#camera [value=file]").hidden = camera.kind.value !== "file";
-  camera.number.value = camera.kind.value === "file" || isStream ? 0 : String(path).replace(/\D/g, "");
-  camera.url.placeholder = isStream ? path : "rtsp://…";
-  showKind();
-  $("#reader-rows").replaceChildren(...readers.map((reader) => readerRow(reader, readers.length === 1)));
-  for (const name of ["interval", "rotate", "lamp"]) picture[name].value = settings[name] ?? "";
-  picture.mirror.checked = settings.mirror;
-  identity.device.value = device;
-  for (const role of ROLES) people[role].placeholder = passwords.includes(role) ? "is set" : "none yet";
-  people.keep_photos_days.value = keep_photos_days;
-}
-
-camera.kind.onchange = showKind;
-$("#camera").onsubmit = saving("#camera-note", () => ({ source: source() }));
-$("#picture").onsubmit = saving("#picture-note", () => ({ source: pictureKeys() }));
-$("#identity").onsubmit = saving("#identity-note", () => ({ device: { id: identity.device.value.trim() } }));
-$("#add-reader").onsubmit = saving("#readers-note", ({ target }) => ({ add: Object.fromEntries(new FormData(target)) }));
-$("#people").onsubmit = saving("#people-note", () => ({
-  web: { ...Object.fromEntries(new FormData($("#people"))), keep_photos_days: Number(people.keep_photos_days.value) },
-}));
+$("#add-reader").onsubmit = reporting(note, "Saving…", async () => {
+  const add = newReader.changes;
+  await saveNow($("#add-reader"), { add });
+  $("#add-reader").reset();
+  return `Added. “${add.name}” reads nothing until you save it under Set up.`;
+});

@@ -1,4 +1,5 @@
 import { $ } from "./common.js";
+import { pointAt, size } from "./view.js";
 
 // A meter's pointer dials, as boxes in the frame's own pixels, slowest first.
 export class Dials {
@@ -6,8 +7,8 @@ export class Dials {
   #areRead = false;
   #tick = $("#dials input");
 
-  // `onChange` is told how many places the meter has gained or lost. `size` gives the frame's.
-  constructor(onChange, size) {
+  // `onChange` is told how many places the meter has gained or lost.
+  constructor(onChange) {
     const change = (boxes, areRead) => {
       const before = this.#count;
       this.set(boxes, areRead);
@@ -15,11 +16,8 @@ export class Dials {
     };
     this.#tick.onchange = () => change(this.#boxes, this.#tick.checked);
     $("#reverse").onclick = () => change([...this.#boxes].reverse(), this.#areRead);
-    $("#outline").onclick = ({ clientX, clientY }) => {
-      if (!this.#areRead) return;
-      const { left, top, width } = $("#frame").getBoundingClientRect();
-      const scale = size()[0] / width;
-      change(this.#toggled((clientX - left) * scale, (clientY - top) * scale, size()[1] / 5), true);
+    $("#outline").onclick = (event) => {
+      if (this.#areRead) change(this.#toggled(...pointAt(event), size[1] / 5), true);
     };
   }
 

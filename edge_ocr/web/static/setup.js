@@ -1,203 +1,225 @@
-import { showFrame } from "./aim.js";
-import { $, $$, ask, readerName, reporting, tell } from "./common.js";
+// The Set up tab: what a reader reads, and where in the picture. It is saved with the broker.
+
+import * as broker from "./broker.js";
+import { $, $$, isSame, offer, reporting, tell } from "./common.js";
 import { mountCycle } from "./cycle.js";
 import { Dials } from "./dials.js";
+import { Fields, applies } from "./fields.js";
+import { SettingsForm, askFrom } from "./forms.js";
+import { Preview } from "./preview.js";
 import { Region } from "./region.js";
+import { onState, troubleOf } from "./state.js";
 import { upload } from "./upload.js";
+import * as view from "./view.js";
 
-const form = $("#setup");
-const fields = form.elements;
-const region = new Region(() => {
-  isWhole = false;
-  reread();
-});
-const dials = new Dials(
-  (places) => {
-    addPlaces(places);
-    reread();
-  },
-  () => region.size,
+const controls = $("#setup").elements;
+const note = $("#setup-note");
+const commonFields = new Fields($("#setup"), ["profile", "source", "effort"]);
+const profileFields = new Fields(
+  $("#setup"),
+  $$("[data-profiles] [name]").map(({ name }) => name),
 );
-let isReading = false;
-let isStale = false;
-let isFinding = false;
-let changes = 0;
-let isWhole = false;
-let savedProfile = null;
-let savedPins = "";
+const region = new Region(onPlaced);
+const dials = new Dials(onDials);
+const preview = new Preview(() => (search?.movesRegion || form.isStale ? null : readerChanges()));
 
-const applies = (label) => label.dataset.profiles.split(" ").includes(fields.profile.value);
+// The reader as it is saved, and the keys of one that has none set.
+let saved = null;
+let blank = null;
+// The profile and camera that the form shows, and what it held for each other pair that was chosen.
+let choice = null;
+const earlier = new Map();
+// A search of the picture that is due or under way, and what the last one found.
+let search = null;
+let proposal = null;
 
-// Under another profile an empty field says nothing, so that what that profile once had comes back.
-function reader() {
-  const keys = { name: readerName(), profile: fields.profile.value, dials: dials.chosen };
-  for (const { name, type, value } of $$("[data-profiles]").filter(applies).map((l) => l.control)) {
-    keys[name] = value === "" ? null : type === "number" ? Number(value) : value;
+export const camera = () => controls.source.value;
+
+export const form = new SettingsForm($("#setup"), note, {
+  shown: ({ reader, sources, broker, blank_reader }) => {
+    const { path, rotate, mirror } = sources.find(({ name }) => name === reader.source);
+    return { reader, broker, blank_reader, view: { path, rotate, mirror } };
+  },
+  parts: ({ reader }) => [`reader/${reader.name}`, "broker"],
+  fill,
+  changes: () => ({
+    reader: { ...readerChanges(), ...(saved.set_up ? {} : { set_up: true }) },
+    broker: broker.changes(),
+  }),
+});
+
+function fill(shown) {
+  saved = shown.reader;
+  blank = shown.blank_reader;
+  earlier.clear();
+  showCameras([saved.source]);
+  commonFields.fill(saved);
+  choice = { profile: saved.profile, source: saved.source };
+  showKeys(saved);
+  broker.fill(shown.broker);
+  showProfile();
+  const mayHaveDials = saved.profile === "meter" && region.isWhole && !saved.dials;
+  search = !saved.set_up ? { movesRegion: true } : mayHaveDials ? { movesRegion: false } : null;
+  preview.doubt();
+}
+
+function showKeys(keys) {
+  if (keys.pin_list) offerPins(keys.pin_list, `Your own: ${keys.pin_list}`);
+  profileFields.fill(keys);
+  region.set(keys);
+  dials.set(keys.dials, Boolean(keys.dials));
+  proposal = null;
+}
+
+// The reader's name, and those of its keys that the form has changed.
+function readerChanges() {
+  const changes = { name: saved.name, ...commonFields.changes, ...profileFields.changes };
+  const isElsewhere = "profile" in changes || "source" in changes;
+  const { box = null, corners = null, wheels } = region.keys;
+  if (!wheels && (isElsewhere || !isSame([box, corners, null], [saved.box, saved.corners, saved.wheels]))) {
+    Object.assign(changes, { box, corners });
   }
-  if (keys.profile === "plate") {
-    keys.has_list = fields.has_list.checked;
-    keys.relay = keys.has_list && fields.relay.value ? Number(fields.relay.value) : null;
-    keys.relay_active_low = fields.relay_active_low.checked;
-    keys.presence = fields.presence.value ? Number(fields.presence.value) : null;
-    keys.presence_active_low = fields.presence_active_low.checked;
-    keys.open_for = fields.open_for.value === "any" ? null : fields.open_for.value;
-    keys.leads = fields.leads.value || null;
+  if (isElsewhere || !isSame(dials.chosen, saved.dials)) changes.dials = dials.chosen;
+  return changes;
+}
+
+// Each pair of a profile and a camera keeps its own fields and corners, so trying another costs nothing.
+function changeChoice() {
+  const { profile, source } = commonFields.values;
+  const held = { values: profileFields.values, filled: profileFields.filled, region: region.keys, dials: dials.chosen, search };
+  earlier.set(JSON.stringify(choice), held);
+  const isSameProfile = profile === choice.profile;
+  choice = { profile, source };
+  const known = earlier.get(JSON.stringify(choice));
+  const stored = profile === saved.profile ? saved : saved.set_aside[profile];
+
+  if (known) {
+    showKeys({ ...known.values, ...known.region, dials: known.dials });
+    profileFields.filled = known.filled;
+    search = known.search && { movesRegion: known.search.movesRegion };
+  } else if (stored && source === saved.source) {
+    showKeys(stored);
+    search = region.isWhole && stored !== saved ? { movesRegion: true } : null;
+  } else {
+    showKeys(stored ?? blank);
+    if (isSameProfile) profileFields.values = held.values;
+    addPlaces(-((isSameProfile ? held.dials : dials.chosen)?.length ?? 0));
+    region.set({});
+    dials.set([]);
+    search = { movesRegion: true };
   }
-  if (keys.profile === "pin" && fields.pin_list.value !== savedPins) keys.pin_list = fields.pin_list.value || null;
-  const given = Object.entries(keys).filter(([, value]) => keys.profile === savedProfile || ![null, false].includes(value));
-  return { ...Object.fromEntries(given), ...(isWhole ? { box: null, corners: null } : region.keys) };
+  showProfile();
+  preview.clear("Reading…");
+  refresh().catch(() => {}); // the next poll tries again
+}
+
+function showProfile() {
+  for (const part of $$("[data-profiles]")) applies(part, part.dataset.profiles.split(" ").includes(choice.profile));
+  region.isUpright = choice.profile !== "meter";
+}
+
+function showCameras(names) {
+  const offered = [...controls.source.options].map(({ value }) => value);
+  if (!names.every((name) => offered.includes(name))) offer(controls.source, [...new Set([...offered, ...names])]);
+}
+
+function offerPins(name, words) {
+  if (name !== "india-post") Object.assign($("#own-pins"), { value: name, textContent: words, hidden: false });
 }
 
 // Dials follow the wheels, so they are more digits and more decimals.
 function addPlaces(count) {
-  if (!count || !fields.digits.value) return;
-  fields.digits.value = Number(fields.digits.value) + count;
-  fields.decimals.value = Math.max(Number(fields.decimals.value) + count, 0);
-}
-
-function broker() {
-  const { enabled, host, port, username, password, tls } = fields;
-  if (!enabled.checked) return { enabled: false };
-  return {
-    enabled: true,
-    host: host.value.trim(),
-    port: Number(port.value),
-    username: username.value.trim(),
-    password: password.value,
-    tls: tls.checked,
-  };
-}
-
-// What is on show was read with other settings, so it is no longer to be believed.
-function doubt() {
-  changes++;
-  $("#preview").classList.add("doubtful");
-  tell($("#preview-note"), "Reading…");
+  if (!count || !controls.digits.value) return;
+  controls.digits.value = Number(controls.digits.value) + count;
+  controls.decimals.value = Math.max(Number(controls.decimals.value) + count, 0);
 }
 
 function reread() {
-  doubt();
-  return preview();
+  preview.doubt();
+  preview.read();
 }
 
-// Only one is asked for at a time, and the last change is always among them.
-async function preview() {
-  isStale = true;
-  if (isReading) return;
-  isReading = true;
-  while (isStale) {
-    isStale = false;
-    const asOf = changes;
-    const reading = await ask("preview", reader()).catch(({ message }) => ({ reason: message }));
-    if (asOf !== changes || isFinding) continue;
-    const isAccepted = reading.status === "accepted";
-    $("#preview").textContent = reading.text || "–";
-    $("#preview").classList.toggle("doubtful", !isAccepted);
-    const sure = `${(100 * reading.confidence).toFixed(1)}% sure`;
-    tell($("#preview-note"), isAccepted ? sure : reading.reason, isAccepted ? "good" : "warn");
+// What the user has placed is not to be moved by a search that ends later.
+function onPlaced() {
+  search = null;
+  form.touch();
+  reread();
+}
+
+function onDials(gained) {
+  if (gained > 0 && region.isWhole && proposal?.found) takeProposal(dials.chosen.length - gained);
+  addPlaces(gained);
+  onPlaced();
+}
+
+// A proposal counts the wheels alone, so its count is no use where the digits include dials.
+function takeProposal(dialsCounted = dials.chosen?.length) {
+  region.set(proposal);
+  if (!dialsCounted) controls.digits.value ||= proposal.digits ?? "";
+}
+
+// Has the device look for what the profile reads. If that fails, the form stays as it was.
+async function runSearch() {
+  const mine = search;
+  mine.hasBegun = true;
+  const found = await askFrom($("#setup"), "propose", readerChanges()).catch((error) => error);
+  if (search !== mine) return;
+  if (found instanceof Error) {
+    const mayPass = found.code === "no_answer" || found.status === 503;
+    search = mayPass ? { movesRegion: mine.movesRegion } : null;
+    if (mine.movesRegion && !mayPass) tell(note, found.message, "bad");
+    return;
   }
-  isReading = false;
-}
-
-function showProfile() {
-  for (const label of $$("[data-profiles]")) label.hidden = !applies(label);
-  region.isUpright = fields.profile.value !== "meter";
-  $("#dials").hidden = $("#cycle").hidden = region.isUpright;
-  $("#gate").hidden = fields.profile.value !== "plate";
-  $("#pins").hidden = fields.profile.value !== "pin";
-}
-
-function offerPins(name, words) {
-  Object.assign($("#own-pins"), { value: name, textContent: words, hidden: false });
-}
-
-function showBroker() {
-  $("#broker").hidden = $("#broker").disabled = $("#test").hidden = !fields.enabled.checked;
-}
-
-function useWholePicture() {
-  isWhole = true;
-  region.set({ box: [0, 0, region.size[0] - 1, region.size[1] - 1] });
-}
-
-async function find() {
-  doubt();
-  [isWhole, isFinding] = [false, true];
-  region.set({});
-  addPlaces(-(dials.chosen?.length ?? 0));
-  dials.set([]);
-  try {
-    const proposal = await ask("propose", reader());
-    if (proposal.box || proposal.corners) region.set(proposal);
-    else useWholePicture();
-    fields.digits.value ||= proposal.digits ?? "";
-    dials.set(proposal.dials);
-    tell($("#setup-note"), proposal.found ? "" : "Nothing was found, so place the corners by hand.");
-  } catch (error) {
-    tell($("#setup-note"), error.message, "bad");
-  }
-  isFinding = false;
-  await reread();
-}
-
-function showSaved(state) {
-  const saved = state.readers.find(({ name }) => name === readerName());
-  savedPins = saved.pin_list ?? "";
-  if (["", "india-post"].includes(savedPins)) $("#own-pins").hidden = true;
-  else offerPins(savedPins, `Your own: ${savedPins}`);
-  for (const [name, value] of Object.entries({ ...saved, ...state.broker })) {
-    if (fields[name]) fields[name][fields[name].type === "checkbox" ? "checked" : "value"] = value ?? "";
-  }
-  savedProfile = saved.profile;
-  showProfile();
-  showBroker();
-}
-
-export async function open(state) {
-  isWhole = false;
-  doubt();
-  showSaved(state);
-  region.size = (await showFrame()).size;
-  region.set(state.reader);
-  dials.set(state.reader.dials, Boolean(state.reader.dials));
-  if (!region.corners && !dials.chosen) await find();
+  search = null;
+  proposal = found;
+  if (!dials.chosen) dials.set(found.dials);
+  if (!mine.movesRegion) return;
+  if (found.found || region.isWhole) takeProposal();
+  if (!found.found) tell(note, "Nothing was found, so place the corners by hand.");
 }
 
 export async function refresh() {
-  region.size = (await showFrame()).size;
-  region.draw();
-  await preview();
+  try {
+    await view.showFrame(camera());
+  } finally {
+    region.draw();
+    if (troubleOf(camera())) preview.clear("There is no picture to try these settings on, but they can be saved.");
+  }
+  if (search && !search.hasBegun) await runSearch();
+  await preview.read();
 }
 
-form.addEventListener("input", ({ target }) => {
-  if (target.name === "profile") {
-    fields.digits.value = fields.decimals.value = "";
-    showProfile();
-    find();
-  } else if (target.closest("[data-profiles]") || target.name === "pin_list") reread();
-  else if (target.name === "enabled") showBroker();
+onState(({ sources }) => {
+  const names = sources.map(({ name }) => name);
+  if (!form.isStale && names.includes(camera())) offer(controls.source, names);
+  controls.source.labels[0].hidden = names.length < 2;
 });
-fields.pin_file.onchange = reporting($("#setup-note"), "Checking the list…", async () => {
-  const { name, pins } = await upload("pin-list", fields.pin_file);
+$("#setup").addEventListener("input", ({ target }) => {
+  if (target.name === "has_list" && !target.checked) controls.relay.value = controls.publish_columns.value = "";
+  if (["profile", "source"].includes(target.name)) changeChoice();
+  else if (["digits", "decimals", "pin_list", "effort"].includes(target.name)) reread();
+});
+$("#find").onclick = () => {
+  form.touch();
+  if (!view.size) return tell(note, "There is no picture to look in.", "bad");
+  search = { movesRegion: true };
+  preview.doubt();
+  runSearch().then(() => preview.read());
+};
+$("#whole").onclick = () => {
+  region.set({});
+  onPlaced();
+};
+$("#pin-file").onchange = reporting(note, "Checking the list…", async () => {
+  const { name, pins } = await upload("pin-list", $("#pin-file"));
   offerPins(name, `Your own: ${pins} PINs`);
-  fields.pin_list.value = name;
+  controls.pin_list.value = name;
+  form.touch();
   reread();
   return "Press Save to use this list.";
 });
-mountCycle($("#cycle"), reader);
-$("#find").onclick = find;
-$("#whole").onclick = () => {
-  useWholePicture();
-  reread();
-};
-$("#test").onclick = reporting($("#setup-note"), "Connecting…", async () => {
-  const { verdict, detail, cure } = await ask("test-broker", broker());
-  if (verdict === "FAILED") throw new Error(detail);
-  return cure ? `It works, but ${detail}.` : `It works: ${detail}.`;
-});
-form.onsubmit = reporting($("#setup-note"), "Saving…", async () => {
-  await ask("save", { reader: reader(), broker: broker() });
-  fields.password.value = "";
-  showSaved(await ask("state"));
-  return "Saved, and running.";
-});
+mountCycle(
+  $("#cycle"),
+  () => ({ name: saved.name, ...choice, ...region.keys, digits: profileFields.values.digits, decimals: profileFields.values.decimals }),
+  (keys) => form.save({ reader: { ...readerChanges(), ...keys, set_up: true }, broker: broker.changes() }),
+);

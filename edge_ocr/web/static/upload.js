@@ -1,3 +1,5 @@
+import { request } from "./common.js";
+
 const PART = 4 * 2 ** 20;
 
 // Sends the file that was chosen in `input`, in parts, and gives the answer to the last.
@@ -6,9 +8,7 @@ export async function upload(path, input) {
   input.value = "";
   for (let offset = 0; ; offset += PART) {
     const body = file.slice(offset, offset + PART);
-    const answer = await fetch(`${location.origin}/api/${path}?offset=${offset}&size=${file.size}`, { method: "POST", body });
-    const content = await answer.json();
-    if (!answer.ok) throw new Error(content.error);
-    if (offset + PART >= file.size) return content;
+    const answer = await request(`${path}?offset=${offset}&size=${file.size}`, { method: "POST", body });
+    if (offset + PART >= file.size) return answer.json();
   }
 }
