@@ -54,5 +54,6 @@ export function reporting(note, waiting, job) {
     const [text, mood] = await job(event).then((words) => [words, "good"], (e) => [e.message, "bad"]);
     button.disabled = false;
     tell(note, text, mood);
+    note.scrollIntoView({ block: "nearest" });
   };
 }
