@@ -81,6 +81,8 @@ class Link:
         self._numbers = itertools.count(1)
         self._greeted, self._most_in_flight = threading.Event(), MOST_IN_FLIGHT
         self._greeting: Any = None
+        self._trips: dict[int | None, threading.Event] = {}
+        self._trips_lock = threading.Lock()
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
             presence.client_id,
@@ -90,6 +92,7 @@ class Link:
         client.connect_timeout = HANDSHAKE_TIME
         client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
         client.on_publish, client.on_message = self._on_publish, self._on_message
+        client.on_unsubscribe = self._on_unsubscribe
         for will in presence.farewells[:1]:
             client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
         if settings.username:
@@ -117,16 +120,17 @@ class Link:
             self._client.message_callback_remove(topic)
         self._client.unsubscribe(list(topics))
 
+    def round_trip(self) -> threading.Event:
+        """Ask the broker for an answer, which will follow all that it has sent before."""
+        answered = threading.Event()
+        with self._trips_lock:  # or the answer could come before its number is known
+            _, mid = self._client.unsubscribe(self._presence.client_id)
+            self._trips[mid] = answered
+        return answered
+
     def catch_up(self, seconds: float) -> bool:
-        """Wait for one round trip, and so for all that the broker has sent before it."""
-        answers: queue.SimpleQueue[int] = queue.SimpleQueue()
-        self._client.on_unsubscribe = lambda _, __, mid, *___: answers.put(mid)
-        _, asked = self._client.unsubscribe(self._presence.client_id)
-        with suppress(queue.Empty):
-            while answers.get(timeout=seconds) != asked:  # an earlier request's may come late
-                pass
-            return True
-        return False
+        """Wait for one round trip."""
+        return self.round_trip().wait(seconds)
 
     def send(self, message: Message) -> int:
         """Publish at QoS 1, as soon as the broker has room. Gives the number of its answer."""
@@ -165,7 +169,7 @@ class Link:
             self._client.loop_stop()
         # With the cycle broken, the client's sockets close now, and not at some later collection.
         self._client.on_connect = self._client.on_disconnect = None
-        self._client.on_publish = self._client.on_message = None
+        self._client.on_publish = self._client.on_message = self._client.on_unsubscribe = None
 
     def _shake_hands(self, settings: MqttSettings) -> None:
         try:
@@ -196,6 +200,11 @@ class Link:
     def _on_publish(self, _: Client, __: Any, mid: int, code: Any, ___: Any) -> None:
         self._answers.put(Answer(mid, str(code) if code.is_failure else None))
         self._on_news()
+
+    def _on_unsubscribe(self, _: Client, __: Any, mid: int, *___: Any) -> None:
+        with self._trips_lock:
+            if answered := self._trips.pop(mid, None):
+                answered.set()
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         if message.retain:  # it would be carried out again at every connection

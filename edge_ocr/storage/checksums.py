@@ -27,7 +27,8 @@ TABLES = {
     "history": Table("nttntt[n-]{2}[t-][n-]{2}t[t-][n-]{1,3}", 16, slice(2, 15), 11),
     "latest": Table("ttnt[b-][n-]?", 6, slice(1, 4), 3),
     "attachments": Table("ntnb", 4),
-    "tally": Table("nn", 2),
+    "posts": Table("tntt[n-]{2}[b-]n", 8, slice(0, 6)),
+    "tally": Table("nnn?", 3),
 }
 _LETTERS = {int: "n", float: "n", str: "t", bytes: "b", type(None): "-"}
 _ENVELOPE = {"id", "seq", "time", "device", "reader", "profile", "status", "text"}

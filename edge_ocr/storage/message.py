@@ -15,6 +15,8 @@ class Message:
     """The time after which it must not be acted on."""
     deadline: float | None = field(default=None, compare=False)
     """The same moment on the monotonic clock, which nobody can set back."""
+    photo: bytes | None = field(default=None, repr=False)
+    """A JPEG, for a webhook that has asked for one."""
 
     def __post_init__(self) -> None:
         if self.expires is not None and self.deadline is None:

@@ -3,6 +3,19 @@
 import sqlite3
 from contextlib import closing
 
+COUNTED = ("outbox", "history", "posts")
+"""The tables whose rows are counted, in the order of the columns of `tally`."""
+
+
+def _counters(table: str) -> str:
+    return "".join(
+        f"""CREATE TRIGGER {table}_{event} AFTER {event} ON {table} BEGIN
+        UPDATE tally SET {table} = {table} {step};
+    END;"""
+        for event, step in (("insert", "+ 1"), ("delete", "- 1"))
+    )
+
+
 _OUTBOX = """
 CREATE TABLE outbox (
     seq INTEGER PRIMARY KEY, topic TEXT NOT NULL, payload TEXT NOT NULL,
@@ -56,13 +69,6 @@ END;
 
 # Rows that are already there keep a null checksum, so the upgrade needs only a few pages of room.
 # `tally` says how many rows there should be, so that a salvage can count the lost ones.
-_COUNTERS = "".join(
-    f"""CREATE TRIGGER {table}_{event} AFTER {event} ON {table} BEGIN
-        UPDATE tally SET {table} = {table} {step};
-    END;"""
-    for table in ("outbox", "history")
-    for event, step in (("insert", "+ 1"), ("delete", "- 1"))
-)
 _CHECKSUMS = f"""
 ALTER TABLE outbox ADD COLUMN deadline REAL;
 ALTER TABLE outbox ADD COLUMN checksum INTEGER;
@@ -73,11 +79,24 @@ ALTER TABLE latest ADD COLUMN checksum INTEGER;
 CREATE TABLE state_copy (key TEXT PRIMARY KEY, value TEXT NOT NULL, checksum INTEGER);
 CREATE TABLE tally (outbox INTEGER NOT NULL, history INTEGER NOT NULL);
 INSERT INTO tally VALUES ((SELECT count(*) FROM outbox), (SELECT count(*) FROM history));
-{_COUNTERS}
+{_counters("outbox")}{_counters("history")}
 """
 
-_SCRIPTS = (_OUTBOX, _HISTORY, _CHECKSUMS)
+# `posts` holds what waits for each webhook, as `outbox` does for the broker.
+_WEBHOOKS = f"""
+CREATE TABLE posts (
+    receiver TEXT NOT NULL, seq INTEGER NOT NULL, topic TEXT NOT NULL, payload TEXT NOT NULL,
+    expires REAL, deadline REAL, photo BLOB, checksum INTEGER, PRIMARY KEY (receiver, seq)
+);
+ALTER TABLE tally ADD COLUMN posts INTEGER NOT NULL DEFAULT 0;
+{_counters("posts")}
+"""
+
+# Every script must change the schema, for that is how a later version is told from a flipped bit.
+_SCRIPTS = (_OUTBOX, _HISTORY, _CHECKSUMS, _WEBHOOKS)
 VERSION = len(_SCRIPTS)
+_IMPOSSIBLE = 256
+"""No release will have a version as high as this."""
 
 
 def migrate(database: sqlite3.Connection, version: int) -> None:
@@ -89,9 +108,21 @@ def migrate(database: sqlite3.Connection, version: int) -> None:
 
 def has_its_tables(database: sqlite3.Connection, version: int) -> bool:
     """A flipped bit can rename a column or alter a trigger, and SQLite will not mind."""
+    return _schema_of(version) <= _schema(database) if version > 0 else not _schema(database)
+
+
+def is_later_format(database: sqlite3.Connection, version: int) -> bool:
+    """Whether a later release wrote it, and its version is not just a known one that is damaged."""
+    if not VERSION < version < _IMPOSSIBLE:
+        return False
+    neighbours = (known for known in range(1, VERSION + 1) if (known ^ version).bit_count() == 1)
+    return all(_schema_of(known) != _schema(database) for known in neighbours)
+
+
+def _schema_of(version: int) -> set[str]:
     with closing(sqlite3.connect(":memory:")) as model:
-        model.executescript("".join(_SCRIPTS[: max(version, 0)]))
-        return _schema(model) <= _schema(database) if version > 0 else not _schema(database)
+        model.executescript("".join(_SCRIPTS[:version]))
+        return _schema(model)
 
 
 def _schema(database: sqlite3.Connection) -> set[str]:

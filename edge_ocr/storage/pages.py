@@ -8,57 +8,30 @@ import struct
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any
 
-PAGE = 4096
+from edge_ocr.storage.wal import PAGE, commits, log_of, read_at
+
 _NO_ROWS = (0, 2, 5, 10)
 """First bytes of the pages that hold only pointers, an index or the overflow of a long row."""
 _INTEGER_SIZES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8}
 _CONSTANTS = {0: None, 8: 0, 9: 1}
 
 
-class Commit(NamedTuple):
-    """A transaction in the write-ahead log."""
-
-    offsets: dict[int, int]
-    """Where the log has each of its pages, by the page's number."""
-    is_sound: bool
-    """Whether the log's checksums hold up to its end. SQLite ignores it if they do not."""
-
-
-def log_of(path: Path) -> Path:
-    return Path(f"{path}-wal")
-
-
-def commits(path: Path) -> Iterator[Commit]:
-    with suppress(OSError, struct.error), log_of(path).open("rb") as log:
-        header = log.read(32)
-        order = ">" if header[3:4] == b"\x83" else "<"
-        sums, offsets, is_sound = _summed(header[:24], order, (0, 0)), {}, True
-        while len(frame := log.read(24 + PAGE)) == 24 + PAGE:
-            if frame[8:16] == header[16:24]:  # the others are left from an earlier log
-                number, ends_a_commit = struct.unpack_from(">II", frame)
-                offsets[number] = log.tell() - PAGE
-                sums = _summed(frame[:8] + frame[24:], order, sums)
-                is_sound &= sums == struct.unpack_from(">II", frame, 16)
-                if ends_a_commit:
-                    yield Commit(offsets, is_sound)
-                    offsets = {}
-
-
 def rows_in(path: Path) -> Iterator[tuple[Any, ...]]:
     """Every row of every table that can still be parsed. Nothing says which table it is from."""
     logged = {number: at for one in commits(path) for number, at in one.offsets.items()}
     with ExitStack() as files:
-        file = files.enter_context(path.open("rb"))
+        file = files.enter_context((path if path.exists() else Path(os.devnull)).open("rb"))
         log = files.enter_context(log_of(path).open("rb")) if logged else file
 
         def page_at(number: int) -> bytes:
             if number in logged:
-                return _page(log, logged[number])
-            return _page(file, (number - 1) * PAGE)
+                return read_at(log, logged[number])
+            return read_at(file, (number - 1) * PAGE)
 
-        for number in sorted({*range(2, path.stat().st_size // PAGE + 2), *logged} - {1}):
+        last = os.fstat(file.fileno()).st_size // PAGE + 1
+        for number in sorted({*range(2, last + 1), *logged} - {1}):
             if (page := page_at(number))[0] not in _NO_ROWS:
                 count = min(int.from_bytes(page[3:5]), PAGE // 6)
                 for at in struct.unpack_from(f">{count}H", page, 8):
@@ -69,21 +42,6 @@ def rows_in(path: Path) -> Iterator[tuple[Any, ...]]:
 def as_text(raw: bytes) -> str:
     """Bytes that are not UTF-8 raise nothing here. They make a text that cannot be encoded."""
     return raw.decode(errors="surrogateescape")
-
-
-def _page(file: BinaryIO, offset: int) -> bytes:
-    try:
-        return os.pread(file.fileno(), PAGE, offset).ljust(PAGE, b"\0")
-    except OSError:  # a bad sector
-        return bytes(PAGE)
-
-
-def _summed(content: bytes, order: str, sums: tuple[int, int]) -> tuple[int, int]:
-    first, second = sums
-    for one, other in struct.iter_unpack(f"{order}II", content):
-        first = (first + one + second) & 0xFFFFFFFF
-        second = (second + other + first) & 0xFFFFFFFF
-    return first, second
 
 
 def _row(page: bytes, at: int, page_at: Callable[[int], bytes]) -> tuple[Any, ...]:

@@ -14,6 +14,9 @@ from typing import Any
 from edge_ocr.errors import StateError
 from edge_ocr.storage.checksums import Row, is_sound, padded, with_checksum
 from edge_ocr.storage.database import FILE_NAME, has_room, is_damage, locked, open_state
+from edge_ocr.storage.migrations import COUNTED
+from edge_ocr.storage.salvage import Losses
+from edge_ocr.storage.witness import REVISION, Witness, read_witness, write_witness
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +27,7 @@ REOPEN_DELAY = 5.0
 
 _ERASE = "WHERE rowid = ?"
 """Of a damaged row. A salvage leaves such rows out, and numbers the others anew."""
+_QUEUES = ("outbox", "posts")
 _COPIES = ("state_copy", "state")
 """The state is stored twice, as the loss of its one page would be the loss of all of it."""
 
@@ -38,6 +42,8 @@ class Store:
         self._included: dict[Hashable, tuple[str, Row]] = {}
         self._statements: dict[Hashable, tuple[str, Row]] = {}
         self._failure: str | None = None
+        self.damage: Losses | None = None
+        """What damage has cost since the store was opened, if any has been found."""
         self._is_damaged = self._is_a_stand_in = self._is_closed = False
         self._was_damaged = any(state_dir.glob(f"{FILE_NAME}.damaged-*"))
         self._reopen_at, self._unlock = 0.0, weakref.finalize(self, locked(state_dir).close)
@@ -46,6 +52,13 @@ class Store:
         except StateError:
             self._unlock()
             raise
+        if not (self._is_read_only or read_witness(state_dir / FILE_NAME)):
+            self._write_witness()
+
+    @property
+    def failure(self) -> str | None:
+        """Why the disk cannot be used, while it cannot."""
+        return self._failure
 
     @property
     def problem(self) -> str | None:
@@ -123,11 +136,10 @@ class Store:
         if is_first:
             self._load_state()
         if lost and not is_counted:
-            words = "%s was damaged, and %d waiting readings and %d history entries were lost"
-            log.error(words, self._state_dir / FILE_NAME, *lost)
+            log.error("%s was damaged, and %s", self._state_dir / FILE_NAME, lost)
             self._statements = {k: v for k, v in self._statements.items() if _ERASE not in v[0]}
-            self._was_damaged, self._changed = True, set(self._state)
-            self._count_damage(*lost)
+            self._changed = set(self._state)
+            self._count_damage(lost)
 
     def _load_state(self) -> None:
         copies = [self.sound_rows(table, f"FROM {table}") for table in _COPIES]
@@ -145,14 +157,20 @@ class Store:
                 with suppress(OSError), kept.open("a") as file:
                     print(table, ascii(row), file=file)
                 self._statements[table, rowid] = f"DELETE FROM {table} {_ERASE}", (rowid,)
-                self._was_damaged = True
-                self._count_damage(table == "outbox", table == "history")
+                self._count_damage(Losses(int(table in _QUEUES), int(table == "history")))
 
-    def _count_damage(self, readings: int, entries: int) -> None:
-        self._count(dropped=readings, damaged=readings, history_lost=entries)
+    def _count_damage(self, lost: Losses) -> None:
+        self._was_damaged = True
+        earlier = self.damage or Losses(0, 0)
+        self.damage = Losses(
+            earlier.readings + lost.readings,
+            earlier.entries + lost.entries,
+            earlier.is_exact and lost.is_exact,
+        )
+        self._count(dropped=lost.readings, damaged=lost.readings, history_lost=lost.entries)
 
     def _count(self, **more: int) -> None:
-        self._set({name: self.losses[name] + count for name, count in more.items() if count})
+        self._set({name: self._state.get(name, 0) + count for name, count in more.items() if count})
 
     def _set(self, state: Mapping[str, Any]) -> None:
         self._changed |= {key for key, value in state.items() if value != self._state.get(key)}
@@ -171,6 +189,7 @@ class Store:
         if self._is_read_only or self._is_damaged:
             self._reopens()
         while not (self._is_read_only or self._is_closed) and any(self._pending()):
+            self._count(**{REVISION: int(bool(self._changed))})
             try:
                 with self._database as database:
                     for statement in self._pending():
@@ -183,7 +202,16 @@ class Store:
             else:
                 self._on_written()
                 self._set_failure(None)
+                self._write_witness()
         self._bound_memory()
+
+    def _write_witness(self) -> None:
+        query = "SELECT (SELECT min(seq) FROM outbox), * FROM tally"
+        with suppress(sqlite3.Error):  # the next use of the database will deal with it
+            for oldest, *counts in self._database.execute(query).fetchall():
+                rows = dict(zip(COUNTED, counts, strict=True))
+                witness = Witness(self._state, rows, oldest or self._state.get("seq", 0) + 1)
+                write_witness(self._state_dir / FILE_NAME, witness)
 
     def _bound_memory(self) -> None:
         """Forget the oldest unwritten history. A statement with a key never piles up."""

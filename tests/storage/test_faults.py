@@ -110,7 +110,7 @@ def test_no_flipped_bit_is_sent_or_stops_delivery(sound, tmp_path):
     ("before", "after"),
     [
         pytest.param(b"3\0\x10\0\x02", b"3\0\x10\0\x06", id="the header forbids writing"),
-        pytest.param(b"\0\0\0\x01\0\0\0\x03", b"\0\0\0\x01\0\x02\0\x03", id="the format version"),
+        pytest.param(b"\0\0\0\x01\0\0\0\x04", b"\0\0\0\x01\0\x02\0\x04", id="the format version"),
         pytest.param(b"payload TEXT", b"paymoad TEXT", id="a column's name"),
         pytest.param(b"a\x07\x07", b"a\x27\x07", id="a time in an index"),
     ],

@@ -63,4 +63,4 @@ def test_the_history_begins_with_what_version_1_knew(stored):
             "waiting",
             "00160.7",
         )
-        assert outbox.rows("PRAGMA user_version") == [(3,)]
+        assert outbox.rows("PRAGMA user_version") == [(4,)]
