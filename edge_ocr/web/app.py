@@ -33,8 +33,10 @@ _STATUSES = {SourceError: 503, ImageTooLargeError: 413, RefusedError: 409}
 
 class App:
     def __init__(self, settings: WebSettings, access: Access) -> None:
-        self.bottle, self.access = Bottle(), access
-        self.bottle.add_hook("before_request", OriginCheck(settings))
+        self.bottle = Bottle()
+        self.access = access
+        origin_check = OriginCheck(settings, lambda: OWNER in access.passwords)
+        self.bottle.add_hook("before_request", origin_check)
         self.bottle.add_hook("after_request", _add_headers)
         self.bottle.default_error_handler = _as_json
 
@@ -144,7 +146,7 @@ def _moment(text: str | None, otherwise: float) -> float:
 
 def _refusal(role: str | None) -> HTTPError:
     if role == LOCAL:
-        message = "this needs a password, even on the device itself; set password_file under [web]"
+        message = "this needs a password, even on the device itself; set one on the set-up page"
         return HTTPError(403, message, RefusedError("no_password", message))
     if role is not None:
         return HTTPError(403, f"the {role}'s password is not for this; sign out at its screen")

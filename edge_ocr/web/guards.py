@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from bottle import HTTPError, request
@@ -21,12 +22,17 @@ PAGES = ("/", "/meter", "/kiosk", "/gate")
 
 
 class OriginCheck:
-    def __init__(self, settings: WebSettings) -> None:
-        self._has_password = settings.password() is not None
-        own = socket.gethostname().lower()
+    """Refuses a request for a host name that is not the device's, or from another site's page."""
+
+    def __init__(
+        self, settings: WebSettings, has_password: Callable[[], bool] | None = None
+    ) -> None:
+        """Give `has_password` where the owner's password can be set or removed while it runs."""
+        had_password = settings.password() is not None
+        self._has_password = has_password or (lambda: had_password)
         self._names = {settings.host, *(name.lower() for name in settings.names)}
-        if self._has_password:
-            self._names |= {own, f"{own}.local"}
+        own = socket.gethostname().lower()
+        self._own_names = {own, f"{own}.local"}
 
     def __call__(self) -> None:
         host = request.environ.get("HTTP_HOST", "")
@@ -43,10 +49,10 @@ class OriginCheck:
         """Another site can point a name of its own at this device, but not a bare address."""
         try:
             name = urlsplit(f"//{host}").hostname or ""
-            return (
-                is_loopback(name)
-                or name in self._names
-                or bool(self._has_password and ipaddress.ip_address(name))
+            if is_loopback(name) or name in self._names:
+                return True
+            return self._has_password() and bool(
+                name in self._own_names or ipaddress.ip_address(name)
             )
         except ValueError:
             return False

@@ -77,10 +77,20 @@ function addHeader(name, onLanguage) {
   readers.dataset.label = "reader";
   readers.onchange = () => (location.search = new URLSearchParams({ reader: readers.value }));
   const out = Object.assign(saying("button", "plain", "sign_out"), { id: "sign-out", hidden: true });
-  out.onclick = () => send("sign-out").then(() => location.reload());
+  out.onclick = signOut;
   const parts = [saying("h1", "", name), readers, out, element("div", "languages", ...buttons)];
   const trouble = Object.assign(element("p", "alarm"), { id: "trouble", role: "alert" });
   document.body.prepend(element("header", "", ...parts), trouble, signInForm());
+}
+
+async function signOut() {
+  try {
+    const { is_stored } = await send("sign-out");
+    if (!is_stored) alert(say("sign_out_not_stored"));
+    location.reload();
+  } catch (error) {
+    alert(`${say("still_signed_in")} ${error.message}`);
+  }
 }
 
 function signInForm() {

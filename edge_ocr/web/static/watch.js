@@ -53,6 +53,15 @@ function showEntries(entries, status) {
   $("#nothing").hidden = entries.length > 0;
 }
 
+function problemsOf(reader, status) {
+  const webhooks = Object.entries(status.webhooks ?? {}).filter(([name]) => !status.problem?.includes(name));
+  return [
+    status.problem !== status.clash && status.problem,
+    status.problems[reader.name]?.reason,
+    ...webhooks.map(([name, { problem }]) => problem && `webhook ${name}: ${problem}`),
+  ].filter(Boolean);
+}
+
 export function refresh({ reader, status, broker, entries, latest }) {
   const last = latest[reader.name];
   $("#latest").replaceChildren(last ?? "–", element("small", "", (last && reader.unit) || ""));
@@ -66,6 +75,6 @@ export function refresh({ reader, status, broker, entries, latest }) {
   };
   const tile = ([name, figure]) => element("div", "", element("dt", "", name), element("dd", "", figure ?? "–"));
   $("#figures").replaceChildren(...Object.entries(figures).map(tile));
-  $("#problem").textContent = [status.problem !== status.clash && status.problem, status.problems[reader.name]?.reason].filter(Boolean).join("; ");
+  $("#problem").textContent = problemsOf(reader, status).join("; ");
   showEntries(entries.filter((entry) => entry.reader === reader.name), status);
 }
