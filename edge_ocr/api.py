@@ -15,6 +15,7 @@ from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.files import printable
 from edge_ocr.matching.model import Model
 from edge_ocr.readers import reader as pictures
+from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Reading, Status
 from edge_ocr.schema import converted
@@ -51,9 +52,11 @@ def read(image: Image, profile: str = "digits", **options: Any) -> Reading:
     return Reader(profile, **options).read(image)
 
 
-def open_reader(options: Options, models: Sequence[Model] = ()) -> pictures.Reader:
+def open_reader(
+    options: Options, models: Sequence[Model] = (), model_set: ModelSet | None = None
+) -> pictures.Reader:
     """A reader, with its reference picture loaded if it has one."""
-    reader = pictures.Reader(options, models)
+    reader = pictures.Reader(options, models, model_set)
     if options.reference is not None:
         try:
             reader.refer_to(load_image(options.reference))

@@ -20,7 +20,9 @@ class ChangeDetector:
         self._zone, self._confirm, self._is_coarse = zone, confirm, is_coarse
         self._scene, self._detail = Motion(), Motion(1, FAINT_CHANGE)
         self._place: Box | None = None
-        self._still_frames, self._read_at = 0, 0.0
+        self._read_at = 0.0
+        self.still_frames = 0
+        """Frames in a row in which nothing has moved."""
 
     @property
     def moved(self) -> Box | None:
@@ -32,9 +34,9 @@ class ChangeDetector:
         moved = self._scene.has_changed(_part(picture, self._zone))
         if self._place is not None:
             moved |= self._detail.has_changed(_part(picture, self._place))
-        self._still_frames = 0 if moved else self._still_frames + 1
+        self.still_frames = 0 if moved else self.still_frames + 1
         is_fresh = self._is_coarse or time.monotonic() - self._read_at < LONGEST_TRUST
-        return is_fresh and self._still_frames >= self._confirm
+        return is_fresh and self.still_frames >= self._confirm
 
     def note(self, picture: Grey, reading: Reading) -> None:
         """`picture` has just been read."""

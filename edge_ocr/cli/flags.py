@@ -5,6 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
+from edge_ocr.readers.common import Effort
 from edge_ocr.readers.options import Cleaning, Cutting, Display, Options, Point, Profile, Script
 from edge_ocr.reading import Box
 
@@ -16,8 +17,10 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--digits", type=int, metavar="N", help="how many numerals there are, decimals included")
     add("--decimals", type=int, metavar="N", help="how many of them follow the point")
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
-    add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr train`")
+    add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr learn` or `train`")
     add("--min-confidence", type=float, metavar="P", help="to accept (0.9 to 0.95, by profile)")
+    text = "whether to look at a refused picture in more views (default: thorough)"
+    add("--effort", choices=get_args(Effort), help=text)
     add = parser.add_argument_group("meters").add_argument
     add("--display", choices=get_args(Display), help="the kind of counter (default: auto)")
     add("--corners", type=corners, metavar="X,Y,X,Y,X,Y,X,Y", help="of a counter seen askew")

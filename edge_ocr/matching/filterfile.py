@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from edge_ocr.arrays import Floats, Ints
+from edge_ocr.files import write_atomically
 from edge_ocr.matching.filters import Filters, Layer
 from edge_ocr.matching.sealed import Format, shipped
 
@@ -38,14 +39,23 @@ class FilterModel:
 
 
 def save_filters(model: FilterModel, path: Path) -> None:
-    """Each filter's weights are rounded to int8, on a scale of its own."""
+    write_atomically(path, encode_filters(model))
+
+
+def encode_filters(model: FilterModel) -> bytes:
+    """A file's content. Each filter's weights are rounded to int8, on a scale of its own."""
     parts = []
     for weights, biases in zip(model.filters.weights, model.filters.biases, strict=True):
         scales = np.abs(weights).max(axis=0).clip(1e-12) / 127
         parts += [np.rint(weights / scales).astype(np.int8), scales.astype("<f4")]
         parts.append(biases.astype("<f4"))
     matrices = b"".join(part.tobytes() for part in (*parts, model.prototypes))
-    _FORMAT.save(path, model.description, matrices)
+    return _FORMAT.encode(model.description, matrices)
+
+
+def decode_filters(content: bytes) -> FilterModel:
+    """Raises ValueError, unless it is whole and unaltered."""
+    return _FORMAT.decode(content, _parsed)
 
 
 def load_filters(path: Path) -> FilterModel:

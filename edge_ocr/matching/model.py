@@ -47,6 +47,8 @@ class Model:
     sources: tuple[str, ...]
     """What it was trained on."""
     rule: Rule = field(default_factory=Rule)
+    was_shipped: bool = False
+    """Whether it is an unchanged copy of what some release shipped."""
 
     def distances(self, glyphs: Sequence[Ink]) -> Floats:
         """(N, classes): each glyph's squared distance to the nearest prototype of each class."""

@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from edge_ocr.features.recipe import FEATURE_SETS, Recipe
+from edge_ocr.files import write_atomically
 from edge_ocr.matching.model import Calibration, Model
 from edge_ocr.matching.rule import Rule
 from edge_ocr.matching.sealed import Format, shipped
@@ -31,6 +32,11 @@ class _Header:
 
 
 def save_model(model: Model, path: Path) -> None:
+    write_atomically(path, encode_model(model))
+
+
+def encode_model(model: Model) -> bytes:
+    """A file's content."""
     header = _Header(
         model.recipe,
         model.labels,
@@ -41,7 +47,12 @@ def save_model(model: Model, path: Path) -> None:
         model.rule,
     )
     matrices = model.projection.astype("<f2"), model.offset.astype("<f4"), model.prototypes
-    _FORMAT.save(path, header, b"".join(matrix.tobytes() for matrix in matrices))
+    return _FORMAT.encode(header, b"".join(matrix.tobytes() for matrix in matrices))
+
+
+def decode_model(content: bytes) -> Model:
+    """Raises ValueError, unless it is whole and unaltered."""
+    return _FORMAT.decode(content, _parsed)
 
 
 def load_model(path: Path | str) -> Model:
@@ -56,7 +67,7 @@ def shipped_model(name: str) -> Model:
 
 def is_shipped(model: Model, name: str) -> bool:
     """Whether it is that model, or a copy, and neither a user's own nor a taught one."""
-    return np.array_equal(model.projection, shipped_model(name).projection)
+    return model.was_shipped or np.array_equal(model.projection, shipped_model(name).projection)
 
 
 def _parsed(described: bytes, body: bytes) -> Model:

@@ -24,12 +24,19 @@ class Format:
     version: int
 
     def save(self, path: Path, header: object, matrices: bytes) -> None:
-        """`header` is anything that can be written as JSON."""
+        write_atomically(path, self.encode(header, matrices))
+
+    def encode(self, header: object, matrices: bytes) -> bytes:
+        """A file's content. `header` is anything that can be written as JSON."""
         described = msgspec.json.encode(header)
         length = _PREAMBLE.size + len(described) + len(matrices) + digests.SIZE
         preamble = _PREAMBLE.pack(self.magic, self.version, length, len(described))
         content = preamble + described + matrices
-        write_atomically(path, content + digests.sha256(content))
+        return content + digests.sha256(content)
+
+    def decode(self, content: bytes, parse: Callable[[bytes, bytes], T]) -> T:
+        """As `load`, for a file's content. Raises ValueError."""
+        return parse(*self._opened(content))
 
     def load(self, path: Path | str, parse: Callable[[bytes, bytes], T]) -> T:
         """What `parse` makes of the header and the matrices.
@@ -41,7 +48,7 @@ class Format:
                 start = file.read(len(self.magic))
                 if not self.magic.startswith(start):
                     raise ValueError("it is not an edge-ocr model")
-                return parse(*self._opened(start + file.read()))
+                return self.decode(start + file.read(), parse)
         except OSError as cause:
             raise ModelError(f"cannot load the model {path}: {cause.strerror}") from cause
         except (ValueError, msgspec.MsgspecError) as cause:

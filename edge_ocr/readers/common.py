@@ -10,6 +10,7 @@ from edge_ocr.reading import Box
 
 Profile = Literal["digits", "meter", "pin", "plate", "text"]
 Script = Literal["auto", "latin", "kannada", "devanagari"]
+Effort = Literal["quick", "thorough"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,8 @@ class CommonOptions:
     """The part of the picture to read."""
     model: Path | None = None
     min_confidence: float | None = None
+    effort: Effort | None = None
+    """Whether a refused picture is read in more views. Without it, a camera loop chooses."""
 
     def check(self) -> None:
         """Raises ConfigError. A subclass checks what is its own, and is asked after this."""

@@ -7,7 +7,8 @@ from typing import Protocol
 from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.errors import ConfigError
 from edge_ocr.matching.model import Model
-from edge_ocr.readers.modelset import ModelSet, models_of
+from edge_ocr.readers.common import Effort
+from edge_ocr.readers.modelset import ModelSet, model_set_of, models_of
 from edge_ocr.readers.options import Options
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.scripts import to_native
@@ -31,6 +32,7 @@ class Reader:
         module, name = options.own.READER.split(":")
         models = models or models_of(options)
         self.options, self.models = options, models
+        self.model_set = None if options.profile == "text" else model_set or model_set_of(options)
         profile = getattr(import_module(f"edge_ocr.readers.{module}"), name)
         self._profile: _Profile = profile(options, models, *filter(None, [model_set]))
 
@@ -50,7 +52,9 @@ class Reader:
             raise ConfigError(f"in the reference, {problem}")
         self._profile.refer_to(reference)
 
-    def read(self, picture: Grey, chroma: Chroma | None = None) -> Reading:
+    def read(
+        self, picture: Grey, chroma: Chroma | None = None, effort: Effort | None = None
+    ) -> Reading:
         """Boxes in the result are in the pixels of `picture`, also when only a part was read."""
         profile = self.options.profile
         if problem := self._misfit(picture):

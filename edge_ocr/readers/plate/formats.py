@@ -176,7 +176,7 @@ def _allows(pattern: Pattern, text: str) -> bool:
     return all(map(str.__contains__, map(_shapes_allowed, pattern), shapes_of(text)))
 
 
-_shapes_allowed = cache(shapes_of)
+_shapes_allowed = lru_cache(256)(shapes_of)
 
 
 def _selectivity(pattern: Pattern) -> float:
@@ -195,6 +195,6 @@ def _spelled(shapes: str, pattern: Pattern) -> str:
     return text
 
 
-@cache
+@lru_cache(8)
 def formats_of(patterns: tuple[str, ...] | None) -> Formats:
     return Formats(patterns)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.finder import find_rows, reduction_of
 from edge_ocr.readers.judge import Evidence
-from edge_ocr.readers.modelset import ModelSet
+from edge_ocr.readers.modelset import ModelSet, shipped_set
 from edge_ocr.readers.plate.evidence import evidence_of, plate_chance
 from edge_ocr.readers.plate.lines import NUMBER, Line, LineReader
 from edge_ocr.readers.plate.mark import Registration
@@ -43,7 +43,8 @@ class Candidate(NamedTuple):
 
 
 class PlateSearch:
-    def __init__(self, decode: Decode, model_set: ModelSet) -> None:
+    def __init__(self, decode: Decode, model_set: ModelSet | None = None) -> None:
+        model_set = model_set or shipped_set("plate")
         self._decode, self._reader = decode, LineReader(model_set.matcher)
         self._finder = model_set.finder
 
