@@ -19,5 +19,6 @@ PLATES = (
     _plates("real-plates", "auto"),
     _plates("real-plates", "crop"),
     _plates("real-plates", "eu", patterns=ANY_MARK),
-    *(Trial(name, name, always(profile="plate")) for name in ("plates-kannada", "no-reading")),
+    Trial("plates-kannada", "plates-kannada", always(profile="plate")),
+    Trial("no-reading, plate", "no-reading", always(profile="plate")),
 )

@@ -7,6 +7,7 @@ the second then shows how well a change holds on pictures that nobody has seen.
 import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
+from difflib import SequenceMatcher
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,6 +24,8 @@ from tools.bench.rig import print_table, run_device
 HEADINGS = ("Set", "Count", "Right", "Accepted", "Wrong", "Seen half", "Unseen half", "Mean ms")
 BANDS = tuple(pairwise((0, 0.5, 0.8, 0.9, 0.97, 0.99, 1)))
 BAND_HEADINGS = tuple(f"{low} to {high}" for low, high in BANDS)
+PAGE_WORDS = 0.8
+"""A page is right if more than this share of its words are."""
 
 
 class Trial(NamedTuple):
@@ -78,6 +81,8 @@ def judged(reading: Reading, image: Labelled, options: Options) -> bool:
         return not reading.accepted
     if image.group == "cheque":  # their labels leave the points out
         return reading.text.replace(".", "") == image.text
+    if options.profile == "text":
+        return SequenceMatcher(None, reading.text.split(), image.text.split()).ratio() > PAGE_WORDS
     if image.group == "eu":
         return shapes_of(reading.text) == shapes_of(image.text)
     labels = (image.text, *image.columns.get("also", "").split())

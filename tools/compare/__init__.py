@@ -1,0 +1,1 @@
+"""Compare this checkout's readings with those of released commits, in every framing."""
