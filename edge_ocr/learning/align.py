@@ -18,7 +18,7 @@ from edge_ocr.matching.line import LineMatcher
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.meter.rows import without_highlights
 from edge_ocr.readers.modelset import ModelSet
-from edge_ocr.readers.options import Options
+from edge_ocr.readers.options import Options, Script
 from edge_ocr.reading import Box
 from edge_ocr.vision.row import Row
 
@@ -52,15 +52,24 @@ class AlignedRow(NamedTuple):
 class Alignment:
     rows: tuple[AlignedRow, ...]
     """From the top. Only a plate has more than one."""
-    script: str
+    script: Script
     loss: float
     """Minus the log of the chance that the line matcher gives the text, for each character."""
     other_rows: tuple[Row, ...]
     """What else the finder saw in the photo."""
 
     @property
+    def typed(self) -> list[Character]:
+        characters = (one for row in self.rows for one in row.characters)
+        return [one for one in characters if one.is_labelled and not one.is_punctuation]
+
+    @property
+    def total_loss(self) -> float:
+        return self.loss * len(self.typed)
+
+    @property
     def is_found(self) -> bool:
-        typed = [one for row in self.rows for one in row.characters if one.is_labelled]
+        typed = self.typed
         read = sum(one.chance > 0.5 for one in typed)
         return self.loss < FOUND or (self.loss < 2 * FOUND and read >= MOSTLY * len(typed))
 

@@ -29,10 +29,10 @@ class _Trace(NamedTuple):
 class Network:
     """A copy of some filters that can be trained. It works on a batch of pictures at a time."""
 
-    def __init__(self, filters: Filters) -> None:
+    def __init__(self, filters: Filters, dtype: type = np.float32) -> None:
         self.layers = filters.layers
-        self.weights = [np.array(matrix) for matrix in filters.weights]
-        self.biases = [np.array(vector) for vector in filters.biases]
+        self.weights = [np.array(matrix, dtype) for matrix in filters.weights]
+        self.biases = [np.array(vector, dtype) for vector in filters.biases]
         self._traces: list[_Trace] = []
 
     @property

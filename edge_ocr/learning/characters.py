@@ -10,12 +10,13 @@ from edge_ocr.learning.ctc import mask_of
 from edge_ocr.learning.profiles import TRAITS
 from edge_ocr.learning.transcripts import ANY_WHEEL, Signs, Transcript
 from edge_ocr.matching.line import Mark
-from edge_ocr.matching.signs import BLOT, PUNCTUATION, ROW_HEIGHT, STEP, STRIP_HEIGHT
+from edge_ocr.matching.signs import BLOT, POINT, PUNCTUATION, ROW_HEIGHT, STEP, STRIP_HEIGHT
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.vision.row import Row
 
 SEEN = 0.3
 """The chance from which a step is taken to see a character, so that its box can be trusted."""
+POINT_SIZE = 3.0
 AT_REST = 5.0
 """How much likelier a wheel is to stand at a whole numeral than at any one tenth between."""
 
@@ -78,6 +79,9 @@ def characters_on(
         if presence[step] < SEEN and not one.is_punctuation:
             one = replace(one, y=0, width=0.6 * ROW_HEIGHT, height=ROW_HEIGHT)
         found.append(one)
+    if is_display and transcript.point:
+        before = list(peaks).index(first_decimal - transcript.point - 1)
+        found.append(_point_between(*found[before : before + 2]))
     for step in (-presence).argsort().tolist():
         if presence[step] < SEEN:
             break
@@ -140,6 +144,13 @@ def _narrowed(signs: Signs, chances: Floats, labels: Sequence[str], is_display: 
     ]
     best = tenths[int(np.argmax(weights))]
     return tuple(ANY_WHEEL[(best + offset) % 100] for offset in (0, -1, 1))
+
+
+def _point_between(left: Character, right: Character) -> Character:
+    """A display's point. Its numerals stand at the right of their places, so it is near `left`."""
+    edge = left.x + left.width / 2
+    x = edge + min(max(right.x - right.width / 2 - edge, 0) / 2, POINT_SIZE)
+    return Character((POINT,), x, left.y + (left.height - POINT_SIZE) / 2, POINT_SIZE, POINT_SIZE)
 
 
 def _are_one(stray: Character, other: Character) -> bool:

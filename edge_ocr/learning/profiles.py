@@ -24,13 +24,15 @@ class Traits:
     learned as background."""
     stretch: float = 1.0
     """How much the profile stretches a row when it first cuts it."""
+    wobble: float = 0.6
+    """The most by which strokes are bent for training, in a strip's pixels."""
 
 
 TRAITS = {
-    "digits": Traits("writing", beside=0.03, bystander=0.9),
+    "digits": Traits("writing", beside=0.03, bystander=0.9, wobble=1.6),
     "meter": Traits("counter", beside=0.03, bystander=0.5),
-    "pin": Traits("writing", beside=0.7, bystander=0.5),
-    "plate": Traits("plate", beside=0.02, bystander=0.9, stretch=1.15),
+    "pin": Traits("writing", beside=0.7, bystander=0.5, wobble=1.6),
+    "plate": Traits("plate", beside=0.02, bystander=0.9, stretch=1.15, wobble=1.0),
 }
 
 

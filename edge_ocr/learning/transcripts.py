@@ -8,7 +8,7 @@ from itertools import chain, product
 from edge_ocr.errors import DataError
 from edge_ocr.matching.plates import plate_sign, spellings_of
 from edge_ocr.matching.signs import FOREIGN, POINT
-from edge_ocr.readers.options import Options
+from edge_ocr.readers.options import Options, Script
 from edge_ocr.scripts import NUMERALS, script_of, to_ascii, to_native
 
 Signs = tuple[str, ...]
@@ -30,11 +30,13 @@ class Transcript:
     """One row's characters, from left to right."""
 
     typed: tuple[Signs, ...]
-    script: str = "latin"
+    script: Script = "latin"
     zeros: tuple[Signs, ...] = ()
     """What may stand before the typed characters. Any number of the first may be missing."""
     decimals: tuple[Signs, ...] = ()
     """What may follow the typed characters. Any number of the last may be missing."""
+    point: int | None = None
+    """For a counter whose value was typed with a point: how many typed numerals follow it."""
 
     @property
     def characters(self) -> tuple[Signs, ...]:
@@ -66,14 +68,16 @@ def transcripts_of(text: str, options: Options) -> list[tuple[Transcript, ...]]:
     return [(_number(plain, script, options),) for script in scripts]
 
 
-def _scripts_of(text: str, options: Options) -> list[str]:
+def _scripts_of(text: str, options: Options) -> list[Script]:
     """People type 0 to 9 for the numerals of any script, but never the other way round."""
-    known = ["latin", "kannada"] if options.profile in ("meter", "plate") else list(NUMERALS)
+    known: list[Script] = ["latin", "kannada"]
+    if options.profile in ("digits", "pin"):
+        known.append("devanagari")
     typed = [script for script in known[1:] if script in map(script_of, text)]
     return [options.script] if options.script in known else typed or known
 
 
-def _number(plain: str, script: str, options: Options) -> Transcript:
+def _number(plain: str, script: Script, options: Options) -> Transcript:
     typed = tuple((sign,) for sign in to_native(plain, script))
     if options.profile == "pin":
         return Transcript(typed, script)
@@ -83,7 +87,7 @@ def _number(plain: str, script: str, options: Options) -> Transcript:
     return Transcript(typed, script, (numerals[:1],) * zeros, point + (numerals,) * decimals)
 
 
-def _counter(plain: str, script: str, options: Options) -> Transcript:
+def _counter(plain: str, script: Script, options: Options) -> Transcript:
     """A counter's point is not among its characters, for only a display shows one."""
     digits = plain.replace(POINT, "")
     zeros, decimals = _untyped_counts(plain, options)
@@ -96,7 +100,8 @@ def _counter(plain: str, script: str, options: Options) -> Transcript:
     shown = "0" * zeros + digits
     wheels = tuple(_wheel(int(digit), shown[at + 1 : at + 2]) for at, digit in enumerate(shown))
     decimals = max(decimals, 1)  # many a counter ends with a wheel that nobody reads
-    return Transcript(wheels[zeros:], script, wheels[:zeros], (ANY_WHEEL,) * decimals)
+    point = None if options.dials else len(plain.partition(POINT)[2]) or None
+    return Transcript(wheels[zeros:], script, wheels[:zeros], (ANY_WHEEL,) * decimals, point)
 
 
 def _untyped_counts(plain: str, options: Options) -> tuple[int, int]:
@@ -119,7 +124,7 @@ def _wheel(digit: int, following: str) -> Signs:
     return (*(ANY_WHEEL[tenth % 100] for tenth in tenths), f"[{digit}]")
 
 
-def _plate_rows(plain: str, script: str) -> Iterator[tuple[Transcript, ...]]:
+def _plate_rows(plain: str, script: Script) -> Iterator[tuple[Transcript, ...]]:
     for letters in _plate_letterings(plain, script):
         splits = range(SHORTEST_ROW, len(plain) - SHORTEST_ROW)
         for rows in [(letters,), *((letters[:at], letters[at:]) for at in splits)]:
@@ -129,7 +134,7 @@ def _plate_rows(plain: str, script: str) -> Iterator[tuple[Transcript, ...]]:
             )
 
 
-def _plate_letterings(plain: str, script: str) -> Iterator[tuple[list[str], ...]]:
+def _plate_letterings(plain: str, script: Script) -> Iterator[tuple[list[str], ...]]:
     """Each character's labels. Beside Kannada numerals, letters may be spelled out in Kannada."""
     yield tuple([character] for character in to_native(plain, script))
     if script == "kannada":

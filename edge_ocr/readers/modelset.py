@@ -2,13 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from edge_ocr.matching.filterfile import FilterModel, shipped_filters
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import load_model, shipped_model
 from edge_ocr.readers.judge import Judge, log_odds, shipped_judge
 from edge_ocr.readers.options import Options
+
+if TYPE_CHECKING:
+    from edge_ocr.readers.learned import SiteModel
+
+LEARNED_MAGIC = b"EDGEOCRL"
+"""How a file from `edge-ocr learn` begins."""
 
 _FILTERS = {
     "digits": ("finder", "line"),
@@ -42,6 +49,8 @@ class ModelSet:
     matcher: FilterModel
     judge: Judge
     calibration: Calibration = AS_JUDGED
+    is_learned: bool = False
+    """Whether it was fitted to a site, so that no shipped line matcher may overrule it."""
 
 
 def shipped_set(profile: str) -> ModelSet:
@@ -51,11 +60,29 @@ def shipped_set(profile: str) -> ModelSet:
 
 def model_set_of(options: Options) -> ModelSet:
     """The set that a reader with these options uses. The `text` profile has none."""
-    return shipped_set(options.profile)
+    learned = _learned_model(options)
+    return learned.model_set if learned else shipped_set(options.profile)
 
 
 def models_of(options: Options) -> list[Model]:
-    """The glyph model that the options name, or else the profile's own."""
+    """The glyph models of the file that the options name, or else the profile's own."""
+    if learned := _learned_model(options):
+        return list(learned.glyph_models)
     if options.model:
         return [load_model(options.model)]
     return [shipped_model(name) for name in options.own.MODELS]
+
+
+def _learned_model(options: Options) -> "SiteModel | None":
+    """What `edge-ocr learn` wrote, if that is the kind of file that the options name."""
+    if options.model is None:
+        return None
+    try:
+        with Path(options.model).open("rb") as file:
+            if file.read(len(LEARNED_MAGIC)) != LEARNED_MAGIC:
+                return None
+    except OSError:  # loading it as a glyph model says why
+        return None
+    from edge_ocr.readers.learned import load_site_model
+
+    return load_site_model(options.model, options.profile)

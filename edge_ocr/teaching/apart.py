@@ -26,6 +26,6 @@ def adapted_apart(model: Model, pictures: Sequence[Grey], classes: Sequence[int]
 
 
 if __name__ == "__main__":
-    from edge_ocr.teaching.adapt import adapted
+    from edge_ocr.learning.glyphs import adapted
 
     pickle.dump(adapted(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

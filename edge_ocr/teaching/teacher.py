@@ -11,6 +11,7 @@ from edge_ocr.arrays import Grey, Ints
 from edge_ocr.channels.taught import current_models, lessons_folder, taught_path
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import DataError, EdgeOcrError
+from edge_ocr.learning.glyph_labels import labelled_glyphs
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import save_model
 from edge_ocr.matching.views import mean_alike, odds_of
@@ -18,7 +19,6 @@ from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Reading
 from edge_ocr.teaching.apart import adapted_apart
 from edge_ocr.teaching.lessons import Lesson, lesson_files, load_lesson, save_lesson
-from edge_ocr.teaching.truth import labelled_glyphs
 
 log = logging.getLogger(__name__)
 
