@@ -10,6 +10,18 @@ from edge_ocr import __version__
 from edge_ocr.publish.messages import to_json
 from edge_ocr.storage.message import Message
 
+_KEYS = (
+    "value",
+    "raw",
+    "error",
+    "timestamp",
+    "rate",
+    "rate_per_time_unit",
+    "rate_per_digitization_round",
+    "changeabsolut",
+    "json",
+)
+
 
 def greetings(main: str, interval: float) -> list[Message]:
     facts = {
@@ -23,6 +35,11 @@ def greetings(main: str, interval: float) -> list[Message]:
 
 def farewell(main: str) -> Message:
     return Message(f"{main}/connection", "connection lost", retain=True)
+
+
+def retained_topics(main: str, reader: str) -> list[str]:
+    """Every topic in which the echoes of one meter are retained."""
+    return [message.topic for message in _under(main, reader, dict.fromkeys(_KEYS, "-"), True)]
 
 
 def echoes(main: str, message: Message, per_minute: bool | None = None) -> list[Message]:

@@ -39,6 +39,8 @@ class Sensor:
     device_class: str | None
     two_way: bool
     expiry: float
+    number: int = 1
+    """Raised when a meter's total must begin new statistics."""
 
 
 def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
@@ -54,8 +56,9 @@ def discovery(prefix: str, topics: Topics, sensor: Sensor) -> list[Message]:
     unit, device_class = _kind(sensor)
     total = "total" if sensor.two_way else "total_increasing"
     kind = {"device_class": device_class, "unit_of_measurement": unit, "state_class": total}
+    suffix = "" if sensor.number == 1 else str(sensor.number)
     return [
-        entity("", "value", value_template=_TOTAL, **kind),
+        entity(suffix, f"value{suffix}", value_template=_TOTAL, **kind),
         entity("rate", "rate", **_as_a_rate(unit)),
     ]
 
@@ -84,6 +87,11 @@ def every_topic(prefix: str, topics: Topics, name: str, profile: str) -> list[st
     sensor = Sensor(name, profile, None, None, False, 1)
     flows = flow_discovery(prefix, topics, sensor, True) if profile == "meter" else []
     return [entity.topic for entity in (*discovery(prefix, topics, sensor), *flows)]
+
+
+def spelled(unit: str | None) -> str | None:
+    """A unit as Home Assistant spells it."""
+    return unit and _SPELLINGS.get(unit.lower(), unit)
 
 
 def _entity(
@@ -126,7 +134,7 @@ def _as_a_rate(unit: str | None) -> dict[str, str | None]:
 
 def _kind(sensor: Sensor) -> tuple[str | None, str | None]:
     """The unit as Home Assistant spells it, and a device class that allows that unit."""
-    unit = sensor.unit and _SPELLINGS.get(sensor.unit.lower(), sensor.unit)
+    unit = spelled(sensor.unit)
     fitting = [name for name, units in _UNITS.items() if unit in units]
     if sensor.device_class and sensor.device_class not in fitting:
         allowed = ", ".join(_UNITS[sensor.device_class])

@@ -12,6 +12,7 @@ from edge_ocr.publish.messages import Topics
 from edge_ocr.publish.paho import MQTTMessage
 from edge_ocr.publish.publisher import Publisher
 from edge_ocr.station.identity import Identity
+from edge_ocr.station.retained import RetainedValues, sensor_number
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
 
@@ -21,6 +22,23 @@ ENTITIES_KEY = "entities"
 ADDRESS_KEY = "address"
 """The start of this device's topics when it last connected, and its instance then."""
 
+Echoes = Callable[[Message], list[Message]]
+
+
+class _Greetings:
+    """What is said at each connection. A meter's last value is looked up just then."""
+
+    def __init__(self, fixed: list[Message], values: RetainedValues, echoes: Echoes | None) -> None:
+        self._fixed = fixed
+        self._values = values
+        self._echoes = echoes or (lambda _: [])
+
+    def __iter__(self) -> Iterator[Message]:
+        yield from self._fixed
+        for message in self._values.missing():
+            yield from self._echoes(message)
+            yield message
+
 
 def start_publisher(
     config: Config,
@@ -29,17 +47,25 @@ def start_publisher(
     commands: Commands,
     identity: Identity | None = None,
 ) -> Publisher:
-    mqtt, status, identity = config.mqtt, topics.of("status"), identity or Identity(config)
-    entities = list(_entities(config, topics)) if mqtt.home_assistant else []
+    mqtt = config.mqtt
+    status = topics.of("status")
+    identity = identity or Identity(config)
+    announced_before = _announced(config, topics, outbox)
+    is_discovered = mqtt.enabled and mqtt.home_assistant
+    entities = list(_entities(config, topics, outbox)) if is_discovered else []
     current = sorted(entity.topic for entity in entities)
-    stale, left = sorted(_announced(config, topics, outbox) - set(current)), []
+    stale = sorted(announced_before - set(current))
     address, instance = outbox.state(ADDRESS_KEY) or (topics.of(), identity.instance)
+    values = RetainedValues(config, topics, outbox, address)
+    left = []
     if address != topics.of() and instance == identity.instance:
         left = [f"{address}/health", f"{address}/status"]
-    elif address != topics.of():
-        stale = []  # this is a copy, and they are the original's
+    elif address != topics.of():  # this is a copy, and they are the original's
+        stale = []
+        values.withdrawn = []
     online = Message(status, "online", retain=True)
-    greetings = [online, *(Message(topic, "", retain=True) for topic in stale + left), *entities]
+    erasures = [Message(topic, "", retain=True) for topic in (*stale, *left, *values.withdrawn)]
+    greetings = [online, *erasures, *entities]
     farewells = [Message(status, "offline", retain=True)]
     handlers: dict[str, Callable[[str], None]] = {}
 
@@ -63,22 +89,35 @@ def start_publisher(
         greetings += ai_on_the_edge.greetings(main, config.source.interval)
         farewells.append(ai_on_the_edge.farewell(main))
         echoes = partial(ai_on_the_edge.echoes, main, per_minute=mqtt.ai_on_the_edge_per_minute)
-    announced = {ENTITIES_KEY: current, ADDRESS_KEY: [topics.of(), identity.instance]}
-    greeted = partial(outbox.remember, announced)
-    watchers = {status: on_status, topics.of("health"): identity.hear_health}
-    client_id = mqtt.client_id or topics.of(identity.instance)
-    presence = Presence(client_id, greetings, farewells, handlers, greeted, watchers)
+
+    def on_greeted() -> None:
+        outbox.remember({ENTITIES_KEY: current, ADDRESS_KEY: [topics.of(), identity.instance]})
+        values.on_greeted()
+
+    presence = Presence(
+        client_id=mqtt.client_id or topics.of(identity.instance),
+        greetings=_Greetings(greetings, values, echoes),
+        farewells=farewells,
+        handlers=handlers,
+        on_greeted=on_greeted,
+        watchers={status: on_status, topics.of("health"): identity.hear_health},
+        withdrawn=values.withdrawn,
+    )
     publisher = Publisher(mqtt, presence, outbox, echoes)
+    values.begin()
     if mqtt.enabled:
         outbox.remember({ENTITIES_KEY: sorted({*current, *stale})})
         publisher.start()
     return publisher
 
 
-def _entities(config: Config, topics: Topics) -> Iterator[Message]:
+def _entities(config: Config, topics: Topics, outbox: Outbox) -> Iterator[Message]:
     prefix = config.mqtt.discovery_prefix
     for one in config.readers:
-        sensor = Sensor(one.name, one.profile, one.unit, one.device_class, one.two_way, one.expiry)
+        number = sensor_number(one, outbox) if one.profile == "meter" else 1
+        sensor = Sensor(
+            one.name, one.profile, one.unit, one.device_class, one.two_way, one.expiry, number
+        )
         yield from discovery(prefix, topics, sensor)
         if one.profile == "meter":
             yield from flow_discovery(prefix, topics, sensor, one.can_leak and one.leak_hours > 0)
