@@ -17,6 +17,7 @@ from edge_ocr.channels.taught import lessons_folder, reader_for
 from edge_ocr.channels.tracker import Sighting, State, Tracker
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.publish.messages import Topics
+from edge_ocr.readers.common import Effort
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
@@ -48,12 +49,16 @@ class Channel:
     """Whether its pictures may tell of a person, so that none is stored unasked."""
     expiry: float | None = None
     """Seconds for which its events may be acted on."""
-    is_beside_a_gate = False
-    """Whether the device also reads plates, which must never be kept waiting."""
 
     def __init__(self, settings: ReaderSettings, state: State, state_dir: Path) -> None:
         self.name, self.settings, self.state_key = settings.name, settings, state_key(settings)
         self._state_dir, self._lessons = state_dir, lessons_folder(settings, state_dir)
+        self.is_beside_a_gate = settings.profile == "plate"
+        """Whether the device reads plates, which must never be kept waiting."""
+        self.effort: Effort = settings.effort or "quick"
+        """How hard the present frame is to be looked at."""
+        self._was_thorough = False
+        """Whether the picture has had a thorough look since it last moved."""
         self._latest: Reading | None
         self._open_reader()
         self.tracker = self._new_tracker(state)
@@ -126,7 +131,7 @@ class Channel:
         return self.tracker.see(reading, moment)
 
     def _read_anew(self, picture: Grey, chroma: Chroma | None) -> Reading:
-        return self._reader.read(picture, chroma)
+        return self._reader.read(picture, chroma, effort=self.effort)
 
     def _on_lesson(self) -> None:
         self._open_reader()
@@ -136,6 +141,7 @@ class Channel:
         self._reader = reader_for(self.settings, self._state_dir, aligned=False)
         self._reference = KeptReference(self._reader, self.settings, self._state_dir)
         self._latest = None
+        self._was_thorough = False
 
     def _lessons_changed_at(self) -> int | None:
         try:
@@ -148,10 +154,33 @@ class Channel:
             return Reading(self.settings.profile, Status.ERROR, frame.error)
         if self._lessons_changed_at() != self._taught_at:
             self._on_lesson()
-        if not self._changes.is_settled(frame.picture) or self._latest is None:
+        is_settled = self._changes.is_settled(frame.picture)
+        self._was_thorough &= self._changes.still_frames > 0
+        self.effort = self.settings.effort or self._chosen_effort(frame)
+        is_thorough = self.effort == "thorough"
+        is_owed_a_look = is_thorough and not (self._was_thorough or self._is_sure)
+        if self._latest is None or not is_settled or is_owed_a_look:
             self._latest = self._read_anew(frame.picture, frame.chroma)
             self._changes.note(frame.picture, self._latest)
+            self._was_thorough |= is_thorough
         return self._latest
+
+    def _chosen_effort(self, frame: Frame) -> Effort:
+        return "thorough" if not self.is_beside_a_gate and self._has_time(frame) else "quick"
+
+    def _has_time(self, frame: Frame) -> bool:
+        """Whether a thorough look can be afforded: once, when the picture has come to rest.
+
+        If that look was accepted, a later check of the same picture is as thorough, or it would
+        take the reading back.
+        """
+        if self._was_thorough:
+            return self._is_sure
+        return self._changes.still_frames >= max(1, self.settings.confirm - 1)
+
+    @property
+    def _is_sure(self) -> bool:
+        return self._latest is not None and self._latest.accepted
 
 
 def state_key(settings: ReaderSettings) -> str:
@@ -180,5 +209,11 @@ def stored_state(settings: ReaderSettings, state_of: Callable[[str], State | Non
 
 def scale_of(settings: ReaderSettings) -> str:
     """Readings of one reader can be compared only while this stays the same."""
-    times = f"*{settings.multiplier:g}" if settings.multiplier != 1 else ""
-    return state_key(settings).split("/", 2)[2] + times
+    if settings.profile != "meter":
+        return settings.profile
+    return meter_scale(settings.decimals or 0, settings.multiplier)
+
+
+def meter_scale(decimals: int, multiplier: float) -> str:
+    times = f"*{multiplier:g}" if multiplier != 1 else ""
+    return f"meter/{decimals}{times}"

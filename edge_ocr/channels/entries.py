@@ -33,6 +33,10 @@ _KEPT = (
     "opened",
     "reason_code",
     "visit",
+    "total",
+    "rolled_over",
+    "rebased_because",
+    "unseen_since",
 )
 """The fields of a payload that the history keeps, besides its columns."""
 
@@ -49,7 +53,8 @@ class Entry(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         own = {"number": self.number, "reader": self.reader, "time": rfc3339(self.time)}
-        return {**self.reading.to_dict(), **own, "has_crop": self.crop is not None}
+        envelope = {"id": self.id, "seq": self.seq} if self.id else {}
+        return {**self.reading.to_dict(), **own, **envelope, "has_crop": self.crop is not None}
 
     def record(self) -> Record:
         fields = self.reading.to_dict() | {"id": self.id}

@@ -9,6 +9,7 @@ from edge_ocr.errors import ConfigError
 from edge_ocr.moved import moved_to
 
 HOUR = 3600
+DAY = 24 * HOUR
 
 VOLUMES = {
     "l": 1.0,

@@ -64,10 +64,14 @@ class Baseline:
             "was_set": self.was_set,
         }
 
+    @property
+    def running(self) -> Decimal:
+        """The first value, and all that has been counted as use since."""
+        return self.value + self.carry + self.offset
+
     def total(self, two_way: bool) -> Decimal:
         """The running total. Unless it may fall, it waits at its peak for the counter."""
-        running = self.value + self.carry + self.offset
-        return running if two_way or self.peak is None else max(running, self.peak)
+        return self.running if two_way or self.peak is None else max(self.running, self.peak)
 
     def has_passed(self, value: Decimal) -> bool:
         """Whether `value` lies among the recent ones."""
@@ -107,12 +111,14 @@ class Baseline:
         self._move(value, moment, used)
         return previous, used
 
-    def set(self, value: Decimal, moment: Moment) -> None:
+    def set(self, value: Decimal, moment: Moment, used: Decimal = Decimal(0)) -> None:
         """A person's word counts as two advances, so that even a slip of theirs is corrected."""
-        is_new_counter = self.is_new_counter(value)
-        self.rebase(value, moment, Decimal(0))
-        self.earlier, self.advances, self.was_set = [], 2, True
-        self.expected = value if is_new_counter else None
+        has_run_there = value - self.value == used
+        earlier = [old for old in (*self.earlier, self.value) if has_run_there and old < value]
+        self._move(value, moment, used)
+        self.earlier = earlier[-EARLIER_VALUES:]
+        self.advances = 2
+        self.was_set = True
 
     def shift(self, offset: Decimal) -> None:
         """Take on another `offset`, with no jump in the running total."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import ROUND_UP, Context, Decimal
 from typing import NamedTuple
 
-from edge_ocr.config.meter import HOUR, MeterLimits
+from edge_ocr.config.meter import DAY, HOUR, VOLUMES, MeterLimits
 from edge_ocr.meter.baseline import Baseline
 from edge_ocr.meter.rival import Rival
 from edge_ocr.meter.scale import DIP, NEAR_ZERO, Scale
@@ -21,6 +21,12 @@ asked within BURST_SECONDS, in which an unusual rise is common."""
 BURST_SECONDS = 3 * HOUR
 LENIENCY = 20
 """Frames that agree with each other may advance this many times faster than a guessed limit."""
+BACKFLOW_LITRES = 10
+"""A change of pressure in the pipes can push about this much back through a meter."""
+BACKFLOW_SHARE = Decimal("1e-6")
+"""The same as a share of the counter's capacity, for a meter whose unit is no known volume."""
+NEW_METER_FALL = 1000
+"""Steps. A two-way meter that falls by more, to under a tenth of its value, has been replaced."""
 
 
 def is_segment_test(reading: Reading, digits: int | None) -> bool:
@@ -32,11 +38,13 @@ def is_segment_test(reading: Reading, digits: int | None) -> bool:
 
 
 class Stuck(NamedTuple):
-    """A reading that keeps being refused, and what would let it in besides setting the value."""
+    """A reading that keeps being refused."""
 
     text: str
     max_rate: float | None = None
+    """A limit that would let it in, if the present one is only somewhat too low."""
     two_way: bool = False
+    """Whether it is a fall that a meter which runs backwards could have made."""
 
 
 @dataclass(frozen=True)
@@ -79,11 +87,28 @@ class Change:
             return self.rise > min(
                 max(self.usual_reach, share * self.scale.capacity), self.allowance
             )
-        return not self.limits.two_way and self.rise < -DIP * self.scale.step
+        if self.limits.two_way:
+            is_far = -self.rise > max(self.usual_reach, NEW_METER_FALL * self.scale.step)
+            return is_far and 0 <= self.value < self.baseline.value / 10
+        return self.rise < 0 and not self.is_backflow
+
+    @property
+    def is_backflow(self) -> bool:
+        """Whether a one-way meter has only wavered, or been pushed back a little."""
+        limits, scale = self.limits, self.scale
+        if limits.two_way or self.rise >= 0:
+            return False
+        if limits.backflow is not None:
+            reach = Decimal(str(limits.backflow))
+        elif litres := VOLUMES.get((limits.unit or "").lower()):
+            reach = Decimal(f"{BACKFLOW_LITRES / litres / limits.multiplier:.6g}")
+        else:
+            reach = BACKFLOW_SHARE * scale.capacity
+        return -self.rise <= max(DIP * scale.step, min(reach, NEAR_ZERO * scale.capacity))
 
     @property
     def is_possible(self) -> bool:
-        return not self.is_a_fall and abs(self.rise) <= self.allowance
+        return self.is_backflow or (not self.is_a_fall and abs(self.rise) <= self.allowance)
 
     @property
     def is_usual(self) -> bool:
@@ -91,6 +116,8 @@ class Change:
 
     def suspected_place(self) -> int | None:
         """The digit that is likelier to be misread than the counter is to have moved so."""
+        if self.is_backflow:
+            return None
         is_possible = self.is_possible
         is_unremarkable = self.is_usual or self.baseline.advances < KNOWN_AFTER
         if is_possible and is_unremarkable and not self.has_wrapped:
@@ -118,16 +145,16 @@ class Change:
         rate = float(abs(rival.value - rival.first)) * HOUR / max(rival.seconds, 1)
         reach = max(self.allowance, self.scale.allowance(USUAL_MARGIN * rate, self.seconds))
         if rival.place is None and self.baseline.advances > 0:
-            reach = max(reach, LENIENCY * self.allowance)
+            reach = max(reach, LENIENCY * self.allowance, self.scale.allowance(self.max_rate, DAY))
         return not self.is_a_fall and abs(self.rise) <= reach
 
     def difference(self) -> str:
         """The highest digit that differs, counted from 1 on the left."""
-        for digit, place in enumerate(reversed(range(self.scale.places)), 1):
-            was, now = (self.scale.numeral(v, place) for v in (self.baseline.value, self.value))
-            if was != now:
-                return f"digit {digit} keeps reading {now} where it was {was}"
-        return f"it keeps reading {self.value}"
+        place = self.scale.highest_difference(self.baseline.value, self.value)
+        if place is None:
+            return f"it keeps reading {self.value}"
+        was, now = (self.scale.numeral(v, place) for v in (self.baseline.value, self.value))
+        return f"digit {self.scale.places - place} keeps reading {now} where it was {was}"
 
     def refusal(self, place: int | None) -> tuple[str, str]:
         """Why it is not believed, in words and as a code."""
@@ -148,9 +175,13 @@ class Change:
     def remedy(self, text: str, place: int | None) -> tuple[Stuck, str]:
         """What a person can do, for the screen and in words."""
         if self.is_a_fall:
-            return Stuck(text, two_way=True), "use set-meter if it was replaced, or set two_way"
+            if not self.limits.two_way and abs(self.rise) <= LENIENCY * self.usual_reach:
+                return Stuck(text, two_way=True), "use set-meter, or set backflow or two_way"
+            return Stuck(text), "use set-meter if it was replaced"
         if self.is_possible or (place or 0) > 2:
             return Stuck(text), "clean the meter's cover, or use set-meter"
+        if abs(self.rise) > self.scale.allowance(LENIENCY * self.max_rate, max(self.seconds, HOUR)):
+            return Stuck(text), "look at the meter, and use set-meter"
         rate = 2 * HOUR * float(abs(self.rise)) / max(self.seconds, 1)
         ample = float(Context(2, ROUND_UP).create_decimal(rate))
         return Stuck(text, ample), "raise max_rate, or use set-meter"

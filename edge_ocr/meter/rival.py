@@ -25,6 +25,8 @@ class Rival:
     advances: int = 0
     seconds: float = 0.0
     """From its first frame to its latest advance."""
+    is_denied: bool = False
+    """Whether the owner has said that it is a misreading."""
 
     @classmethod
     def restored(cls, stored: State) -> "Rival":
@@ -62,6 +64,8 @@ class Rival:
         needed = 2 + 3 * support**2
         if self.place is None:
             return self.advances >= min(needed, PROOF)
+        if self.is_denied:
+            return False
         has_outlasted = self.seconds > LONGEST_DISPUTE and self.advances > 2 * support + PROOF
         return has_outlasted or self.advances >= needed
 

@@ -30,9 +30,15 @@ class Scale:
     def of(reading: Reading, digits: int | None) -> "Scale":
         whole, _, fraction = reading.text.lstrip("-").partition(".")
         places = len(whole + fraction)
+        if whole == "0" and len(fraction) == (digits or len(reading.glyphs)):
+            places = len(fraction)  # every place is a decimal, and the 0 is only written
         if reading.details.get("display") == "lcd":  # its leading places may be blank
             places = digits or max(places, 6)
         return _scale(places, len(fraction))
+
+    @staticmethod
+    def with_places(places: int, decimals: int) -> "Scale":
+        return _scale(places, decimals)
 
     @property
     def default_rate(self) -> float:
@@ -55,6 +61,11 @@ class Scale:
 
     def numeral(self, value: Decimal, place: int) -> int:
         return int(abs(value) // self.weight(place) % 10)
+
+    def highest_difference(self, one: Decimal, other: Decimal) -> int | None:
+        """The highest place in which two values have different numerals."""
+        places = reversed(range(self.places))
+        return next((p for p in places if self.numeral(one, p) != self.numeral(other, p)), None)
 
     def misread_place(self, old: Decimal, new: Decimal) -> tuple[int, Decimal] | None:
         """The place whose misreading would best explain `new`, and the true rise in that case."""

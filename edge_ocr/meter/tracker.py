@@ -7,8 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from edge_ocr.channels.base import Problem
+from edge_ocr.channels.meter_values import Answer, Cause
 from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.config.meter import MeterLimits
+from edge_ocr.meter.answers import likeliest_answer, use_by
 from edge_ocr.meter.baseline import Baseline
 from edge_ocr.meter.flow import Flow
 from edge_ocr.meter.plausibility import LENIENCY, USUAL_MARGIN, Change, Stuck, is_segment_test
@@ -20,12 +22,13 @@ from edge_ocr.meter.witness import Waiting, value_of
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 
-VERSION = 2
+VERSION = 3
 UNWITNESSED_CONFIDENCE = 0.93
 """With `confirm = 1`, a usual rise that is read with this confidence needs no witness."""
 CLOSE_STEPS = 45
 """Two frames this close give a first value. Frames that are further apart need a third."""
 STUCK_AFTER = 5
+MOST_PLACES = 12
 
 
 class Phase(StrEnum):
@@ -51,14 +54,22 @@ class MeterHistory:
         self._baseline = Baseline.restored(state) if "value" in state else None
         if self._baseline:
             self._baseline.shift(offset)
+        self._last_seen = Baseline.restored(state["seen"]) if state.get("seen") else None
+        """The baseline as the frames left it, until one bears out what a person has said since."""
         self._rules = [limits.max_rate, limits.two_way]
-        self._rivals = rivals_in(state) if state.get("rules", self._rules) == self._rules else []
+        earlier_rules = state.get("rules", self._rules)
+        if self._baseline and earlier_rules[1] and not limits.two_way:
+            self._baseline.peak = None  # the total went down with the counter, and stays there
+        self._rivals = rivals_in(state) if earlier_rules == self._rules else []
+        self._scale: Scale | None = None
         self._waiting = Waiting.restored(state.get("waiting", []))
-        self._refusals = 0
-        self.stuck: Stuck | None = None
         self.checked = self._baseline.moment if self._baseline else None
         """When a frame last bore the value out."""
-        self.sight = Sight(self.checked)
+        self.sight = Sight(self.checked, state.get("blind"))
+        self._refusals = 0
+        self.stuck: Stuck | None = None
+        if self.sight.problem and self.sight.problem.code == "stuck":
+            self._stay_stuck()
         self.flow = Flow(limits, self.checked, state.get("unbroken", 0.0))
 
     @property
@@ -76,8 +87,27 @@ class MeterHistory:
         return float(self._baseline.value + self._offset) if self._baseline else None
 
     @property
+    def shown(self) -> Decimal | None:
+        """The value as the counter shows it, without `offset`."""
+        return self._baseline.value if self._baseline else None
+
+    @property
+    def running(self) -> Decimal:
+        """The first value, and all that has been counted as use since."""
+        return self._baseline.running if self._baseline else Decimal(0)
+
+    @property
+    def total(self) -> Decimal:
+        return self._baseline.total(self._limits.two_way) if self._baseline else Decimal(0)
+
+    @property
+    def rival(self) -> Rival | None:
+        """The rival that the latest refused frame belonged to."""
+        return self._rivals[0] if self._rivals else None
+
+    @property
     def state(self) -> State:
-        if not (self._baseline or self._waiting):
+        if not (self._baseline or self._waiting or self.sight.state):
             return {}
         return {
             "version": VERSION,
@@ -86,15 +116,50 @@ class MeterHistory:
             "rivals": [rival.state for rival in self._rivals],
             "rules": self._rules,
             "unbroken": self.flow.unbroken,
+            "seen": self._last_seen and self._last_seen.state,
+            "blind": self.sight.state,
         }
 
     def set_value(self, value: Decimal, moment: Moment) -> None:
-        """A person says what the counter shows. The running total goes on from where it was."""
+        """A person says what the counter shows. The next frame that fits it is published."""
+        change = self._claim(value, moment)
+        self._take(likeliest_answer(change), change, moment)
+
+    def answer(self, answer: Answer, moment: Moment) -> None:
+        """A person says what has happened. The caller publishes the value that results."""
+        change = self._claim(answer.value, moment)
+        rival, problem, stuck = self.rival, self.sight.problem, self.stuck
+        baseline = self._take(answer, change, moment)
+        baseline.was_set = False
+        baseline.peak = None
+        if answer.cause is not Cause.MISREAD or not (rival and problem and stuck):
+            return
+        place = change.scale.highest_difference(rival.value, answer.value)
+        if place and abs(rival.value - answer.value) > DIP * change.scale.step:
+            self._rivals = [Rival(rival.value, rival.value, moment, place, is_denied=True)]
+            self.sight.fail(moment, problem, at_once=True)
+            self._refusals = STUCK_AFTER
+            self.stuck = Stuck(stuck.text)
+
+    def _claim(self, value: Decimal, moment: Moment) -> Change:
+        """The change from the last value that a frame showed, to one that a person gives."""
         self._baseline = self._baseline or Baseline(value, moment, offset=self._offset)
-        self._baseline.set(value, moment)
-        self._waiting, self.checked = Waiting(), moment
+        last_seen = self._last_seen or Baseline.restored(self._baseline.state)
+        decimals = len(f"{last_seen.value:f}".partition(".")[2])
+        scale = self._scale or Scale.with_places(self._digits or MOST_PLACES, decimals)
+        return Change(last_seen, value, moment.since(last_seen.moment), scale, self._limits)
+
+    def _take(self, answer: Answer, change: Change, moment: Moment) -> Baseline:
+        """An answer replaces those before it that no frame has borne out."""
+        assert self._baseline
+        counted = self._baseline.running - change.baseline.running
+        self._baseline.set(answer.value, moment, use_by(answer, change) - counted)
+        self._last_seen = change.baseline
+        self._waiting = Waiting()
+        self.checked = moment
         self.flow = Flow(self._limits, None, 0.0)
         self._agree(moment)
+        return self._baseline
 
     def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
         if is_segment_test(reading, self._digits):
@@ -112,6 +177,7 @@ class MeterHistory:
             return [] if reading.status is Status.EMPTY else [seen]
         if self._baseline is None:
             return self._start(seen)
+        self._scale = Scale.of(reading, self._digits)
         change = self._change(seen, value_of(seen))
         repeated = (
             r.place for r in self._rivals if r.repeats_misreading(change.value, change.scale)
@@ -160,8 +226,9 @@ class MeterHistory:
             if not stands and len(self._waiting) < needed:
                 break
             self.checked = self._waiting.pop(0).moment
+            self._last_seen = None
             if baseline.was_set:
-                news.append(self._rebase(oldest, baseline, Decimal(0), "set"))
+                news.append(self._rebase(oldest, baseline, rise, "set"))
             elif not stands:
                 news.append(self._advance(oldest, baseline, rise))
             elif not news:  # or the flow of a single rise would be over before it was told
@@ -176,6 +243,7 @@ class MeterHistory:
             kept = sorted(self._rivals, key=lambda r: r.advances, reverse=True)[: MAX_RIVALS - 1]
             self._rivals = [Rival(change.value, change.value, seen.moment, place), *kept]
             return [self._refuse(seen, change, place)]
+        self._rivals.sort(key=lambda other: other is not rival)
         rise = scale.rise(rival.value, change.value)
         if rise > 0 or (rise < -DIP * scale.step and self._limits.two_way):
             rival.advance(change.value, seen.moment, scale)
@@ -186,7 +254,14 @@ class MeterHistory:
             return self._follow(seen, change)
         self._waiting, self.checked = Waiting(), seen.moment
         self._agree(seen.moment)
-        if change.may_be_use(rival) and not baseline.was_set:
+        last_seen, self._last_seen = self._last_seen, None
+        if last_seen:  # a person's slip must not lose the use since the last value that was seen
+            since = replace(change, baseline=last_seen, seconds=seen.moment.since(last_seen.moment))
+            if since.may_be_use(rival):
+                used = last_seen.running + since.rise - baseline.running
+                baseline.forget_above(rival.value, rival.advances)
+                return [self._rebase(seen, baseline, used, "proved")]
+        elif change.may_be_use(rival) and not baseline.was_set:
             return [self._advance(seen, baseline, change.rise)]
         is_undone = change.is_a_fall and baseline.has_passed(rival.value)
         used = change.value - baseline.value if is_undone else scale.rise(rival.first, rival.value)
@@ -201,6 +276,14 @@ class MeterHistory:
         if self.sight.problem and self.sight.problem.code == "stuck":
             self.stuck, why, code = stuck, problem, "stuck"
         return seen._replace(reading=seen.reading.rejected(why, code))
+
+    def _stay_stuck(self) -> None:
+        """After a restart it is still stuck, unless its limits have been changed."""
+        if self.rival:
+            self._refusals = STUCK_AFTER
+            self.stuck = Stuck(f"{self.rival.value:f}")
+        else:
+            self.sight = Sight(self.checked)
 
     def _agree(self, moment: Moment) -> None:
         self._rivals, self._refusals, self.stuck = [], 0, None

@@ -24,6 +24,7 @@ class CycleWatcher:
     def __init__(self, console: Console) -> None:
         self._console, self._lock = console, threading.Lock()
         self._cycle: Cycle | None = None
+        self._source: str | None = None
         self._seen_at = 0.0
 
     def watch(self, asked: Json) -> Json:
@@ -35,9 +36,12 @@ class CycleWatcher:
                 given = {key: keys[key] for key in _OPTIONS if keys.get(key) is not None}
                 options = converted({"profile": "meter", "display": "lcd", **given}, Options)
                 self._cycle = Cycle(Reader(options))
-            cycle, frame, seen_at = self._watched(), self._console.frame, self._console.seen_at
-            if frame is not None and frame.picture is not None and seen_at != self._seen_at:
-                self._seen_at = seen_at
+                self._source = keys.get("source")
+            cycle = self._watched()
+            camera = self._console.camera(self._source)
+            frame = camera.frame
+            if frame is not None and frame.picture is not None and camera.seen_at != self._seen_at:
+                self._seen_at = camera.seen_at
                 cycle.see(frame.picture)
             self._console.commands.capture.set()
             screens = [

@@ -2,18 +2,15 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from edge_ocr import __version__
 from edge_ocr.channels.base import scale_of
-from edge_ocr.config.file import ReaderSettings
 from edge_ocr.publish.messages import rfc3339
-from edge_ocr.sources.video import without_secrets
-from edge_ocr.station.console import MAX_ENTRIES, Console
+from edge_ocr.station.console import Console
 from edge_ocr.storage.history import Record
 from edge_ocr.storage.lookup import EVER, PAGE, Lookup, Period
 from edge_ocr.tables import as_text
@@ -21,6 +18,8 @@ from edge_ocr.tables import as_text
 Json = dict[str, Any]
 
 COLUMNS = ("time", "reader", "status", "text", "value", "confidence", "reason", "allowed")
+UTF8_MARK = "\ufeff".encode()
+"""At the start of a CSV file, it tells Excel which encoding the file has."""
 
 _FIGURES = {
     "frames": ("frames_total", "counter"),
@@ -32,6 +31,15 @@ _FIGURES = {
     "history_lost": ("history_lost_total", "counter"),
     "connected": ("broker_connected", "gauge"),
 }
+_PART_FIGURES = {
+    "webhook": {
+        "waiting": ("webhook_waiting", "gauge"),
+        "dropped": ("webhook_dropped_total", "counter"),
+        "refused": ("webhook_refused_total", "counter"),
+    },
+    "camera": {"frames": ("camera_frames_total", "counter")},
+}
+"""The figures of which a device has one for each webhook or camera, by their label."""
 
 
 def lookup(console: Console) -> Lookup:
@@ -47,39 +55,9 @@ def record_json(record: Record) -> Json:
     return {**fields.pop("more"), **fields, "time": rfc3339(record.time)}
 
 
-def reader_json(reader: ReaderSettings) -> Json:
-    keys = "name profile digits decimals unit box corners dials relay relay_active_low"
-    keys += " device_class presence presence_active_low open_for leads"
-    return {key: getattr(reader, key, None) for key in keys.split()} | {
-        "has_list": bool(reader.allow_list),
-        "pin_list": reader.pin_list and Path(reader.pin_list).name,
-    }
-
-
 def latest_readings(console: Console) -> dict[str, Json]:
     found = (lookup(console).latest(one.name, scale_of(one)) for one in console.config.readers)
     return {entry["reader"]: entry for entry in found if entry}
-
-
-def state_json(console: Console, roles: Collection[str]) -> Json:
-    """`roles` are those that have a password."""
-    config, entries = console.config, _entries(console)
-    source, broker = config.source, ("enabled", "host", "port", "username", "tls")
-    path = without_secrets(source.path) if isinstance(source.path, str) else source.path
-    values = [entry for entry in reversed(entries) if entry.get("value") is not None]
-    return {
-        "device": config.device.id,
-        "readers": [reader_json(reader) for reader in config.readers],
-        "source": {"kind": source.kind, "path": path, "can_focus": source.focuses_once}
-        | {key: getattr(source, key) for key in ("interval", "rotate", "mirror", "lamp")},
-        "broker": {key: getattr(config.mqtt, key) for key in broker},
-        "passwords": list(roles),
-        "keep_photos_days": config.web and config.web.keep_photos_days,
-        "status": console.status,
-        "entries": entries,
-        "latest": {name: entry["text"] for name, entry in latest_readings(console).items()},
-        "values": [[entry["reader"], _seconds(entry), entry["value"]] for entry in values],
-    }
 
 
 def entries_csv(
@@ -88,9 +66,9 @@ def entries_csv(
     """Oldest first. It is written as it is sent, so its length costs no memory."""
     known = sorted({name for name, _ in dict(console.station.recorder.history.counts)})
     records = lookup(console).during([reader] if reader else known, period)
-    yield "\ufeff".encode() + csv_rows([COLUMNS])  # the mark tells Excel that this is UTF-8
+    yield UTF8_MARK + csv_rows([COLUMNS])
     while page := list(islice(records, PAGE)):
-        yield csv_rows(map(_cells, page))
+        yield csv_rows(map(cells_of, page))
 
 
 def metrics(console: Console) -> str:
@@ -118,28 +96,20 @@ def metrics(console: Console) -> str:
         "reader_problem", "gauge", (({"reader": r, "code": p["code"]}, 1) for r, p in troubled if p)
     )
     family("delivery_problem", "gauge", [({}, bool(console.status.get("problem")))])
+    for label, figures in _PART_FIGURES.items():
+        if parts := console.status.get(f"{label}s", {}).items():
+            family(f"{label}_ok", "gauge", (({label: n}, not one["problem"]) for n, one in parts))
+            for key, (name, kind) in figures.items():
+                family(name, kind, (({label: n}, one[key]) for n, one in parts))
     family("build_info", "gauge", [({"version": __version__}, 1)])
     return "\n".join(lines) + "\n"
-
-
-def _entries(console: Console) -> list[Json]:
-    """Each reader's newest, newest first. Those that are still in memory have crop and glyphs."""
-    names, outbox = [reader.name for reader in console.config.readers], console.station.outbox
-    stored = (record for name in names for record in lookup(console).newest(name, MAX_ENTRIES))
-    found = {record.number: record_json(record) | {"has_crop": False} for record in stored}
-    for entry in console.entries.copy():
-        own = entry.to_dict() | {"seq": entry.seq, "is_held": True}
-        found[entry.number] = own | {"reader": found.get(entry.number, own)["reader"]}
-    for one in found.values():
-        one["delivery"] = one["seq"] and outbox.fate_of(one["seq"])
-    return [found[number] for number in sorted(found, reverse=True)]
 
 
 def _seconds(entry: Json) -> float:
     return datetime.fromisoformat(entry["time"]).timestamp()
 
 
-def _cells(record: Record) -> list[object]:
+def cells_of(record: Record) -> list[object]:
     allowed = {True: "true", False: "false", None: ""}[record.allowed]
     cells = record._asdict() | {"time": rfc3339(record.time), "allowed": allowed}
     return [as_text(cell) if isinstance(cell := cells[key], str) else cell for key in COLUMNS]

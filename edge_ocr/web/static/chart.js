@@ -2,7 +2,7 @@
 
 import { number } from "./words.js";
 
-const MARGIN = { left: 54, right: 8, top: 24, bottom: 24 };
+const MARGIN = { left: 54, right: 20, top: 24, bottom: 24 };
 const LABEL_WIDTH = 52;
 
 // 1, 2 or 5 times a power of ten, such that about four steps cover `span`.
@@ -40,7 +40,7 @@ export function drawBars(svg, bars, unit, onChoose) {
     const reach = shape("rect", { x, y: 0, width: pitch, height, class: "reach" }, shape("title", {}, bar.title));
     reach.onclick = () => onChoose(bar);
     parts.push(drawn, reach);
-    if (index % Math.ceil(LABEL_WIDTH / pitch) === 0) {
+    if ((bars.length - 1 - index) % Math.ceil(LABEL_WIDTH / pitch) === 0) {
       parts.push(shape("text", { x: x + pitch / 2, y: height - 6, class: "label" }, bar.label));
     }
   });

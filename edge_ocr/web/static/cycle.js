@@ -5,8 +5,8 @@ import { ask, element, tell } from "./common.js";
 const PAUSE = 400;
 const LONGEST_WATCH = 5 * 60_000;
 
-// `readerKeys` gives the reader as the set-up form has it, which is saved with the chosen screen.
-export function mountCycle(container, readerKeys) {
+// `readerKeys` gives the reader as the set-up form has it. `save` stores that form with more keys.
+export function mountCycle(container, readerKeys, save) {
   const link = (words, onclick) => Object.assign(element("button", "plain", words), { type: "button", onclick });
   const offer = ["Does the display go through several screens? ", link("Watch a cycle", () => watch().catch(fail))];
   const note = Object.assign(element("p", "note"), { role: "status" });
@@ -43,7 +43,7 @@ export function mountCycle(container, readerKeys) {
   async function choose(chosen) {
     const keys = await ask("meter/cycle/choose", { screen: Number(chosen.value) });
     round++;
-    await ask("save", { reader: { ...readerKeys(), ...keys } });
+    await save(keys);
     for (const one of list.children) one.ariaPressed = one === chosen;
     tell(note, "Saved. This reader now reads only that screen.", "good");
   }
@@ -51,7 +51,7 @@ export function mountCycle(container, readerKeys) {
   function forget() {
     round++;
     list.replaceChildren();
-    const saved = ask("save", { reader: { name: readerKeys().name, markers: null, reference: null } });
+    const saved = save({ markers: null, reference: null });
     saved.then(() => tell(note, "Saved. This reader now reads every screen.", "good"), fail);
   }
 }

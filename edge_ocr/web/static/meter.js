@@ -1,7 +1,9 @@
 import { drawBars } from "./chart.js";
-import { $, element, reporting } from "./common.js";
-import { costOf, editTariff } from "./meter-cost.js";
-import { address, ask, midnight, picture, run, send, write } from "./screen.js";
+import { $, element } from "./common.js";
+import { showAnswering } from "./meter-answer.js";
+import { ZONE, amountOf, showBill, useAndCost } from "./meter-bill.js";
+import { editTariff } from "./meter-tariff.js";
+import { address, ask, midnight, picture, run, write } from "./screen.js";
 import { ago, knows, number, say, when } from "./words.js";
 
 // For each span: how many bars are shown, where one starts, and how it is named.
@@ -20,17 +22,24 @@ const SPANS = {
   },
   month: {
     bars: 12,
-    start: (t, n) => new Date(t.getFullYear(), t.getMonth() + n),
+    start: (t, n) => billingDay(t, t < billingDay(t, 0) ? n - 1 : n),
     label: { month: "short" },
     title: { month: "short", year: "numeric" },
   },
 };
 
 let meter = null;
+let heardAt = 0;
 let pagesBack = 0;
 let charted = null;
 
-const amount = (value) => `${number(value)} ${meter.unit ?? ""}`.trim();
+const amount = (value) => amountOf(value, meter);
+
+// The day on which the bill begins, so many months after that of `time`.
+function billingDay(time, months) {
+  const lastDay = new Date(time.getFullYear(), time.getMonth() + months + 1, 0);
+  return new Date(lastDay.setDate(Math.min(meter.billing_day, lastDay.getDate())));
+}
 
 async function showChart() {
   const span = SPANS[$("#spans :checked").value];
@@ -48,24 +57,10 @@ async function showChart() {
   $("#later").disabled = !pagesBack;
 }
 
-// Slabs are counted by the month, so a day costs what it added to its month's bill.
 async function showPeriods() {
-  const now = new Date(1000 * meter.now);
-  const lastTwo = (span) => ask("meter/use", { edges: [-1, 0, 1].map((n) => span.start(now, n) / 1000).join() });
-  const [[yesterday, today], [lastMonth, thisMonth]] = (await Promise.all([SPANS.day, SPANS.month].map(lastTwo))).map(({ use }) => use);
-  const untilYesterday = now.getDate() === 1 ? lastMonth : thisMonth - today;
-  const show = (selector, used, monthSoFar, fixed = 0) => {
-    const parts = [element("span", "", used === null ? "–" : amount(used))];
-    if (used !== null && meter.slabs.length) {
-      const cost = costOf(monthSoFar, meter.slabs) - costOf(monthSoFar - used, meter.slabs) + fixed;
-      parts.push(" ", element("span", "cost", meter.currency + number(cost, { minimumFractionDigits: 2, maximumFractionDigits: 2 })));
-    }
-    $(selector).replaceChildren(...parts);
-  };
-  show("#today", today, thisMonth);
-  show("#yesterday", yesterday, untilYesterday);
-  show("#this-month", thisMonth, thisMonth, meter.fixed_charge);
-  show("#last-month", lastMonth, lastMonth, meter.fixed_charge);
+  for (const [period, row] of Object.entries(await ask("meter/sums", ZONE))) {
+    $(`#${period.replace("_", "-")}`).replaceChildren(...useAndCost(row));
+  }
 }
 
 function showBlind({ problem, frame_time }) {
@@ -75,15 +70,18 @@ function showBlind({ problem, frame_time }) {
   write("#cause", say(knows(`blind_${problem}`) ? `blind_${problem}` : "blind_unclear"));
 }
 
-function showStuck({ stuck, problem, role }) {
-  const isStuck = problem === "stuck";
-  if (isStuck && $("#stuck").hidden) $("#set").elements.value.value = stuck.text;
-  $("#stuck").hidden = !isStuck;
-  if (!isStuck) return write("#stuck-note", "");
-  write("#stuck-words", say(stuck.two_way ? "stuck_low" : "stuck_high", { reading: stuck.text }));
-  $("#set").hidden = role === "viewer";
-  $("#remedy").hidden = !(stuck.max_rate || stuck.two_way);
-  write("#remedy", stuck.two_way ? say("allow_backwards") : say("raise_rate", { rate: number(stuck.max_rate ?? 0) }));
+function showAge(now) {
+  write("#age", meter.checked ? say("read_ago", { ago: ago(now - meter.checked) }) : say("nothing_yet"));
+}
+
+// While the device does not answer, its last value grows older, and nothing is known of the flow.
+function showSilence() {
+  if (!meter) return;
+  showAge(meter.now + (Date.now() - heardAt) / 1000);
+  $("#value").classList.add("doubtful");
+  $("#leak-tile").className = "";
+  write("#flow", "–");
+  write("#leak", say("not_known"));
 }
 
 function showReading(state, isNew) {
@@ -91,7 +89,7 @@ function showReading(state, isNew) {
   const value = state.value === null ? "–" : number(state.value, { useGrouping: false, ...places });
   if (isNew || value !== $("#value").firstChild?.data) $("#value").replaceChildren(value, element("small", "", state.unit ?? ""));
   $("#value").classList.toggle("doubtful", Boolean(state.problem));
-  write("#age", state.checked ? say("read_ago", { ago: ago(state.now - state.checked) }) : say("nothing_yet"));
+  showAge(state.now);
   picture("#crop", !state.problem && state.latest.has_crop && address("meter/crop.jpg", { number: state.latest.number }));
   write("#flow", state.rate === null ? "–" : say("per_hour", { amount: amount(Number(state.rate.toPrecision(3))) }));
   $("#leak-tile").hidden = !state.can_leak;
@@ -101,14 +99,16 @@ function showReading(state, isNew) {
 }
 
 // What the sums and the chart depend on. Midnight falls on a quarter of an hour in every zone.
-const basis = (state) => JSON.stringify([state.latest.number, Math.floor(state.now / 900), state.slabs, state.fixed_charge]);
+const basis = ({ latest, now, slabs, fixed_charge, billing_day, unit, multiplier }) =>
+  JSON.stringify([latest.number, Math.floor(now / 900), slabs, fixed_charge, billing_day, unit, multiplier]);
 
 async function show(state, isNew) {
   const hasChanged = isNew || basis(state) !== basis(meter);
   meter = state;
+  heardAt = Date.now();
   showReading(state, isNew);
   showBlind(state);
-  showStuck(state);
+  showAnswering(state);
   if (hasChanged) await showPeriods().then(showChart);
 }
 
@@ -122,19 +122,11 @@ $("#earlier").onclick = () => turn(pagesBack + 1);
 $("#later").onclick = () => turn(pagesBack - 1);
 addEventListener("resize", () => meter && turn(pagesBack));
 $("#edit-tariff").onclick = () => editTariff(meter);
+$("#show-bill").onclick = () => showBill(meter, { from: $("#first").value, to: $("#last").value });
 $("#export").onsubmit = (event) => {
   event.preventDefault();
-  const period = { reader: meter.reader, from: midnight($("#first")), to: midnight($("#last"), 1) };
+  const period = { reader: meter.reader, from: midnight($("#first")), to: midnight($("#last"), 1), ...ZONE };
   Object.assign(document.createElement("a"), { href: address("meter/readings.csv", period), download: "" }).click();
 };
-$("#set").onsubmit = reporting($("#stuck-note"), "…", async () => {
-  await send("meter/set", { value: $("#set").elements.value.value });
-  return say("saved");
-});
-$("#remedy").onclick = reporting($("#stuck-note"), "…", async () => {
-  const { two_way, max_rate } = meter.stuck;
-  await send("save", { reader: { name: meter.reader, ...(two_way ? { two_way } : { max_rate }) } });
-  return say("saved");
-});
 
-await run("meter", show);
+await run("meter", show, showSilence);
