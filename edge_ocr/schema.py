@@ -72,6 +72,11 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def _hidden_keys(kind: Any) -> set[str]:
+    """The keys whose values are secret, which is why they are left out of the repr too."""
+    return {field.name for field in dataclasses.fields(kind) if not field.repr}
+
+
 def _explained(message: str, table: Mapping[str, Any], kind: type) -> str:
     found = re.fullmatch(r"(.*) - at `\$\.(\w+).*`", message)
     if not found:
@@ -85,4 +90,5 @@ def _explained(message: str, table: Mapping[str, Any], kind: type) -> str:
         return f"{key} must be one of {', '.join(choices)}, not {table[key]!r}"
     for jargon, plain in reversed(_PLAIN_WORDS.items()):
         problem = problem.replace(jargon, plain)
-    return f"{key} = {table[key]!r}: {problem[0].lower()}{problem[1:]}"
+    shown = key if key in _hidden_keys(kind) else f"{key} = {table[key]!r:.200}"
+    return f"{shown}: {problem[0].lower()}{problem[1:]}"

@@ -12,6 +12,7 @@ from edge_ocr.api import open_reader
 from edge_ocr.arrays import Grey
 from edge_ocr.config.file import Config, ReaderSettings
 from edge_ocr.doctor.machine import Finding, machine_findings
+from edge_ocr.doctor.webhooks import check_webhook
 from edge_ocr.errors import BrokerError, EdgeOcrError, MissingExtraError, ModelError, SourceError
 from edge_ocr.gate.roster import load_roster
 from edge_ocr.gpio import input_pin, output_pin
@@ -42,6 +43,7 @@ def examine(config: Config) -> Iterator[Finding]:
     yield from (_presence(reader) for reader in config.readers if reader.presence is not None)
     yield from machine_findings(config.device.state_dir)
     yield check_broker(config.mqtt)
+    yield from map(check_webhook, config.webhooks)
 
 
 def _camera(source: SourceSettings) -> Generator[Finding, None, Grey | None]:

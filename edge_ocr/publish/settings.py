@@ -72,23 +72,30 @@ class MqttSettings:
 
     def tls_context(self) -> "ssl.SSLContext":
         """It always verifies the broker's certificate and name."""
-        import ssl  # 5 MiB, with OpenSSL
-
-        file = self.ca_file
+        context = verifying_context(self.ca_file)
         try:
-            context = ssl.create_default_context(cafile=file)
-            if self.ca_file:  # Python 3.13 wants a key usage, which a home-made authority lacks
-                context.verify_flags &= ~ssl.VERIFY_X509_STRICT
             if self.cert_file:
-                file = self.cert_file
                 context.load_cert_chain(self.cert_file, self.key_file, password="")
         except OSError as cause:
-            also = f" and {self.key_file}" if self.key_file and file == self.cert_file else ""
-            raise ConfigError(f"cannot load {file}{also}: {cause.strerror}") from cause
+            also = f" and {self.key_file}" if self.key_file else ""
+            raise ConfigError(f"cannot load {self.cert_file}{also}: {cause.strerror}") from cause
         return context
 
     def password(self) -> str | None:
         return read_secret(self.password_file, self.password_env)
+
+
+def verifying_context(ca_file: Path | None) -> "ssl.SSLContext":
+    """A TLS client's settings, which trust the authority in `ca_file` or else the system's."""
+    import ssl  # 5 MiB, with OpenSSL
+
+    try:
+        context = ssl.create_default_context(cafile=ca_file)
+    except OSError as cause:
+        raise ConfigError(f"cannot load {ca_file}: {cause.strerror}") from cause
+    if ca_file:  # Python 3.13 wants a key usage, which a home-made authority lacks
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context
 
 
 def check_topic_level(what: str, name: str) -> None:

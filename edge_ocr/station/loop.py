@@ -30,6 +30,7 @@ from edge_ocr.station.kinds import Channels
 from edge_ocr.station.recorder import Recorder
 from edge_ocr.station.renaming import carry_over
 from edge_ocr.station.watchdog import Watchdog
+from edge_ocr.station.webhooks.receivers import Webhooks, check_files
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
 
@@ -82,6 +83,9 @@ class Station:
         self._channels = Channels(self.outbox.state, device.state_dir)
         cleanup.callback(self._channels.open, ())
         self._channels.open(config.running_readers)
+        self._webhooks = Webhooks(self.outbox)
+        cleanup.callback(self._webhooks.abandon)
+        _check_receivers(config)
         self._connect()
         cleanup.callback(self._finish)
         self._cameras = Cameras(
@@ -156,7 +160,7 @@ class Station:
         """Take on new readers, receivers or cameras, or raise and stay as before."""
         old = self._config
         config = replace(wanted, device=replace(old.device, id=wanted.device.id))
-        config.mqtt.check_files()
+        _check_receivers(config)
         with self._cameras.changing_to(config), ExitStack() as undo:
             undo.callback(self._channels.open, old.running_readers)
             for before, after in renamed.items():
@@ -176,6 +180,9 @@ class Station:
             self._console.config = config
 
     def _connect(self) -> None:
+        """Webhooks come first, as a new one gets what the broker has not taken yet."""
+        self._webhooks.open(self._config.webhooks)
+        self.recorder.webhooks = self._webhooks.routes
         self._identity = Identity(self._config)
         running = replace(self._config, readers=self._config.running_readers)
         self._publisher = start_publisher(
@@ -229,6 +236,7 @@ class Station:
         states = {channel.state_key: channel.tracker.state for channel in self._channels}
         if self.recorder.commit(states, self._bookmarks | {CLOCK_KEY: self._timeline.latest}):
             self._publisher.wake()
+            self._webhooks.wake()
 
     def _show(self, console: Console) -> None:
         console.views = {channel.name: channel.view() for channel in self._channels}
@@ -252,9 +260,13 @@ class Station:
         }
 
     def _delivery(self) -> dict[str, Any]:
-        problems = self._identity.clash, self.outbox.problem, self._publisher.refusal
-        problem = "; ".join(filter(None, problems)) or None
-        return {"outbox": self.outbox.depth, **self.outbox.losses, "problem": problem}
+        problems = [self._identity.clash, self.outbox.problem, self._publisher.refusal]
+        figures: dict[str, Any] = {"outbox": self.outbox.depth, **self.outbox.losses}
+        if webhooks := self._webhooks.figures():
+            figures["webhooks"] = webhooks
+            failing = {name: one["problem"] for name, one in webhooks.items() if one["problem"]}
+            problems += [f"webhook {name!r}: {problem}" for name, problem in failing.items()]
+        return figures | {"problem": "; ".join(filter(None, problems)) or None}
 
     @property
     def _nap(self) -> float:
@@ -314,10 +326,27 @@ class Station:
     def _finish(self) -> None:
         self.outbox.put([], self._bookmarks | self.recorder.history.state)
         self.recorder.tidy()
-        while not self._publisher.finish(STOP_TIME):
+        while not self._deliver_the_rest(STOP_TIME):
             self._watchdog.feed()
             if self._stop.is_set():
                 self._publisher.abandon()
                 break
         if self.outbox.depth:
             log.warning("%d readings stay in the outbox for the next run", self.outbox.depth)
+        for name, figures in self._webhooks.figures().items():
+            if waiting := figures["waiting"]:
+                log.warning("%d events stay in the outbox for the webhook %r", waiting, name)
+
+    def _deliver_the_rest(self, seconds: float) -> bool:
+        """All receivers have the same time, side by side. Gives whether all are done."""
+        deadline = time.monotonic() + seconds
+        self._publisher.finish(0)
+        are_webhooks_done = self._webhooks.finish(seconds)
+        return self._publisher.finish(max(0.0, deadline - time.monotonic())) and are_webhooks_done
+
+
+def _check_receivers(config: Config) -> None:
+    """Raise ConfigError if a password, a secret or a certificate cannot be read."""
+    config.mqtt.check_files()
+    for webhook in config.webhooks:
+        check_files(webhook)

@@ -1,18 +1,19 @@
-"""News becomes a message for the broker and an entry in the history, in one transaction."""
+"""News becomes a message for each receiver and an entry in the history, in one transaction."""
 
 import json
 import logging
 import math
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, Protocol
 
 from edge_ocr.channels.base import Channel, scale_of, state_key
-from edge_ocr.channels.entries import Act, Entry, crop_of, record_of
+from edge_ocr.channels.entries import Act, Entry, crop_of, photo_of, record_of
 from edge_ocr.channels.tracker import Sighting
 from edge_ocr.config.file import Config
+from edge_ocr.config.webhook import WebhookSettings
 from edge_ocr.digests import sha256
 from edge_ocr.publish.messages import Topics
 from edge_ocr.reading import Reading, Status
@@ -28,6 +29,8 @@ log = logging.getLogger(__name__)
 SALT_KEY = "salt"
 ANSWER_DAYS = 30
 """For which a customer's answer keeps its crop and glyphs, to be made a lesson."""
+PHOTO_SIDE = 1024
+"""The longest side of the photo that goes to a webhook, in pixels."""
 REPEAT_TIME = 3600.0
 """Seconds within which a rejection of the same kind as the last is not stored again."""
 
@@ -39,7 +42,10 @@ class Viewer(Protocol):
 class Recorder:
     def __init__(self, config: Config, outbox: Outbox, console: Viewer | None) -> None:
         self._outbox, self._console, self.history = outbox, console, History(outbox)
+        self.webhooks: Mapping[str, WebhookSettings] = {}
+        """By the name of each one's queue in the outbox."""
         self._messages: list[Message] = []
+        self._posts: dict[str, list[Message]] = {}
         self._complaints: dict[str, tuple[str, float]] = {}
         self._has_news = False
         self.reconfigure(config)
@@ -69,8 +75,12 @@ class Recorder:
         message = self.topics.event(name, named, moment.time, seq, channel.expiry)
         is_shown = self._console or (reading.accepted and not channel.is_personal)
         crop = crop_of(reading, frame if moment == frame.moment else None) if is_shown else None
-        own = json.loads(message.payload)["id"], self._queued(message) if reading.accepted else None
-        entry = Entry(self.history.next_number(), name, moment.time, reading, crop, *own)
+        queued_as = None
+        if reading.accepted:
+            queued_as = self._queued(message, lambda: _photo_for(channel, sighting, frame))
+        event_id = json.loads(message.payload)["id"]
+        number = self.history.next_number()
+        entry = Entry(number, name, moment.time, reading, crop, event_id, queued_as)
         self.history.counts[name, reading.status.value] += 1
         pictures = channel.note(entry, frame) if self._console else {}
         if reading.accepted:
@@ -100,7 +110,9 @@ class Recorder:
         payload, number = json.loads(message.payload), self.history.next_number()
         log.info("%s: %s by the %s: %s", channel.name, act.status, role, fields["text"])
         self.history.counts[channel.name, act.status] += 1
-        record = record_of(number, channel.name, now.time, self._queued(message), payload)
+        photo = act.attachments.get("photo") or act.attachments.get("crop")
+        queued_as = self._queued(message, lambda: photo)
+        record = record_of(number, channel.name, now.time, queued_as, payload)
         self._store(record, act.attachments)
         return payload
 
@@ -114,8 +126,10 @@ class Recorder:
             self.history.tidy(self._limits)
         seq = {"seq": self._last_seq} if self._messages else {}
         stored = self._messages if self._config.mqtt.enabled else []
-        self._outbox.put(stored, {**states, **along, **self.history.state, **seq})
-        self._messages, self._has_news = [], False
+        self._outbox.put(stored, {**states, **along, **self.history.state, **seq}, self._posts)
+        self._messages = []
+        self._posts = {}
+        self._has_news = False
         return True
 
     def tidy(self) -> None:
@@ -132,9 +146,15 @@ class Recorder:
         facts = self._outbox.state(SALT_KEY), self.topics.of(reader), seq, *moment, reading.text
         return str(uuid.UUID(bytes=sha256(ascii(facts).encode())[:16], version=4))
 
-    def _queued(self, message: Message) -> int | None:
+    def _queued(self, message: Message, make_photo: Callable[[], bytes | None]) -> int | None:
+        """Add it to the next transaction. Gives its `seq` if it will wait for the broker."""
         self._messages.append(message)
         self._has_news = True
+        wanting = {key: one for key, one in self.webhooks.items() if one.wants(message.reader)}
+        photo = make_photo() if any(webhook.photo for webhook in wanting.values()) else None
+        for receiver, webhook in wanting.items():
+            post = replace(message, photo=photo) if webhook.photo else message
+            self._posts.setdefault(receiver, []).append(post)
         return message.seq if self._config.mqtt.enabled else None
 
     def _is_worth_storing(self, channel: Channel, entry: Entry) -> bool:
@@ -188,6 +208,15 @@ class Recorder:
             )
             self._keep_as_latest(payload | {"number": number}, scales[name], None)
             self.history.counts[name, payload["status"]] += 1
+
+
+def _photo_for(channel: Channel, sighting: Sighting, frame: Frame) -> bytes | None:
+    """The frame that was read. Of mail, or if that frame is gone, only the characters."""
+    if sighting.moment != frame.moment or frame.picture is None:
+        return crop_of(sighting.reading, None)
+    if channel.settings.profile == "pin":  # the rest is somebody's name and address
+        return crop_of(sighting.reading, frame)
+    return photo_of(frame, PHOTO_SIDE)
 
 
 def _use_of(fields: Mapping[str, Any]) -> float | None:

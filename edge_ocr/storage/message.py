@@ -22,6 +22,16 @@ class Message:
         if self.expires is not None and self.deadline is None:
             object.__setattr__(self, "deadline", time.monotonic() + self.expires - time.time())
 
+    @property
+    def reader(self) -> str:
+        """The name of the reader whose event it is."""
+        return self.topic.rpartition("/")[0].rpartition("/")[2]
+
+    @property
+    def kind(self) -> str:
+        """The last level of its topic, such as reading or expired."""
+        return self.topic.rpartition("/")[2]
+
     def as_of_now(self) -> "Message":
         """One that is late by either clock goes to the topic `expired`, where it opens no gate."""
         if self.expires is None or self.deadline is None:

@@ -166,7 +166,7 @@ class Outbox(Store):
         for queue in list(self._queues.values()):
             depth = len(queue.unwritten)
             for message in self._stored(queue, 0, _BATCH):
-                self._keep_alive()
+                self.keep_alive()
                 depth += message.seq not in queue.unwritten
                 last = max(last, message.seq)
             queue.depth = depth

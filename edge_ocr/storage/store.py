@@ -36,7 +36,7 @@ class Store:
     """Safe to share between threads. What the disk refuses is held in memory, and tried again."""
 
     def __init__(self, state_dir: Path, keep_alive: Callable[[], None]) -> None:
-        self._state_dir, self._keep_alive, self._lock = state_dir, keep_alive, threading.RLock()
+        self._state_dir, self.keep_alive, self._lock = state_dir, keep_alive, threading.RLock()
         self._state: dict[str, Any] = {}
         self._changed: set[str] = set()
         self._included: dict[Hashable, tuple[str, Row]] = {}
@@ -125,7 +125,7 @@ class Store:
     def _open(self, is_first: bool = True) -> None:
         started = time.monotonic()
         self._database, refusal, lost = open_state(
-            self._state_dir, self._is_damaged, self._keep_alive
+            self._state_dir, self._is_damaged, self.keep_alive
         )
         is_counted = self._is_a_stand_in
         self._is_read_only, self._is_a_stand_in = bool(refusal), bool(refusal and lost)
