@@ -29,11 +29,13 @@ export function verdictOf({ verdict, detail, cure }) {
 }
 
 // Saves a change that no form of settings holds, such as a removal.
-export async function saveNow(form, body, onSaved) {
+export async function saveNow(form, body) {
   await askFrom(form, "save", body);
-  onSaved?.();
-  await update().catch(() => {}); // it is saved all the same, and the next poll will show it
+  await catchUp();
 }
+
+// If this request is lost, the change is saved all the same, and the next poll shows it.
+const catchUp = () => update().catch(() => {});
 
 export class SettingsForm {
   #form;
@@ -93,18 +95,20 @@ export class SettingsForm {
     redraw();
   }
 
+  // The form takes no edit from now until it shows what was saved, since that would wipe it.
   async save(body = this.#how.changes()) {
-    if (this.#shown === undefined) throw new Error("The settings have not been loaded yet.");
-    this.#isSaving = true;
+    this.#isSaving = this.#form.inert = true;
     try {
-      await saveNow(this.#form, { ...body, revisions: this.#revisions }, () => {
-        this.#isSaving = false;
-        this.#forget();
-        this.#how.saved?.(body);
-      });
+      await askFrom(this.#form, "save", { ...body, revisions: this.#revisions });
+    } catch (error) {
+      this.#form.inert = false;
+      throw error;
     } finally {
       this.#isSaving = false;
     }
+    this.#forget();
+    this.#how.saved?.(body);
+    await catchUp();
   }
 
   #forget() {

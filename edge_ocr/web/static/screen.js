@@ -31,8 +31,8 @@ export async function ask(path, query, body) {
 // Looking may need no password where acting does.
 let mustSignIn = false;
 
-export const send = (path, body = {}) =>
-  ask(path, {}, body).catch((error) => {
+export const send = (path, body = {}, query = {}) =>
+  ask(path, query, body).catch((error) => {
     if (error.status !== 401 || path === "sign-in") throw error;
     mustSignIn = true;
     throw new Error(say("sign_in_first"));
