@@ -1,13 +1,9 @@
-"""Write a backup, whether or not the device is running."""
+"""Write a backup, whether or not the device is running, and whatever state its card is in."""
 
-import re
-import shutil
-import sqlite3
-import tempfile
 import time
 import zipfile
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,94 +11,166 @@ import msgspec
 import tomlkit
 
 from edge_ocr import __version__
+from edge_ocr.backup.addresses import cut_cameras, public_text
 from edge_ocr.backup.archive import (
     CONFIGURATION,
+    DATABASE,
     FORMAT,
     MANIFEST,
+    MAX_FILES,
     Manifest,
+    excess_of,
     named_files,
-    public_address,
 )
 from edge_ocr.backup.swap import PREVIOUS
 from edge_ocr.config.file import Config, load_config
 from edge_ocr.digests import short_digest
 from edge_ocr.errors import ConfigError, StateError
-from edge_ocr.files import read_text
+from edge_ocr.files import printable, read_text
+from edge_ocr.moved import moved_to
 from edge_ocr.publish.messages import rfc3339
+from edge_ocr.schema import path_from
 from edge_ocr.storage.database import FILE_NAME
+from edge_ocr.storage.recovery import recovered_copy
 
-COPY_ATTEMPTS = 10
+MAX_WARNINGS = 20
 
 _SECRET_STATE = ("sign-in-key", "*-password")
 _NOT_STATE = (".*", f"{FILE_NAME}*", f"{PREVIOUS}*", "*.zip")
-_ADDRESS = re.compile(r"\w+://[^\s\"']+")
 
 
-def write_backup(path: Path, output: IO[bytes], secrets: bool, scratch: Path | None) -> list[str]:
-    """Of the device that `path` configures. Gives the names of the secrets that were left out.
+def write_backup(
+    path: Path,
+    output: IO[bytes],
+    secrets: bool,
+    scratch: Path | None,
+    warn: Callable[[str], object] = lambda _: None,
+) -> list[str]:
+    """Back up the device that `path` configures. Gives the secrets that were left out.
 
-    The database is copied to a folder in `scratch` first. Never call this in the device's own
-    process, whose lock on the database would end when the copy closes the file.
+    `warn` is told what is damaged or cannot be taken, before the first byte is written. The
+    database may be copied to `scratch` meanwhile. Never call this in the device's own process,
+    whose lock on the database would end when the copy closes the file.
     """
-    config, folder = load_config(path), path.absolute().parent
+    config = load_config(path)
     document: Any = tomlkit.parse(read_text(path, ConfigError))
-    state_dir, places = config.device.state_dir, {}
-    members = {
-        _place(file, state_dir, folder): file
-        for file in _state_files(config)
-        if not (file.samefile(path) or (not secrets and any(map(file.match, _SECRET_STATE))))
-    }
-    left_out = set()
-    for named in named_files(document):
-        if (file := folder / Path(named.name).expanduser()).is_file() or named.is_secret:
-            places[named.name] = place = _place(file, state_dir, folder)
-            members[place] = file
+    contents = _Contents(path, config, document, secrets)
+    cut_sources = [] if secrets else cut_cameras(document)
+    text = tomlkit.dumps(document) if secrets else public_text(document)
+    with recovered_copy(config.device.state_dir, scratch) as database:
+        warnings = [*filter(None, [database.damage]), *contents.warnings][:MAX_WARNINGS]
+        for warning in warnings:
+            warn(warning)
+        with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            if database.path:
+                archive.write(database.path, DATABASE)
+            archive.writestr(CONFIGURATION, text)
+            for place, file in contents.files.items():
+                with suppress(FileNotFoundError):  # a running device removes its oldest crops
+                    archive.write(file, place)
+            manifest = Manifest(
+                format=FORMAT,
+                version=__version__,
+                created=rfc3339(time.time()),
+                device=config.device.id,
+                files=contents.places,
+                members=archive.namelist(),
+                whole_address=not cut_sources,
+                cut_sources=cut_sources,
+                warnings=warnings,
+            )
+            archive.writestr(MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))
+    left_out = sorted(contents.left_out)
+    if cut_sources:
+        left_out.append("any password or token in a camera's address")
+    if config.webhooks and not secrets:
+        left_out.append("each webhook's address")
+    return left_out
+
+
+class _Contents:
+    """The files that go into a backup, besides the configuration and the database."""
+
+    def __init__(self, path: Path, config: Config, document: Any, secrets: bool) -> None:
+        self.files: dict[str, Path] = {}
+        """By their places in the archive."""
+        self.places: dict[str, str] = {}
+        """By their names in the configuration."""
+        self.left_out: set[str] = set()
+        """The names of the secret files that are not taken."""
+        self.warnings: list[str] = []
+
+        state_dir = config.device.state_dir
+        folder = path.absolute().parent
+        frames = {Path(str(source.path)) for source in config.sources}
+        withheld = {path.resolve()}
+        for file in self._files_in(state_dir, frames):
+            if secrets or not any(map(file.match, _SECRET_STATE)):
+                self.files[_place(file, state_dir, folder)] = file
+        for named in named_files(document):
+            file = path_from(folder, named.name)
+            if file.is_file() or named.is_secret:
+                self.places[named.name] = _place(file, state_dir, folder)
+                self.files[self.places[named.name]] = file
             if named.is_secret and not (secrets and file.is_file()):
-                left_out.add(named.name)
-    for name in left_out:
-        members.pop(places[name], None)
-    text, address = tomlkit.dumps(document), str(config.source.path)
-    is_cut = not secrets and "://" in address and public_address(address) != address
-    if is_cut:
-        document["source"]["path"] = public_address(address)
-    if not secrets:  # a comment may hold an earlier address
-        text = _ADDRESS.sub(lambda found: public_address(found[0]), tomlkit.dumps(document))
-    with (
-        tempfile.TemporaryDirectory(prefix=".backup-", dir=scratch) as copies,
-        zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
-    ):
-        if (state_dir / FILE_NAME).exists():
-            archive.write(_snapshot(state_dir / FILE_NAME, Path(copies)), f"state/{FILE_NAME}")
-        archive.writestr(CONFIGURATION, text)
-        for place, file in members.items():
-            with suppress(FileNotFoundError):  # a running device removes its oldest crops
-                archive.write(file, place)
-        manifest = Manifest(
-            format=FORMAT,
-            version=__version__,
-            created=rfc3339(time.time()),
-            device=config.device.id,
-            files=places,
-            members=archive.namelist(),
-            whole_address=not is_cut,
-        )
-        archive.writestr(MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))
-    return sorted(left_out) + ["the password in the camera's address"] * is_cut
+                self.left_out.add(named.name)
+                withheld.add(file.resolve())
+        self.files = {
+            place: file
+            for place, file in self.files.items()
+            if file.resolve() not in withheld and self._can_be_taken(place, file)
+        }
+        if len(self.files) > MAX_FILES - 3:
+            raise StateError(f"{state_dir} has more than {MAX_FILES:,} files, which is the limit")
 
+    def _files_in(self, folder: Path, skipped: set[Path]) -> Iterator[Path]:
+        try:
+            entries = sorted(folder.iterdir())
+        except FileNotFoundError:
+            return
+        except PermissionError:  # the wrong user, and not a damaged card
+            raise
+        except OSError as error:
+            self._leave_out(folder, error.strerror)
+            return
+        for entry in entries:
+            if entry in skipped or any(map(entry.match, _NOT_STATE)):
+                continue
+            try:
+                is_link, is_folder, is_file = entry.is_symlink(), entry.is_dir(), entry.is_file()
+            except OSError as error:
+                self._leave_out(entry, error.strerror)
+                continue
+            if is_folder and not is_link:
+                yield from self._files_in(entry, skipped)
+            elif is_file and not is_link:
+                yield entry
 
-def _state_files(config: Config) -> Iterator[Path]:
-    frames = Path(str(config.source.path))
+    def _can_be_taken(self, place: str, file: Path) -> bool:
+        """Read a file through, for one bad sector must not cost the whole backup."""
+        try:
+            trouble = excess_of(place, file.stat().st_size)
+            if printable(place) != place:
+                trouble = "its name is not UTF-8"
+            with file.open("rb") as content:
+                while not trouble and content.read(2**20):
+                    pass
+        except FileNotFoundError:
+            return False
+        except PermissionError:
+            raise
+        except OSError as error:
+            trouble = str(error.strerror)
+        if trouble:
+            self._leave_out(file, trouble)
+        return not trouble
 
-    def within(folder: Path) -> Iterator[Path]:
-        for entry in sorted(folder.iterdir()):
-            if not (entry.is_symlink() or entry == frames or any(map(entry.match, _NOT_STATE))):
-                yield from within(entry) if entry.is_dir() else [entry] * entry.is_file()
-
-    return within(config.device.state_dir) if config.device.state_dir.exists() else iter(())
+    def _leave_out(self, file: Path, cause: str | None) -> None:
+        self.warnings.append(f"{printable(file)} is not in the backup: {cause}")
 
 
 def _place(file: Path, state_dir: Path, config_dir: Path) -> str:
-    """A file from anywhere else is restored beside the configuration."""
+    """Give a file's place in the archive. One from elsewhere goes beside the configuration."""
     for top, folder in (("state", state_dir), ("config", config_dir)):
         with suppress(ValueError):
             parts = file.relative_to(folder).parts
@@ -111,38 +179,4 @@ def _place(file: Path, state_dir: Path, config_dir: Path) -> str:
     return f"config/{short_digest(str(file))}-{file.name}"
 
 
-def _snapshot(database: Path, folder: Path) -> Path:
-    """A running device locks its database, so the file and then its write-ahead log are copied.
-
-    Together they are whole unless the log was begun anew meanwhile, which its header shows.
-    """
-    log, copy = Path(f"{database}-wal"), folder / FILE_NAME
-    for _ in range(COPY_ATTEMPTS):
-        before = _generation(database, log)
-        shutil.copyfile(database, copy)
-        Path(f"{copy}-wal").unlink(missing_ok=True)
-        with suppress(FileNotFoundError):
-            shutil.copyfile(log, f"{copy}-wal")
-        if _generation(database, log) == before:
-            check_database(copy, database)
-            return copy
-    raise StateError(f"{database} changes too fast to be copied; stop the device, and try again")
-
-
-def _generation(database: Path, log: Path) -> object:
-    with suppress(FileNotFoundError), log.open("rb") as file:
-        if header := file.read(32):
-            return header
-    return database.stat().st_mtime_ns
-
-
-def check_database(path: Path, called: object) -> int:
-    """Gives its format version. Closing it merges its write-ahead log into it."""
-    try:
-        with closing(sqlite3.connect(path)) as database:
-            database.execute("PRAGMA locking_mode = EXCLUSIVE")
-            if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-                raise sqlite3.DatabaseError(" ".join(verdict.split()))
-            return database.execute("PRAGMA user_version").fetchone()[0]
-    except sqlite3.Error as cause:
-        raise StateError(f"{called} is damaged: {cause}") from cause
+__getattr__ = moved_to("edge_ocr.backup.restore", "check_database")

@@ -2,29 +2,40 @@
 
 import os
 import shutil
-import tomllib
+import sqlite3
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import msgspec
 import tomlkit
 
-from edge_ocr.backup.archive import CONFIGURATION, FORMAT, MANIFEST, Manifest, named_files
-from edge_ocr.backup.create import check_database
-from edge_ocr.backup.secrets import fill_in_secrets
+from edge_ocr.backup.archive import (
+    CONFIGURATION,
+    DATABASE,
+    FORMAT,
+    MANIFEST,
+    MAX_FILES,
+    Manifest,
+    excess_of,
+    named_files,
+)
+from edge_ocr.backup.page_notes import page_notes
+from edge_ocr.backup.secrets import fill_in_secrets, role_of
 from edge_ocr.backup.swap import READY, hand_over
 from edge_ocr.config.file import Config, load_config, parse_config
-from edge_ocr.errors import ConfigError, DataError
+from edge_ocr.config.syntax import parse_toml
+from edge_ocr.errors import ConfigError, DataError, StateError
+from edge_ocr.files import encoding_of
 from edge_ocr.storage.database import FILE_NAME
 from edge_ocr.storage.migrations import VERSION
 
-MAX_TEXT = 2**20
-"""Bytes of the manifest, and of the configuration."""
-
+_DIRECTORY_ENTRY = 160
+"""The bytes that one file takes in a ZIP file's directory, with a long name."""
+_SQLITE = b"SQLite format 3\0"
 _DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError
 
 
@@ -42,43 +53,46 @@ class Restore(NamedTuple):
     """What a person must still do."""
 
 
+class _Stated(msgspec.Struct):
+    """The fields that a manifest of any format has."""
+
+    format: int
+    version: str | None = None
+
+
 def check_backup(file: IO[bytes], path: Path, state_dir: Path | None = None) -> Restore:
-    """For the device that `path` configures, or will. It writes nothing, and raises DataError."""
-    folder, present = path.absolute().parent, None
+    """Check a backup for the device that `path` configures, or will. Raises DataError.
+
+    Nothing is written.
+    """
+    folder = path.absolute().parent
+    present = None
     with suppress(ConfigError):
         present = load_config(path)
     with _damage_named():
-        archive = zipfile.ZipFile(file)
+        archive = _opened(file)
         manifest = _manifest(archive)
-        document: Any = tomlkit.parse(_text(archive, CONFIGURATION))
-        parse_config(document.unwrap(), folder)
-        for place in [*archive.namelist(), *manifest.files.values()]:
-            _check_place(place, manifest)
-        if lost := set(manifest.members) - set(archive.namelist()):
+        held = set(archive.namelist())
+        text = _text(archive, CONFIGURATION)
+        parse_config(parse_toml(text), folder)
+        document: Any = tomlkit.parse(text)
+        named_places = set(manifest.files.values())
+        for place in held | named_places:
+            _check_place(place, named_places)
+        if lost := set(manifest.members) - held:
             raise ValueError(f"it lacks {min(lost)}")
-    _check_targets(
-        path, [place for place in manifest.files.values() if place.startswith("config/")]
-    )
-    # An archive never chooses a folder outside the configuration's.
-    written = Path(document["device"].get("state_dir", "state"))
-    is_inside = not (written.is_absolute() or {"..", "~"} & {part[:2] for part in written.parts})
-    state_dir = state_dir or (present and present.device.state_dir) or None
-    state_dir = (state_dir or folder / (written if is_inside else "state")).absolute()
-    if folder / written != state_dir:
-        document["device"]["state_dir"] = str(state_dir)
-    secrets, notes = fill_in_secrets(document, manifest, archive.namelist(), present)
-    for named in named_files(document):
-        top, _, rest = manifest.files.get(named.name, "").partition("/")
-        if rest and folder / named.name != (
-            target := (state_dir if top == "state" else folder) / rest
-        ):
-            if top == "config" and Path(named.name).name != target.name:
-                notes.append(f"{named.name} is now {target}.")
-            named.table[named.key] = str(target) if top == "state" else rest
+        passwords = _passwords_in(archive, manifest, document)
+    _check_targets(path, [place for place in named_places if place.startswith("config/")])
+    if present and not state_dir:
+        state_dir = present.device.state_dir
+    state_dir = _choose_state_dir(document, folder, state_dir)
+    secrets, notes = fill_in_secrets(document, manifest, held, present)
+    notes += _point_to_restored_files(document, manifest, folder, state_dir)
     text = tomlkit.dumps(document)
-    return Restore(
-        archive, manifest, parse_config(tomllib.loads(text), folder), text, secrets, notes
-    )
+    config = parse_config(parse_toml(text), folder)
+    notes += page_notes(present.web if present else None, config.web, passwords, manifest.device)
+    notes += [f"When the backup was made: {warning}" for warning in manifest.warnings]
+    return Restore(archive, manifest, config, text, secrets, notes)
 
 
 def unpack(restore: Restore) -> None:
@@ -111,23 +125,104 @@ def unpack(restore: Restore) -> None:
         raise
 
 
+def check_database(path: Path, called: object) -> int:
+    """Give a database's format version, or raise StateError if it is damaged."""
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+                raise sqlite3.DatabaseError(" ".join(verdict.split()))
+            return database.execute("PRAGMA user_version").fetchone()[0]
+    except sqlite3.Error as cause:
+        raise StateError(f"{called} is damaged: {cause}") from cause
+
+
+def _opened(file: IO[bytes]) -> zipfile.ZipFile:
+    """Open an archive that is within the limits. `zipfile` unpacks no more than a part states."""
+    too_many = DataError(f"the backup has more than {MAX_FILES:,} files, which is the limit")
+    if _directory_size(file) > MAX_FILES * _DIRECTORY_ENTRY:
+        raise too_many
+    archive = zipfile.ZipFile(file)
+    if len(archive.infolist()) > MAX_FILES:
+        raise too_many
+    for member in archive.infolist():
+        if excess := excess_of(member.filename, member.file_size):
+            raise DataError(f"the backup is too large: {excess}")
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError(f"{member.filename} is packed in another way than edge-ocr packs it")
+    if DATABASE in archive.namelist():
+        with archive.open(DATABASE) as database:
+            if database.read(len(_SQLITE)) not in (_SQLITE, b""):
+                raise ValueError("its database is damaged")
+    return archive
+
+
+def _directory_size(file: IO[bytes]) -> int:
+    """Give the size that the end of a ZIP file states for its directory, which is read whole."""
+    file.seek(max(file.seek(0, os.SEEK_END) - 2**17, 0))
+    tail = file.read()
+    end = tail.rfind(b"PK\x05\x06")
+    if end >= 76 and tail[end - 76 :].startswith(b"PK\x06\x06"):  # ZIP64
+        return int.from_bytes(tail[end - 36 : end - 28], "little")
+    return int.from_bytes(tail[end + 12 : end + 16], "little") if end >= 0 else 0
+
+
+def _passwords_in(archive: zipfile.ZipFile, manifest: Manifest, document: Any) -> dict[str, str]:
+    """Give those passwords of the page that the backup holds, by role."""
+    passwords = {}
+    for named in named_files(document.get("web", {})):
+        place = manifest.files.get(named.name)
+        if named.is_secret and place in archive.namelist():
+            with archive.open(str(place)) as file:
+                content = file.read(4096)
+            text = content.decode(encoding_of(content), "replace")
+            passwords[role_of(named.key)] = text.strip("\ufeff\r\n")
+    return passwords
+
+
+def _choose_state_dir(document: Any, folder: Path, wanted: Path | None) -> Path:
+    """Put the state directory in the document. A backup never chooses one outside `folder`."""
+    written = Path(document["device"].get("state_dir", "state"))
+    is_inside = not (written.is_absolute() or ".." in written.parts or str(written)[0] == "~")
+    state_dir = (wanted or folder / (written if is_inside else "state")).absolute()
+    if folder / written != state_dir:
+        document["device"]["state_dir"] = str(state_dir)
+    return state_dir
+
+
+def _point_to_restored_files(
+    document: Any, manifest: Manifest, folder: Path, state_dir: Path
+) -> list[str]:
+    """Change the document's file names to where the files will be. Gives notes of the renamed."""
+    notes = []
+    for named in named_files(document):
+        top, _, rest = manifest.files.get(named.name, "").partition("/")
+        target = (state_dir if top == "state" else folder) / rest
+        if rest and folder / named.name != target:
+            if top == "config" and Path(named.name).name != target.name:
+                notes.append(f"{named.name} is now {target}.")
+            named.table[named.key] = str(target) if top == "state" else rest
+    return notes
+
+
 def _manifest(archive: zipfile.ZipFile) -> Manifest:
-    found = msgspec.json.decode(_text(archive, MANIFEST), type=dict[str, Any])
-    if found["format"] != FORMAT:
-        raise DataError(_too_new(found.get("version")))
-    return msgspec.convert(found, Manifest)
+    text = _text(archive, MANIFEST)
+    stated = msgspec.json.decode(text, type=_Stated)
+    if stated.format != FORMAT:
+        raise DataError(_too_new(stated.version))
+    return msgspec.json.decode(text, type=Manifest)
 
 
 def _text(archive: zipfile.ZipFile, name: str) -> str:
-    if name not in archive.namelist() or archive.getinfo(name).file_size > MAX_TEXT:
+    if name not in archive.namelist():
         raise ValueError(f"it has no usable {name}")
     return archive.read(name).decode()
 
 
-def _check_place(place: str, manifest: Manifest) -> None:
+def _check_place(place: str, named_places: set[str]) -> None:
     top, *parts = place.removesuffix("/").split("/")
     is_plain = all(part and not part.startswith(".") for part in parts)
-    is_named = place in manifest.files.values() or place.endswith("/")
+    is_named = place in named_places or place.endswith("/")
     is_ours = is_plain and (top == "state" or (top == "config" and is_named))
     if not (is_ours or place in (MANIFEST, CONFIGURATION)):
         raise ValueError(f"it holds {place!r}, which is no part of a device")

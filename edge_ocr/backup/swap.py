@@ -5,9 +5,12 @@ folder when it starts finishes the work.
 """
 
 import os
+import shutil
 import time
+from contextlib import suppress
 from pathlib import Path
 
+from edge_ocr.backup.draft import drafting
 from edge_ocr.files import write_atomically
 from edge_ocr.storage.database import FILE_NAME
 
@@ -58,7 +61,10 @@ def _move(source: Path, target: Path) -> None:
 
 def _copy(source: Path, target: Path) -> None:
     _make_folder(target.parent)
-    write_atomically(target, source.read_bytes(), source.stat().st_mode & 0o777)
+    with source.open("rb") as content, drafting(target) as draft:
+        with suppress(PermissionError):  # FAT has no modes
+            os.fchmod(draft.fileno(), source.stat().st_mode & 0o777)
+        shutil.copyfileobj(content, draft)
     hand_over(target, source)
 
 

@@ -1,7 +1,11 @@
+import io
 import json
 import os
 import random
+import shutil
 import sqlite3
+import subprocess
+import sys
 import threading
 import zipfile
 from contextlib import closing
@@ -10,8 +14,11 @@ from pathlib import Path
 import pytest
 
 from edge_ocr.backup import swap
+from edge_ocr.backup.download import stream_backup
+from edge_ocr.backup.draft import drafting
 from edge_ocr.backup.restore import check_backup, unpack
 from edge_ocr.config.file import load_config
+from edge_ocr.errors import StateError
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
 from tests.devices import Device
@@ -110,6 +117,157 @@ def test_a_device_keeps_the_secrets_that_it_has(backup, device, cli):
     config = load_config(device.path)
     assert {"broker": config.mqtt.password(), **config.web.passwords()} == SECRETS
     assert config.source.path == CAMERA
+
+
+HOOK = 'url = "https://host-secret.example/path-secret"'
+TWO_CAMERAS = f"""
+[device]
+id = "gate"
+[[source]]
+name = "entry"
+kind = "video"
+path = "rtsps://127.0.0.1:9/token-secret"
+[[source]]
+name = "exit"
+kind = "video"
+path = "http://127.0.0.1:9/capture"
+[[reader]]
+source = "entry"
+[[webhook]]
+# It was http://old-secret.example/
+{HOOK}
+secret_file = "state/signing"
+"""
+
+
+def test_tokens_in_paths_and_all_of_a_webhook_stay_out_without_secrets(device, cli, tmp_path):
+    device.path.write_text(TWO_CAMERAS)
+    (device.folder / "state").mkdir()
+    (device.folder / "state/signing").write_text("signing-secret")
+    backup = tmp_path / "b.zip"
+    assert cli("backup", device.path, backup).status == 0
+    with zipfile.ZipFile(backup) as archive:
+        assert not any(b"-secret" in archive.read(name) for name in archive.namelist())
+    said = cli("restore", elsewhere := tmp_path / "new/new.toml", backup).out
+    assert ["(entry)" in said, "(exit)" in said, "webhook-1" in said] == [True, False, True]
+    config = load_config(elsewhere)
+    assert config.sources[1].path == "http://127.0.0.1:9/capture"
+    assert not config.webhooks[0].has_address
+
+    before = load_config(device.path)
+    assert "again" not in cli("restore", device.path, backup).out
+    assert load_config(device.path) == before
+    assert before.webhooks[0].signing_key() == "signing-secret"
+
+
+def test_a_restore_says_how_the_way_to_the_page_changes(backup, card, cli):
+    (card.folder / "mine").write_text("the card's own")
+    web = '[web]\nhost = "192.0.2.1"\nport = 81\npassword_file = "mine"'
+    card.configure(device='state_dir = "var"', rest=web)
+    said = cli("restore", card.path, backup("--secrets")).out
+    assert "owner's password is now the one that bench had" in said
+    assert all(words in said for words in ("port 8080", "only from the device itself"))
+
+
+def test_parts_past_the_limits_are_refused_or_named(backup, device, card, cli, monkeypatch):
+    monkeypatch.setattr("edge_ocr.backup.archive._MAX_OTHER_SIZE", 2**20)
+    good = backup()
+    before = tree(card.folder)
+    monkeypatch.setattr("edge_ocr.backup.restore.MAX_FILES", 50)
+    for limit, changes in {
+        "1 MiB": {"state/list.csv": bytes(2**20 + 1)},
+        "50 files": {f"state/{number}": "" for number in range(900)},
+        "16 folders": {"state/" + "a/" * 20 + "b": ""},
+    }.items():
+        result = cli("restore", card.path, edited(good, changes))
+        assert (result.status, f"{limit}, which is the limit" in result.err) == (2, True)
+    assert tree(card.folder) == before
+
+    (device.folder / "state/huge").write_bytes(bytes(2**20 + 1))
+    assert "huge is not in the backup" in cli("backup", device.path, good).err
+    assert "huge is not in the backup" in cli("restore", card.path, good).out
+
+
+KILLED_WITH_FOUR_READINGS = """
+import os, pathlib, sys
+from edge_ocr.storage.message import Message
+from edge_ocr.storage.outbox import Outbox
+outbox = Outbox(pathlib.Path(sys.argv[1]))
+for seq in range(1, 5):
+    outbox.put([Message("t", "x", False, seq)], {})
+os._exit(0)
+"""
+
+
+def test_a_backup_holds_all_that_the_device_could_recover(device, cli, tmp_path):
+    killed = tmp_path / "killed"
+    subprocess.run([sys.executable, "-c", KILLED_WITH_FOUR_READINGS, killed], check=True)
+    state = device.folder / "state"
+    rng = random.Random(0)
+    flips = [("state.db-wal", at) for at in (20, 100)] + [("state.db", 63)]
+    flips += [("state.db-wal", rng.randrange(40_000)) for _ in range(5)]
+    recovered = []
+    for number, (name, at) in enumerate(flips):
+        shutil.rmtree(state, ignore_errors=True)
+        shutil.copytree(killed, state)
+        content = bytearray((state / name).read_bytes())
+        content[at % len(content)] ^= 4
+        (state / name).write_bytes(content)
+        before = tree(state)
+        result = cli("backup", device.path, tmp_path / "b.zip")
+        assert (result.status, tree(state)) == (0, before)
+        assert cli("restore", tmp_path / f"{number}/a.toml", tmp_path / "b.zip").status == 0
+        with closing(Outbox(state)) as own, closing(Outbox(tmp_path / f"{number}/state")) as copy:
+            assert copy.depth == own.depth
+            assert copy.depth == 4 or "Warning: " in result.err
+            recovered.append(copy.depth)
+    assert recovered[:3] == [4] * 3
+
+
+def test_a_killed_backup_leaves_nothing_behind(tmp_path):
+    script = """
+import os, pathlib, sys
+from edge_ocr.backup.draft import drafting
+with drafting(pathlib.Path(sys.argv[1])) as file:
+    file.write(bytes(99999))
+    os._exit(0)
+"""
+    subprocess.run([sys.executable, "-c", script, tmp_path / "b.zip"], check=True)
+    assert len(tree(tmp_path)) == (not _has_nameless_files(tmp_path))
+    (tmp_path / ".edge-ocr-backup-of-a-dead-process").touch()
+    with drafting(tmp_path / "b.zip") as file:
+        file.write(b"whole")
+    assert tree(tmp_path) == {"b.zip": b"whole"}
+
+
+def _has_nameless_files(folder):
+    try:
+        os.close(os.open(folder, os.O_TMPFILE | os.O_WRONLY))
+    except OSError:
+        return False
+    return True
+
+
+def test_a_download_tells_of_damage_and_of_failure(backup, device):
+    (device.folder / "state/state.db").write_bytes(bytes(8192))
+    download = stream_backup(device.path, secrets=False)
+    assert len(download.notes) == 1
+    with zipfile.ZipFile(io.BytesIO(b"".join(download))) as archive:
+        assert json.loads(archive.read("manifest.json"))["warnings"] == download.notes
+    device.path.write_text("[device")
+    with pytest.raises(StateError, match="not valid TOML"):
+        stream_backup(device.path, secrets=False)
+
+
+def test_a_backup_that_release_0_2_wrote_is_restored_whole(card, cli):
+    camera = "rtsp://admin:camera-secret@127.0.0.1:9/unusual"
+    card.configure(source=f'kind = "video"\npath = "{camera}"', device='state_dir = "var"')
+    assert cli("restore", card.path, Path(__file__).with_name("format-1.zip")).status == 0
+    config = load_config(card.path)
+    assert (config.device.id, config.source.path) == ("old-gate", camera)
+    assert config.readers[0].allow_list.read_text() == "KA01MJ1234\n"
+    with closing(Outbox(card.folder / "var")) as outbox:
+        assert (outbox.depth, outbox.last_seq, outbox.damage) == (3, 3, None)
 
 
 def test_a_bad_archive_changes_nothing(backup, card, cli, tmp_path):
