@@ -29,6 +29,11 @@ class _Problem:
 
 
 @dataclass(frozen=True)
+class _Webhook:
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
 class Health:
     """The fields that decide. Version 0.1.0 sent only `time`, `problem` and `outbox`."""
 
@@ -39,6 +44,7 @@ class Health:
     problems: Mapping[str, _Problem | str | None] = field(default_factory=dict)
     id_clash: bool = False
     health_interval: float | None = None
+    webhooks: Mapping[str, _Webhook] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,21 @@ class Device:
     id: str
     status: str = ""
     payload: bytes = b""
+    readings: Mapping[str, bytes] = field(default_factory=dict)
+    """The last reading of each reader, if readings were asked for."""
+    flowing: frozenset[str] = frozenset()
+    """The readers that have a `flow` topic, which a meter has even before its first value."""
+
+    @property
+    def readers(self) -> list[str]:
+        """The names of the readers in its last report."""
+        return list((self.health or Health()).problems)
+
+    @property
+    def meter_topics(self) -> list[str]:
+        """The retained topics of its meters, below its id."""
+        readings = [f"{reader}/reading" for reader in self.readings]
+        return readings + [f"{reader}/flow" for reader in self.flowing]
 
     @property
     def health(self) -> Health | None:
@@ -94,3 +115,6 @@ class Device:
                 yield Cause(problem.code, problem.reason or problem.code, reader)
             elif problem:
                 yield Cause("problem", problem, reader)
+        for name, webhook in health.webhooks.items():
+            if webhook.problem:
+                yield Cause("webhook_problem", f"the webhook {name}: {webhook.problem}")

@@ -29,7 +29,7 @@ def _cells(device: Device, now: float) -> tuple[str, ...]:
         _ago(now - health.time.timestamp()) if health.time else "-",
         "; ".join(map(str, causes)),
     )
-    return tuple(map(_harmless, cells))
+    return tuple(map(harmless, cells))
 
 
 def _ago(seconds: float) -> str:
@@ -37,6 +37,6 @@ def _ago(seconds: float) -> str:
     return f"{max(seconds, 0) // size:.0f} {unit} ago"
 
 
-def _harmless(text: str) -> str:
+def harmless(text: str) -> str:
     """Anybody on the broker may have written it, so it must not steer the terminal."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
