@@ -11,6 +11,8 @@ from edge_ocr.errors import ConfigError, MissingExtraError
 HEADER_CHIPS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
 """The labels of the chips that drive a Pi's header."""
 MAX_CHIPS = 64
+PULLED_HIGH = range(9)
+"""The pins that a Pi pulls high from power-on until a program takes them. The others are low."""
 
 
 def output_pin(number: int, purpose: str, active_high: bool = True) -> Any:
@@ -25,6 +27,18 @@ def input_pin(number: int, purpose: str, active_high: bool = True) -> Any:
     """A gpiozero InputDevice. It is pulled to its inactive level, so a bare contact will do."""
     with _gpiozero(number, purpose) as gpiozero:
         return gpiozero.InputDevice(number, pull_up=not active_high)
+
+
+def boot_hazard(number: int, active_high: bool = True) -> tuple[str, str] | None:
+    """What is wrong and what to do, if this output's pin rests at its active level during boot."""
+    if (number in PULLED_HIGH) != active_high:
+        return None
+    if active_high:
+        cure = "move it to a pin that starts low, such as GPIO 23"
+    else:
+        cure = "move it to a pin that starts high, such as GPIO 5"
+    level = "high" if active_high else "low"
+    return f"GPIO {number} is pulled {level} while a Pi boots, which may switch it on", cure
 
 
 @contextlib.contextmanager

@@ -16,6 +16,8 @@ class GateSettings:
     parked_after: float = PARKED_AFTER
     """Seconds of standing, after which a vehicle holds up none that comes later."""
     allow_list: Path | None = None
+    publish_columns: tuple[str, ...] = ()
+    """The headings of the list's columns whose cells are put into a vehicle's event."""
     relay: int | None = None
     """A GPIO pin's BCM number."""
     relay_seconds: float = 1.0

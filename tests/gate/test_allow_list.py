@@ -65,7 +65,7 @@ def test_the_column_is_found_without_a_heading_also_among_names_that_fit(listed)
     [
         (f"plate,since\n{MARK},2019\n{OTHER},Jan 2021", [MARK, OTHER], []),
         (f"plate,from,to\n{MARK},Mysuru,Hassan", [MARK], []),
-        (f"plate,validity\n{MARK},permanent\n{OTHER},annual", [MARK, OTHER], []),
+        (f"plate,validity\n{MARK},permanent\n{OTHER},annual", [MARK], [(3, "bad_day")]),
         (f"plate,validity\n{MARK},Permanent\n{OTHER},01/01/2020", [MARK], []),
         (f"plate,until\n{MARK},31/02/2040\n{OTHER},", [OTHER], [(2, "bad_day")]),
         (f"plate,until\n{MARK},next week", [], [(2, "bad_day")]),
