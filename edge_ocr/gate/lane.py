@@ -26,6 +26,8 @@ CHANGED = 0.12
 """The share of a place's cells that may differ while it still counts as empty."""
 SHOWN = 0.3
 """The share of them that must be in sight, and learned, to tell anything."""
+VEHICLE_SHARE = 0.04
+"""The least share of the zone that a vehicle at the barrier covers."""
 LEARNING_TIME = (2.0, 20.0)
 """A cell is learned once it has been still for as long as before, within these seconds."""
 DESERTED_TIME = 300.0
@@ -71,6 +73,8 @@ class Lane:
     def __init__(self, state: State | None = None) -> None:
         self.zone = Box(0, 0, 0, 0)
         self.is_deserted = False
+        self.is_rescaled = False
+        """Set when the next frame shows the same view at another size."""
         self._deserted_since: Moment | None = None
         self._reset(Box(*state["zone"]) if state else self.zone)
         cells = np.frombuffer(base64.b64decode(state["empty"] if state else ""), np.uint8)
@@ -92,7 +96,12 @@ class Lane:
 
     def see(self, picture: Grey, zone: Box, moment: Moment) -> None:
         if zone != self.zone:
+            learned = self._empty
             self._reset(zone)
+            if self.is_rescaled:
+                size = self._empty.shape[::-1]
+                self._empty[:] = cv2.resize(learned, size, interpolation=cv2.INTER_NEAREST)
+        self.is_rescaled = False
         since = self._deserted_since
         self.is_deserted = since is not None and moment.since(since) >= DESERTED_TIME
         if self.is_deserted:
@@ -148,6 +157,13 @@ class Lane:
         size = [max(2, round(widths * place.width / self._cell)) for widths in (0.6, 2.0)]
         solid = cv2.boxFilter(unexplained.astype(np.float32), -1, size[::-1], borderType=0)
         return bool(solid.max() > 0.8)
+
+    def shows_something_standing(self, seconds: float) -> bool:
+        """Whether something as large as a vehicle has stood in the lane for this long."""
+        unexplained = (self._empty > 0) & (self._still >= seconds)
+        expected = self._expected(np.zeros(self._now.shape, bool))
+        unexplained &= _differs(self._now, self._empty if expected is None else expected)
+        return bool(unexplained.mean() > VEHICLE_SHARE)
 
     def _reset(self, zone: Box) -> None:
         self.zone, self._cell = zone, max(1.0, (zone.width * zone.height / CELLS) ** 0.5)

@@ -12,12 +12,14 @@ VERSION = 2
 """Version 1 had no number. It held `visits`, and from its second release `standing`."""
 
 _PLAIN = ("visit", "is_legible", "sightings", "watched", "stood", "is_on_loop", "misread_as")
+_OPTIONAL = ("entry_id", "is_let_in_by_hand")
+"""A version 2 state may lack these."""
 _TYPED: dict[str, Any] = {"published": Moment, "last_seen": Moment}
 _TYPED |= dict.fromkeys(("place", "stand", "stop"), Place)
 
 
 def stored(vehicle: Vehicle) -> State:
-    fields = {key: getattr(vehicle, key) for key in (*_PLAIN, "text", "admitted_as")}
+    fields = {key: getattr(vehicle, key) for key in (*_PLAIN, *_OPTIONAL, "text", "admitted_as")}
     fields |= {key: (one := getattr(vehicle, key)) and [*one] for key in (*_TYPED, "first")}
     lists = {"stride": [*vehicle.stride], "ahead": sorted(vehicle.ahead)}
     return fields | lists | {"is_gone": vehicle.stage is Stage.GONE}
@@ -40,6 +42,8 @@ def restored(state: State, gap: float) -> list[Vehicle]:
 def _vehicle(fields: State) -> Vehicle:
     vehicle = Vehicle(fields["text"], Place(*fields["first"]), Moment(*fields["last_seen"]))
     for key in (*_PLAIN, "admitted_as"):
+        setattr(vehicle, key, fields[key])
+    for key in fields.keys() & _OPTIONAL:
         setattr(vehicle, key, fields[key])
     for key, kind in _TYPED.items():
         setattr(vehicle, key, fields[key] and kind(*fields[key]))

@@ -1,13 +1,15 @@
 """The log that a device's plate readers share, and who is inside by it."""
 
 import json
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 from edge_ocr.config.file import ReaderSettings
+from edge_ocr.gate.inside import TELLING_STATUSES, leads_out, who_is_inside
 from edge_ocr.storage.history import Record
 from edge_ocr.storage.lookup import Period
 from edge_ocr.storage.outbox import Outbox
+
+__all__ = ["entry_with_id", "event_text", "inside", "leads_out", "named"]
 
 REACH = 20_000
 """The newest entries, which are searched for a name and tell who is inside."""
@@ -15,15 +17,14 @@ PAGE = 1000
 """Entries that are looked through at a time, so that the loop is never kept from the database."""
 
 
-def leads_out(reader: ReaderSettings) -> bool:
-    is_named_so = re.search(r"exit|(?<![a-z])out(?![a-z])", reader.name.lower())
-    return reader.leads == "out" if reader.leads else bool(is_named_so)
+def entry_with_id(outbox: Outbox, readers: Sequence[str], entry_id: str) -> Record | None:
+    return next(_newest(outbox, readers, "json_extract(more, '$.id') = ?", entry_id), None)
 
 
 def event_text(outbox: Outbox, reader: str, event: str) -> str | None:
     """What the accepted reading with this id says, or None if the log has none."""
-    condition = "status = 'accepted' AND json_extract(more, '$.id') = ?"
-    return next((record.text for record in _newest(outbox, [reader], condition, event)), None)
+    record = entry_with_id(outbox, [reader], event)
+    return record.text if record and record.status == "accepted" else None
 
 
 def named(
@@ -38,32 +39,10 @@ def named(
 def inside(
     outbox: Outbox, readers: Sequence[ReaderSettings], key_of: Callable[[str], str]
 ) -> list[Record]:
-    """The entry that let each vehicle in, of those that have not been seen to go out since."""
-    by_name = {reader.name: reader for reader in readers}
-    corrected, latest = dict[str, Record](), dict[str, Record | None]()
-    passed = "status IN ('accepted', 'confirmed', 'opened') AND text != ''"
-    for record in _newest(outbox, [*by_name], passed):
-        if "corrects" in record.more:
-            corrected.setdefault(record.more["corrects"], record)
-        elif truth := corrected.get(record.more.get("id", "")):
-            more = record.more | {"label": truth.more.get("label")}
-            record = record._replace(text=truth.text, more=more)
-        if (is_inside := _is_inside_after(record, by_name[record.reader])) is not None:
-            latest.setdefault(key_of(record.text), record if is_inside else None)
-    return [*filter(None, latest.values())]
-
-
-def _is_inside_after(record: Record, reader: ReaderSettings) -> bool | None:
-    """None if the entry does not tell."""
-    if "corrects" in record.more and "visit" not in record.more:
-        return None  # it was corrected afterwards, so the entry that it corrects tells
-    usual = "going" if reader.open_for == "going" else "coming"
-    is_reversed = record.more.get("direction") not in (None, usual)
-    if leads_out(reader):
-        return None if is_reversed and reader.open_for != "any" else False
-    if is_reversed:
-        return False
-    return True if record.allowed or record.status == "opened" or not reader.allow_list else None
+    """The entry that let each vehicle in, of those that have not gone out since."""
+    names = [reader.name for reader in readers]
+    records = list(_newest(outbox, names, f"status IN {_LISTED}", json.dumps(TELLING_STATUSES)))
+    return who_is_inside(records[::-1], readers, key_of)
 
 
 _LISTED = "(SELECT value FROM json_each(?))"

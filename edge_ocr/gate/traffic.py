@@ -75,6 +75,13 @@ class Traffic:
             for other in self.vehicles:
                 other.ahead.discard(vehicle.visit)
 
+    def rescale(self, across: float, down: float) -> None:
+        """The frame's size has changed by these factors."""
+        for vehicle in self.vehicles:
+            vehicle.rescale(across, down)
+        if self.lane:
+            self.lane.is_rescaled = True
+
     def renew(self, vehicle: Vehicle) -> None:
         """Give it a new visit, in the same place in the queue."""
         old, vehicle.visit = vehicle.visit, new_visit()

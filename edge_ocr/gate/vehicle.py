@@ -71,7 +71,10 @@ class Vehicle:
     admitted_as: str | None = None
     """The mark for which it has been let in."""
     is_enrolled: bool = False
-    """Whether the guard has put it on the list during this visit."""
+    """Whether the guard has put it on the list, or confirmed its plate, during this visit."""
+    is_let_in_by_hand: bool = False
+    entry_id: str | None = None
+    """The id of its latest rejection or event, which a correction names."""
     is_vouched_for: bool = False
     """Whether the guard has said that nothing stands before it."""
 
@@ -113,6 +116,21 @@ class Vehicle:
                 self.stride = place.x - self._earlier_stand.x, place.y - self._earlier_stand.y
             self.place = place
         self.stage = Stage.STANDING if self.stood >= STANDING_TIME else Stage.MOVING
+
+    def rescale(self, across: float, down: float) -> None:
+        def scaled(place: Place) -> Place:
+            if place == NOWHERE:
+                return place
+            x, y, width, height = place
+            return Place(x * across, y * down, width * across, height * down)
+
+        self.first = scaled(self.first)
+        self.place = scaled(self.place)
+        self.stand = scaled(self.stand)
+        self._earlier_stand = scaled(self._earlier_stand)
+        self.stop = self.stop and scaled(self.stop)
+        self.glimpse = self.glimpse and scaled(self.glimpse)
+        self.stride = self.stride[0] * across, self.stride[1] * down
 
     def goes_by(self, text: str) -> bool:
         marks = self.text, self.misread_as or ""

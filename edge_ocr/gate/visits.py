@@ -22,6 +22,8 @@ NEARLY_SURE = 0.8
 """A smaller plate votes all the same if its reading has this confidence."""
 DIRECTION_TIME = 1.0
 """Seconds for which an event may wait until its vehicle's direction is plain."""
+JUST_SEEN = 15.0
+"""Seconds for which a hidden vehicle is still the one that the guard opens the gate for."""
 
 
 class Visits:
@@ -44,7 +46,10 @@ class Visits:
         self._confirm, self._accepts, self._opens = confirm, accepts, opens
         self._open_for = open_for
         self.traffic = Traffic(memory.restored(state, gap), gap, parked_after, lane)
-        self._state, self._outline = state, self._outline_now()
+        self.kept_along: Callable[[], State] = dict
+        """Gives what else the gate wants in the state."""
+        self._state = state
+        self._outline = self._outline_now()
 
     @property
     def in_view(self) -> dict[Vehicle, Plate]:
@@ -59,6 +64,7 @@ class Visits:
                 "version": memory.VERSION,
                 "vehicles": [*map(memory.stored, self._worth_storing)],
                 "lane": lane and lane.state,
+                **self.kept_along(),
             }
         return self._state
 
@@ -71,6 +77,20 @@ class Visits:
             return self.traffic.is_parked(vehicle), len(vehicle.ahead & visits), vehicle.watched
 
         return min(self.in_view, key=rank, default=None)
+
+    def next_through(self, moment: Moment) -> Vehicle | None:
+        """The vehicle that would pass if the gate were opened now. Its plate may be hidden."""
+        shown = self.at_barrier
+        if shown is None or self.traffic.is_parked(shown):
+            hidden = [one for one in self.traffic.hidden if moment.since(one.last_seen) < JUST_SEEN]
+        else:
+            hidden = [one for one in self.traffic.ahead_of(shown) if not one.is_in_view]
+        waiting = (
+            one
+            for one in hidden
+            if one.entry_id and one.is_legible and not (one.admitted_as or one.is_let_in_by_hand)
+        )
+        return min(waiting, key=lambda one: len(one.ahead), default=shown)
 
     def see(
         self, reading: Reading, moment: Moment, is_fresh: bool = True, is_present: bool = False
@@ -89,9 +109,12 @@ class Visits:
             if (told := self._news(vehicle, plate.reading, moment, is_fresh))
         ]
 
+    def with_visit(self, visit: str | None) -> Vehicle | None:
+        return next((one for one in self.traffic.vehicles if one.visit == visit), None)
+
     def settle(self, visit: str, text: str, moment: Moment) -> Vehicle | None:
         """A person has read this visit's plate, so it needs no event. None if the visit is over."""
-        vehicle = next((one for one in self.traffic.vehicles if one.visit == visit), None)
+        vehicle = self.with_visit(visit)
         if vehicle is not None:
             vehicle.misread_as = vehicle.misread_as or vehicle.text
             vehicle.admitted_as = text if vehicle.admitted_as == vehicle.text else None
@@ -101,6 +124,8 @@ class Visits:
     def is_due(self, vehicle: Vehicle, moment: Moment) -> bool:
         """Whether it is allowed, goes the right way, and has not been let in yet."""
         if vehicle.admitted_as == vehicle.text or self._open_for not in ("any", vehicle.direction):
+            return False
+        if vehicle.is_let_in_by_hand:
             return False
         is_left_there = vehicle.published and self.traffic.is_parked(vehicle)
         return self._opens(vehicle.text, moment) and not (is_left_there and not vehicle.is_enrolled)
@@ -127,10 +152,11 @@ class Visits:
             size = round(math.log(one.stand.width, ABREAST))
             stage = one.stage, self.traffic.is_parked(one), one.is_on_loop
             seen = one.last_seen.time // (HIDDEN_TIME / 4)
-            return one.visit, one.published, one.admitted_as, stage, size, seen, {*one.ahead}
+            decided = one.published, one.admitted_as, one.is_let_in_by_hand, one.entry_id
+            return one.visit, decided, one.published and one.text, stage, size, seen, {*one.ahead}
 
         lane = self.traffic.lane
-        return [*map(outline, self._worth_storing)], lane and lane.version
+        return [*map(outline, self._worth_storing)], lane and lane.version, self.kept_along()
 
     def _news(
         self, vehicle: Vehicle, reading: Reading, moment: Moment, is_fresh: bool

@@ -1,99 +1,121 @@
 """The routes of the guard's screen."""
 
-from datetime import date
 from typing import Any
 
-from bottle import request
-
 from edge_ocr.channels.entries import photo_of
+from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import RefusedError
-from edge_ocr.gate.passages import event_text
-from edge_ocr.readers.plate.formats import formats_of
+from edge_ocr.gate.passages import entry_with_id
 from edge_ocr.station.kinds import kind_of
-from edge_ocr.web import reports
+from edge_ocr.web import cameras, reports
 from edge_ocr.web.access import GUARD, OWNER
 from edge_ocr.web.app import OWNERS, App, Json, jpeg, query
 from edge_ocr.web.gate_books import Books
+from edge_ocr.web.gate_lists import Lists
 from edge_ocr.web.screens import Screen
-from edge_ocr.web.workbench import Workbench
 
 LIVE_SIDE = 720
-MAX_LIST = 2 * 2**20
-"""Bytes of an uploaded list."""
+MENDABLE = ("accepted", "rejected", "confirmed", "opened", "put_inside")
+"""The statuses of the log's entries whose plate a person can correct."""
 
 
-def add_gate(app: App, screen: Screen, bench: Workbench) -> None:
-    console, books = screen.console, Books(screen)
+class Lanes:
+    """What the guard sees and does at the barriers."""
 
-    def broker() -> Json:
-        is_used = console.config.mqtt.enabled
-        return {
-            "broker": ("up" if console.status.get("connected") else "down") if is_used else None
-        }
+    def __init__(self, screen: Screen, books: Books) -> None:
+        self._screen = screen
+        self._console = screen.console
+        self._books = books
 
-    def now() -> Json:
-        view, lookup = screen.view(), reports.lookup(console)
+    def now(self) -> Json:
+        """The query's lane, and in `lanes` all of them."""
+        view = self._screen.view()
+        lookup = reports.lookup(self._console)
         numbers = (one.number for name in view["readers"] for one in lookup.newest(name, 1))
-        gone = {} if view["is_live"] else {"vehicle": None}
-        return view | gone | broker() | {"newest": max(numbers, default=0)}
+        shared = {
+            "lanes": [self._lane(reader) for reader in self._screen.readers],
+            "newest": max(numbers, default=0),
+        }
+        return view | self._lane(self._screen.reader) | self._broker() | shared
 
-    def live() -> bytes:
-        return jpeg(photo_of(bench.frame()[0], LIVE_SIDE, screen.reader.box))
+    def live(self) -> bytes:
+        frame, _ = cameras.reader_frame(self._console, self._screen.reader)
+        return jpeg(photo_of(frame, LIVE_SIDE, self._channel.zone))
 
-    def photo_at_barrier() -> bytes:
-        gate: Any = console.station.channel(screen.reader.name, kind_of("plate"))
-        return jpeg(gate.photo_of(query("visit")))
+    def photo_at_barrier(self) -> bytes:
+        return jpeg(self._channel.photo_of(query("visit")))
 
-    def stored_photo(number: int) -> bytes:
-        return jpeg(reports.lookup(console).attachment(number, "photo"))
+    def stored_photo(self, number: int) -> bytes:
+        return jpeg(reports.lookup(self._console).attachment(number, "photo"))
 
-    def add(asked: Json) -> Json:
-        try:
-            until = date.fromisoformat(str(asked["until"])) if asked.get("until") else None
-        except ValueError as cause:
-            raise RefusedError("bad_date", "until must be a date such as 2027-01-31") from cause
-        if until and until < date.today():
-            raise RefusedError("bad_date", f"{until} has passed")
-        label = str(asked.get("label") or "")
-        return screen.act(lambda gate: gate.add(str(asked.get("text")), label, until))
+    def open(self, _: Json) -> Json:
+        return self._screen.act(lambda gate: gate.open()) | self._broker()
 
-    def correct(asked: Json) -> Json:
-        event, text = str(asked.get("id")), str(asked.get("text"))
-        guess = event_text(console.station.outbox, screen.reader.name, event)
-        return screen.act(lambda gate: gate.correct(event, text, guess)) | broker()
+    def clear(self, _: Json) -> Json:
+        return self._screen.act(lambda gate: gate.clear())
 
-    def remove(asked: Json) -> Json:
-        return screen.act(lambda gate: gate.remove(str(asked.get("text"))))
+    def correct(self, asked: Json) -> Json:
+        entry_id = str(asked.get("id"))
+        text = str(asked.get("text"))
+        entry = entry_with_id(self._console.station.outbox, [self._screen.reader.name], entry_id)
+        guess = visit = None
+        if entry and entry.status in MENDABLE:
+            guess = entry.text or entry.more.get("guess", "")
+            visit = entry.more.get("visit")
+        return (
+            self._screen.act(lambda gate: gate.correct(entry_id, text, guess, visit))
+            | self._broker()
+        )
 
-    def clear(_: Json) -> Json:
-        return screen.act(lambda gate: gate.clear())
+    def take_off(self, asked: Json) -> Json:
+        """The vehicle is named by the `id` of its entry under Inside, or by its `text`."""
+        entry = self._books.inside_entry(asked.get("id"), str(asked.get("text") or ""))
+        if entry is None:
+            raise RefusedError("not_inside", "that vehicle is not inside")
+        entry_id = entry.more.get("id")
+        visit = entry.more.get("visit")
+        text = entry.text
+        return self._screen.act(lambda gate: gate.take_off(text, entry_id, visit))
 
-    def upload() -> Json:
-        from edge_ocr.gate.roster_edits import uploaded_list
+    def put_inside(self, asked: Json) -> Json:
+        return self._screen.act(lambda gate: gate.put_inside(str(asked.get("text"))))
 
-        is_form = request.content_type.startswith("multipart/")
-        part = next(iter(request.files.values()), None) if is_form else None
-        if len(raw := (part.file if part else request.body).read(MAX_LIST + 1)) > MAX_LIST:
-            raise RefusedError("list_too_large", f"a list may have {MAX_LIST // 2**20} MiB at most")
-        content, roster = uploaded_list(raw, formats_of(screen.reader.patterns))
-        plates = len({entry.plate for entry in roster.entries})
-        return screen.act(lambda gate: gate.upload(content, plates)) | {"warnings": roster.warnings}
+    @property
+    def _channel(self) -> Any:
+        return self._console.station.channel(self._screen.reader.name, kind_of("plate"))
 
-    lookers, doers = (*OWNERS, GUARD), (OWNER, GUARD)
+    def _lane(self, reader: ReaderSettings) -> Json:
+        is_live = cameras.is_live(self._console, reader)
+        view = {"reader": reader.name, **self._console.views.get(reader.name, {})}
+        return view | {"is_live": is_live} | ({} if is_live else {"vehicle": None})
+
+    def _broker(self) -> Json:
+        if not self._console.config.mqtt.enabled:
+            return {"broker": None}
+        return {"broker": "up" if self._console.status.get("connected") else "down"}
+
+
+def add_gate(app: App, screen: Screen, _bench: object = None) -> None:
+    books = Books(screen)
+    lanes = Lanes(screen, books)
+    lists = Lists(screen, books)
+    lookers = (*OWNERS, GUARD)
     app.screen("gate", lookers)
     pages: dict[str, Any] = {
-        "": now,
-        "/live.jpg": live,
-        "/photo.jpg": photo_at_barrier,
+        "": lanes.now,
+        "/live.jpg": lanes.live,
+        "/photo.jpg": lanes.photo_at_barrier,
         "/log": books.log,
         "/log.csv": books.export,
-        "/log/<number:int>.jpg": stored_photo,
+        "/log/<number:int>.jpg": lanes.stored_photo,
         "/inside": books.inside,
         "/list": books.listed,
     }
     for route, page in pages.items():
         app.get(f"/api/gate{route}", page, lookers)
-    app.post("/api/gate/open", lambda _: screen.act(lambda gate: gate.open()) | broker(), doers)
-    for act in (add, correct, remove, clear):
-        app.post(f"/api/gate/{act.__name__}", act, doers)
-    app.post_anything("/api/gate/upload", upload, (OWNER,))
+    at_barrier = lanes.open, lanes.clear, lanes.correct
+    for act in (*at_barrier, lanes.take_off, lanes.put_inside, lists.add, lists.remove):
+        app.post(f"/api/gate/{act.__name__}", act, (OWNER, GUARD))
+    app.get("/api/gate/columns", lists.columns, OWNERS)
+    app.post("/api/gate/columns", lists.set_roles, (OWNER,))
+    app.post_anything("/api/gate/upload", lists.upload, (OWNER,))

@@ -107,6 +107,7 @@ def test_a_misread_plate_is_corrected_and_the_owner_uploads_a_list(new_tab, devi
         (book["List"] if "List" in book else book.create_sheet("List")).append(row)
     book.save(upload := device.folder / "society.xlsx")
     tab.locator("#file").set_input_files(upload)
+    tab.get_by_role("button", name="Replace the list").tap()
     expect(tab.locator("#rows li")).to_have_text([re.compile(f"{STRANGER}Meena.*1 Feb 2040")])
     assert listed.with_name("list.csv.previous").read_text() == SOCIETY
     for role, content, status in (("guard", SOCIETY, 403), ("owner", "a,b\n1,2\n", 409)):

@@ -1,63 +1,49 @@
-// The vehicle at the barrier, and what the guard can do about it.
+// The guard's screen: every lane on one side, and the log, Inside and the list on the other.
 
 import { $ } from "./common.js";
-import { acting, amending, joined, outcome, showRows } from "./gate_books.js";
-import { address, picture, run, write } from "./screen.js";
-import { say } from "./words.js";
+import { showRows } from "./gate_books.js";
+import { Lane } from "./gate_lane.js";
+import { joined, placeOf } from "./gate_words.js";
+import { run, write } from "./screen.js";
+import { say, speak } from "./words.js";
 
-const SIGNS = { allowed: "✓", refused: "✕", doubtful: "?", waiting: "…" };
+// The rows are fetched anew when one of these changes, and once a minute, since a pass may end.
+const NEWS = ["newest", "list_version", "problem", "role"];
+const ROWS_TIME = 60_000;
 
 let gate = null;
+let lanes = [];
+let rowsShownAt = 0;
 
-const named = ({ line, text }) => joined(say("row_number", { line }), text.slice(0, 40));
-
-function showVehicle(vehicle) {
-  const state = vehicle?.state ?? "nobody";
-  const isAllowed = state === "allowed";
-  $("#vehicle").className = `card ${state}`;
-  write("#verdict", `${SIGNS[state] ?? ""} ${say(state)}`.trim());
-  write("#plate", vehicle?.text);
-  const opening = isAllowed && say(vehicle.opened ? "gate_opened" : "gate_not_opened");
-  write("#label", joined(vehicle?.label, vehicle?.direction && say(vehicle.direction), opening));
-  picture("#photo", vehicle?.visit && address("gate/photo.jpg", { visit: vehicle.visit, id: vehicle.id }));
-  const form = $("#correct");
-  if (state === "doubtful" && form.dataset.id !== vehicle.id) form.elements.text.value = vehicle.text;
-  form.dataset.id = state === "doubtful" ? vehicle.id : "";
-  form.hidden = state !== "doubtful";
-  $("#enrol").hidden = state !== "refused";
-  $("#clear").hidden = !vehicle?.is_behind_hidden;
-  $("#misread").hidden = !vehicle?.is_event;
+async function makeLanes(readers) {
+  lanes = readers.map((reader, index) => new Lane(reader, index === 0));
+  $("#barrier").replaceChildren(...lanes.map((lane) => lane.element));
+  $("#barrier").classList.toggle("several", lanes.length > 1);
+  await speak();
 }
 
-async function showLive() {
-  const next = Object.assign(new Image(), { src: address("gate/live.jpg", { at: Date.now() }) });
-  await next.decode();
-  Object.assign($("#live"), { width: next.width, height: next.height }).getContext("2d").drawImage(next, 0, 0);
+function listAlarm({ problem, unused_columns = [], first_doubt, doubtful_rows }) {
+  if (problem === "bad_list") return say("bad_list");
+  const columns = unused_columns.length && say("unused_columns", { names: unused_columns.join(", ") });
+  const rows = first_doubt && joined(say("doubtful_rows", { count: doubtful_rows }), placeOf(first_doubt), first_doubt.text.slice(0, 40));
+  return [columns, rows].filter(Boolean).join("\n");
 }
 
 async function show(state, isNew) {
-  const hasNews = ["newest", "doubtful_rows", "problem"].some((key) => state[key] !== gate?.[key]);
+  const hasNews = NEWS.some((key) => state[key] !== gate?.[key]) || Date.now() - rowsShownAt > ROWS_TIME;
   gate = state;
-  showVehicle(state.vehicle);
-  const doubts = state.first_doubt && joined(say("doubtful_rows", { count: state.doubtful_rows }), named(state.first_doubt));
-  write("#list-alarm", ["bad_list", "old_frame"].includes(state.problem) ? say(state.problem) : doubts);
-  $("#live").hidden = !state.is_live;
-  if (isNew || hasNews) await showRows(state);
-  if (state.is_live && !document.hidden) await showLive().catch(() => ($("#live").hidden = true));
+  // The lane that the address names comes first.
+  const views = [...state.lanes].sort((a, b) => (b.reader === state.reader) - (a.reader === state.reader));
+  const readers = views.map((view) => view.reader);
+  if (readers.join("/") !== lanes.map((lane) => lane.reader).join("/")) await makeLanes(readers);
+  lanes.forEach((lane, index) => lane.show(views[index], lanes.length > 1));
+  if (lanes.length > 1) write("#trouble", ""); // each lane speaks for its own camera
+  write("#list-alarm", listAlarm(state));
+  if (isNew || hasNews) {
+    rowsShownAt = Date.now();
+    await showRows(state);
+  }
+  if (!document.hidden) await Promise.all(lanes.map((lane) => lane.showLive()));
 }
 
-$("#open").onclick = acting("#gate-note", "open", () => ({}), outcome);
-$("#clear").onclick = acting("#gate-note", "clear", () => ({}), () => say("saved"));
-const correction = () => ({ id: $("#correct").dataset.id, text: $("#correct").elements.text.value });
-$("#correct").onsubmit = acting("#gate-note", "correct", correction, ({ text }) => joined(say("saved"), text));
-$("#misread").onclick = amending("#gate-note", () => ({ ...gate.vehicle, reader: gate.reader }));
-$("#enrol").onclick = () => {
-  $("#tabs [value=list]").click();
-  $("#add").elements.text.value = gate.vehicle.text;
-  $("#add").elements.label.focus();
-};
-
-await run("gate", show, () => {
-  showVehicle(null);
-  $("#live").hidden = true;
-});
+await run("gate", show, () => lanes.forEach((lane) => lane.blank()));
