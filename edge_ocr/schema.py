@@ -1,6 +1,7 @@
 """Check a table of settings against a dataclass, with errors that a person can act on."""
 
 import dataclasses
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -14,13 +15,15 @@ from edge_ocr.errors import ConfigError
 T = TypeVar("T")
 
 _PLAIN_WORDS = {
-    "`int`": "a whole number",
-    "`float`": "a number",
-    "`str`": "text",
-    "`bool`": "true or false",
-    "`array`": "a list",
-    "`object`": "a table",
-    " | null": "",
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+    "datetime": "a date and time",
+    "date": "a date",
+    "time": "a time of day",
 }
 
 
@@ -32,13 +35,17 @@ def converted(table: Mapping[str, Any], kind: type[T], base: Path | None = None)
         if name not in table and field.default is field.default_factory is dataclasses.MISSING:
             raise ConfigError(f"the key '{name}' is missing")
 
+    values = {key: _plain(value) for key, value in table.items()}
+    for key, value in values.items():
+        _check_numbers(key, value)
+
     def as_path(_: type, value: Any) -> Path:
         if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
             raise TypeError("Expected a file name")
         return path_from(base or Path(), str(value))
 
     try:
-        return msgspec.convert({k: _plain(v) for k, v in table.items()}, kind, dec_hook=as_path)
+        return msgspec.convert(values, kind, dec_hook=as_path)
     except msgspec.ValidationError as cause:
         raise ConfigError(_explained(str(cause), table, kind)) from cause
 
@@ -72,23 +79,52 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def _check_numbers(key: str, value: Any) -> None:
+    """Refuse what no range check expects, and what OpenCV and SQLite cannot take."""
+    if isinstance(value, list):
+        for item in value:
+            _check_numbers(key, item)
+    elif isinstance(value, float) and math.isnan(value):
+        raise ConfigError(f"{key} must be a number, not nan")
+    elif isinstance(value, int) and not -(2**63) <= value < 2**63:
+        raise ConfigError(f"{key} has a number that is too large")
+
+
 def _hidden_keys(kind: Any) -> set[str]:
     """The keys whose values are secret, which is why they are left out of the repr too."""
     return {field.name for field in dataclasses.fields(kind) if not field.repr}
 
 
 def _explained(message: str, table: Mapping[str, Any], kind: type) -> str:
-    found = re.fullmatch(r"(.*) - at `\$\.(\w+).*`", message)
+    """msgspec's message, in plain words."""
+    found = re.fullmatch(r"(.*) - at `\$\.(\w+).*`", message, re.DOTALL)
     if not found:
         return message
     problem, key = found.groups()
+    value = f"{table[key]!r:.200}"
     if problem.startswith("Invalid enum value"):
         fields = msgspec.inspect.type_info(kind).fields  # type: ignore[attr-defined]
-        listed = next(field.type for field in fields if field.name == key)
-        listed = getattr(listed, "types", [listed])[0]  # of one that may be None
-        choices = getattr(listed, "item_type", listed).values
-        return f"{key} must be one of {', '.join(choices)}, not {table[key]!r}"
-    for jargon, plain in reversed(_PLAIN_WORDS.items()):
-        problem = problem.replace(jargon, plain)
-    shown = key if key in _hidden_keys(kind) else f"{key} = {table[key]!r:.200}"
+        wanted = next(field.type for field in fields if field.name == key)
+        return f"{key} must be {' or '.join(_allowed_by(wanted))}, not {value}"
+    problem = re.sub(r"`(.*?)`", lambda types: _in_plain_words(types[1]), problem)
+    shown = key if key in _hidden_keys(kind) else f"{key} = {value}"
     return f"{shown}: {problem[0].lower()}{problem[1:]}"
+
+
+def _in_plain_words(types: str) -> str:
+    names = [name for name in types.split(" | ") if name != "null"]
+    return " or ".join(_PLAIN_WORDS.get(name, name) for name in names) or "nothing"
+
+
+def _allowed_by(wanted: msgspec.inspect.Type) -> list[str]:
+    """Words for each thing that may stand where there is a choice of fixed words."""
+    if isinstance(wanted, msgspec.inspect.UnionType):
+        return [words for member in wanted.types for words in _allowed_by(member)]
+    if isinstance(wanted, msgspec.inspect.CollectionType):
+        return _allowed_by(wanted.item_type)
+    if isinstance(wanted, msgspec.inspect.LiteralType):
+        choices = [str(choice) for choice in wanted.values]
+        return [f"one of {', '.join(choices)}" if len(choices) > 1 else f'"{choices[0]}"']
+    if isinstance(wanted, msgspec.inspect.FloatType | msgspec.inspect.IntType):
+        return ["a number"]
+    return []

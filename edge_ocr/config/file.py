@@ -1,5 +1,6 @@
 """The configuration file. docs/configuration.md describes every key."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -16,6 +17,7 @@ from edge_ocr.config.webhook import WebhookSettings
 from edge_ocr.errors import ConfigError
 from edge_ocr.files import read_text
 from edge_ocr.publish.settings import MqttSettings, check_topic_level
+from edge_ocr.readers.common import check_count
 from edge_ocr.readers.options import ONLY_FOR, Options
 from edge_ocr.schema import converted, refuse_unknown
 from edge_ocr.sources.opening import SourceSettings
@@ -37,6 +39,8 @@ PROFILE_KEYS = {
 
 SET_ASIDE = "unused"
 """A reader's key for those of profiles that it has had, to which the page may change it back."""
+
+MOST_KEPT_FRAMES = 500
 
 METER_EXPOSURE = 250.0
 """The longest by default, in milliseconds, where nothing in view moves."""
@@ -73,6 +77,8 @@ class ReaderSettings(Options, MeterLimits, GateSettings):
     """False for a reader that has been added but not yet set up. It reads nothing."""
     confirm: int = 2
     """Frames that must agree before a reading is published."""
+    keep_frames: int = 0
+    """The most refused or corrected frames that are kept to be labelled on the Teach tab."""
     align: bool = True
     """Whether a meter with a region keeps its first good frame as the reference."""
 
@@ -84,6 +90,7 @@ class ReaderSettings(Options, MeterLimits, GateSettings):
         check_topic_level("name", self.name)
         if self.confirm < 1:
             raise ConfigError(f"confirm must be 1 or more, not {self.confirm}")
+        check_count("keep_frames", self.keep_frames, 0, MOST_KEPT_FRAMES)
 
 
 @dataclass(frozen=True)
@@ -259,13 +266,9 @@ def _in_use(table: Any) -> Any:
     if not isinstance(table, dict):
         return table
     table = {key: value for key, value in table.items() if key != SET_ASIDE}
-    parts = (
-        [part.strip() for part in box.split(",")]
-        if isinstance(box := table.get("box"), str)
-        else []
-    )
-    if parts and all(part.isdecimal() for part in parts):
-        table["box"] = [int(part) for part in parts]
+    box = table.get("box")
+    if isinstance(box, str) and re.fullmatch(r"\s*\d{1,9}\s*(,\s*\d{1,9}\s*)*", box):
+        table["box"] = [int(part.strip()) for part in box.split(",")]
     return table
 
 

@@ -28,14 +28,15 @@ _STRING_OR_COMMENT = re.compile(
 def parse_toml(text: str) -> dict[str, Any]:
     """The tables of a configuration. Raises ConfigError with the cause."""
     check_size(len(text))
-    _check_nesting(text)
+    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    _check_nesting(bare)
+    if re.search(r"\b\d\w{100}", bare):  # Python would refuse to parse it, or to print it
+        raise ConfigError("a number in it has too many digits")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as cause:
         hint = "; use straight quotes" if set(text) & set("“”‘’") else ""
         raise ConfigError(f"this is not valid TOML: {cause}{hint}") from cause
-    except ValueError as cause:
-        raise ConfigError("this is not valid TOML: a number has too many digits") from cause
 
 
 def check_size(size: int) -> None:
@@ -43,8 +44,8 @@ def check_size(size: int) -> None:
         raise ConfigError(f"it is larger than the limit of {MOST_BYTES // 2**20} MiB")
 
 
-def _check_nesting(text: str) -> None:
-    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+def _check_nesting(bare: str) -> None:
+    """`bare` is the text without its strings and comments."""
     line = 1
     depth = dots = 0
     for found in re.finditer(r"[\[\]{}.,=\n]", bare):

@@ -14,11 +14,10 @@ from edge_ocr.config.file import Config, ReaderSettings
 from edge_ocr.doctor.machine import Finding, machine_findings
 from edge_ocr.doctor.webhooks import check_webhook
 from edge_ocr.errors import BrokerError, EdgeOcrError, MissingExtraError, ModelError, SourceError
-from edge_ocr.gate.roster import load_roster
-from edge_ocr.gpio import input_pin, output_pin
+from edge_ocr.gate.report import list_report
+from edge_ocr.gpio import boot_hazard, input_pin, output_pin
 from edge_ocr.publish.link import Presence, connect
 from edge_ocr.publish.settings import MqttSettings
-from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.readers.reader import Reader
 from edge_ocr.reading import Box
 from edge_ocr.scripts import on_one_line
@@ -38,7 +37,7 @@ def examine(config: Config) -> Iterator[Finding]:
             cure = f'give a [[reader]] the line source = "{source.name}", or remove this camera'
             yield Finding(_subject(source, "camera"), "warning", "no reader uses it", cure)
         for settings in readers:
-            yield from _reader(settings, picture)
+            yield from _reader(settings, picture, config.device.state_dir)
     yield from _pins(config)
     yield from (_presence(reader) for reader in config.readers if reader.presence is not None)
     yield from machine_findings(config.device.state_dir)
@@ -72,6 +71,8 @@ def _subject(source: SourceSettings, subject: str) -> str:
 
 def _pins(config: Config) -> Iterator[Finding]:
     for output in outputs_of(config):
+        if hazard := boot_hazard(output.number, output.active_high):
+            yield Finding(output.purpose, "warning", *hazard)
         try:
             output_pin(*output).close()
         except EdgeOcrError as error:
@@ -119,14 +120,14 @@ def _source(settings: SourceSettings) -> tuple[Finding, Grey | None]:
     return Finding(subject, "ok", f"{frame.name} is {width} x {height}"), frame.picture
 
 
-def _reader(settings: ReaderSettings, picture: Grey | None) -> Iterator[Finding]:
+def _reader(settings: ReaderSettings, picture: Grey | None, state_dir: Path) -> Iterator[Finding]:
     name = settings.name
     if not settings.set_up:
         cure = "set it up on the page and save, or remove the line set_up = false"
         yield Finding(name, "warning", "it has not been set up, so it reads nothing", cure)
     try:
         reader = open_reader(settings)
-        listed = _allow_list(settings, settings.allow_list) if settings.allow_list else []
+        listed = list_report(settings, state_dir)
     except EdgeOcrError as error:
         is_model = isinstance(error, ModelError)
         cure = "check that file and its path" + ", or install again" * is_model
@@ -135,20 +136,9 @@ def _reader(settings: ReaderSettings, picture: Grey | None) -> Iterator[Finding]
     yield Finding(
         f"{name}: models", "ok", f"{sum(len(m.prototypes) for m in reader.models)} prototypes"
     )
-    yield from listed
+    yield from (Finding(f"{name}: list", *line) for line in listed)
     if picture is not None:
         yield from _view(name, reader, picture)
-
-
-def _allow_list(settings: ReaderSettings, path: Path) -> list[Finding]:
-    roster, subject = load_roster(path, formats_of(settings.patterns)), f"{settings.name}: list"
-    count = len({entry.plate for entry in roster.entries})
-    loaded = Finding(subject, "ok", f"{count} plate{'s' * (count != 1)} loaded from {path}")
-    if not count:
-        cure = "add the vehicles that may pass"
-        loaded = loaded._replace(verdict="FAILED" if roster.doubts else "warning", cure=cure)
-    cure = "correct that line, or give the reader patterns that fit it"
-    return [loaded, *(Finding(subject, "warning", warning, cure) for warning in roster.warnings)]
 
 
 def _view(name: str, reader: Reader, picture: Grey) -> Iterator[Finding]:

@@ -25,6 +25,11 @@ MAX_AGE = 1.0
 """Seconds. An older frame of a stream is never given."""
 TOO_SLOW = "sends frames faster than they can be decoded, so some are skipped; use its sub-stream"
 
+# Video4Linux's modes of exposure.
+_AUTOMATIC = 0
+_MANUAL = 1
+_APERTURE_PRIORITY = 3
+
 
 class LiveVideo:
     """A thread keeps the driver's buffer empty, so that a frame is never older than its request."""
@@ -128,6 +133,8 @@ class LiveVideo:
             raise SourceError("cannot be opened" + (f": {cause}" if cause else ""))
         if self._exposure and not _set_exposure(capture, self._exposure):
             log.warning("%s does not take an exposure", self._name)
+        if not (self._exposure or self._is_stream):
+            _free_exposure(capture)
         return capture
 
     def _await_request(self) -> bool:
@@ -164,6 +171,15 @@ class _Lag:
 
 
 def _set_exposure(capture: cv2.VideoCapture, milliseconds: float) -> bool:
-    """Video4Linux calls manual exposure 1, and counts in tenths of a millisecond."""
-    is_manual = capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, 1)
+    """Video4Linux counts in tenths of a millisecond."""
+    is_manual = capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, _MANUAL)
     return is_manual and capture.set(cv2.CAP_PROP_EXPOSURE, max(round(10 * milliseconds), 1))
+
+
+def _free_exposure(capture: cv2.VideoCapture) -> None:
+    """A camera's controls outlast the program that set them, so an earlier `exposure` would stay.
+
+    Most USB cameras have no iris, and offer only aperture priority as their automatic mode.
+    """
+    if not capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, _APERTURE_PRIORITY):
+        capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, _AUTOMATIC)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from edge_ocr.digests import short_digest
 from edge_ocr.errors import ConfigError
 from edge_ocr.schema import path_from
+from edge_ocr.sources.budget import LONGEST_SIDE
 from edge_ocr.sources.folder import FolderLoop, FolderSource
 from edge_ocr.sources.frames import Source
 from edge_ocr.sources.lamp import Lit
@@ -57,6 +58,8 @@ class SourceSettings:
     def __post_init__(self) -> None:
         if self.kind == "folder" and (isinstance(self.path, int) or not self.path):
             raise ConfigError("a folder source needs a path, in quotes")
+        if isinstance(self.path, int) and not 0 <= self.path < 10**9:
+            raise ConfigError(f"a camera's number cannot be {self.path}")
         if "\0" in str(self.path):
             raise ConfigError("path cannot have a null character in it")
         for name in ("repeat", "watch"):
@@ -74,8 +77,8 @@ class SourceSettings:
             raise ConfigError(
                 f"lamp_lead must be from 0 to {LONGEST_LEAD} seconds, not {self.lamp_lead}"
             )
-        if self.width % 2 or self.height % 2 or min(self.width, self.height) < 64:
-            raise ConfigError("width and height must be even, and 64 or more")
+        if any(side % 2 or not 64 <= side <= LONGEST_SIDE for side in (self.width, self.height)):
+            raise ConfigError(f"width and height must be even, and from 64 to {LONGEST_SIDE}")
         for name in ("timeout", "focus", "exposure", "longest_exposure", "gain"):
             if (value := getattr(self, name)) not in (None, "once") and not 0 < value <= DAY:
                 raise ConfigError(f"{name} must be above 0 and at most {DAY}, not {value}")
@@ -113,7 +116,7 @@ class SourceSettings:
     def found_from(self, base: Path) -> "SourceSettings":
         """The settings with a relative path taken from `base`, and a camera's number as one."""
         path = str(self.path)
-        if self.kind == "video" and path.isdecimal():
+        if self.kind == "video" and path.isdecimal() and len(path) < 10:
             return replace(self, path=int(path))
         if self.kind == "folder" or not self.is_live:
             return replace(self, path=str(path_from(base, path)))

@@ -84,3 +84,36 @@ def test_white_is_255_also_from_a_camera_that_keeps_it_at_235(snapshots):
     with closing(open_source(SourceSettings(kind="video", path=snapshots.url))) as source:
         for snapshots.picture in (glared, cv2.convertScaleAbs(glared, alpha=219 / 255, beta=16)):
             assert np.abs(source.next_frame().picture - glared.astype(int)).mean() < 3
+
+
+class UsbCamera:
+    """As Video4Linux has it: a control keeps its value when the device is closed, and a mode that
+    the camera lacks is refused."""
+
+    def __init__(self, modes):
+        self.modes = modes
+        self.controls = {}
+
+    def set(self, control, value):
+        is_taken = control != cv2.CAP_PROP_AUTO_EXPOSURE or value in self.modes
+        if is_taken:
+            self.controls[control] = value
+        return is_taken
+
+    def retrieve(self):
+        return True, np.zeros((64, 64, 3), np.uint8)
+
+    def isOpened(self):  # noqa: N802
+        return True
+
+    grab = release = isOpened
+
+
+@pytest.mark.parametrize("automatic", [3, 0])
+def test_a_usb_camera_is_automatic_again_once_exposure_is_removed(monkeypatch, automatic):
+    camera = UsbCamera(modes=(1, automatic))
+    monkeypatch.setattr(cv2, "VideoCapture", lambda _: camera)
+    for exposure, mode in ((20, 1), (None, automatic)):
+        with closing(open_source(SourceSettings(kind="video", exposure=exposure))) as source:
+            source.next_frame()
+        assert camera.controls[cv2.CAP_PROP_AUTO_EXPOSURE] == mode
