@@ -1,19 +1,20 @@
 """The routes that download a backup and restore one."""
 
 import atexit
+import json
 import os
 import signal
 import sys
-import tempfile
 import threading
 import time
+from collections.abc import Iterable
 from pathlib import Path
-from typing import IO
 from urllib.parse import quote
 
 from bottle import response
 
 from edge_ocr.config.file import Config
+from edge_ocr.config.web import WebSettings
 from edge_ocr.errors import RefusedError, StateError
 from edge_ocr.files import read_secret
 from edge_ocr.station.console import Console
@@ -26,18 +27,22 @@ RESTART_DELAY = 0.5
 
 
 def add_backups(app: App, path: Path, console: Console) -> None:
-    state_dir, lock = console.config.device.state_dir, threading.Lock()
+    state_dir = console.config.device.state_dir
     upload = state_dir / ".upload"
+    lock = threading.Lock()
 
-    def backup() -> IO[bytes]:
+    def backup() -> Iterable[bytes]:
+        """Nothing is written to the card, which may be full or read-only."""
+        from edge_ocr.backup.download import stream_backup
+
         if secrets := query("secrets") in ("1", "true"):
             _need_password("take the secrets")
         with lock:
-            file = _backup(path, state_dir, secrets)
+            download = stream_backup(path, secrets)
         name = quote(f"{console.config.device.id}-{time.strftime('%Y%m%d-%H%M%S')}.zip")
         response.set_header("Content-Disposition", f"attachment; filename*=UTF-8''{name}")
-        response.content_length = os.fstat(file.fileno()).st_size
-        return typed(file, "application/zip")
+        response.set_header("X-Backup-Notes", json.dumps(download.notes))
+        return typed(download, "application/zip")
 
     def restore() -> Json:
         _need_password("restore a backup")
@@ -45,7 +50,7 @@ def add_backups(app: App, path: Path, console: Console) -> None:
             if not received(upload):
                 return {"received": upload.stat().st_size}
             try:
-                answer = _prepare(upload, path, state_dir)
+                answer = _prepare(upload, path, state_dir, console.config.web)
             finally:
                 upload.unlink()
         _restart()
@@ -57,27 +62,11 @@ def add_backups(app: App, path: Path, console: Console) -> None:
 
 def _need_password(what: str) -> None:
     if role() != OWNER:
-        raise RefusedError(
-            "no_password", f"to {what}, the page needs a password; set password_file under [web]"
-        )
+        raise RefusedError("no_password", f"to {what}, first give the owner a password")
 
 
-def _backup(path: Path, state_dir: Path, secrets: bool) -> IO[bytes]:
-    """In a process of its own, as `write_backup` requires. /tmp may be in memory."""
-    import subprocess
-
-    command = [sys.executable, "-m", "edge_ocr", "backup", str(path), "-", *["--secrets"] * secrets]
-    file = tempfile.TemporaryFile(dir=state_dir)  # noqa: SIM115 (the server closes it)
-    environment = os.environ | {"TMPDIR": str(state_dir)}
-    done = subprocess.run(command, stdout=file, stderr=subprocess.PIPE, env=environment, text=True)
-    if done.returncode:
-        file.close()
-        raise StateError(done.stderr.strip().rpartition("\n")[2].removeprefix("edge-ocr: "))
-    file.seek(0)
-    return file
-
-
-def _prepare(upload: Path, path: Path, state_dir: Path) -> Json:
+def _prepare(upload: Path, path: Path, state_dir: Path, present: WebSettings | None) -> Json:
+    """Unpack a backup for the next start. The answer has a `port` if the page will move."""
     from edge_ocr.backup.restore import check_backup, unpack
 
     with upload.open("rb") as file:
@@ -87,15 +76,22 @@ def _prepare(upload: Path, path: Path, state_dir: Path) -> Json:
         unpack(restore)
     if config.web is None:
         notes.append("That device had no web page, so this page will not come back.")
-    return {"device": restore.manifest.device, "created": restore.manifest.created, "notes": notes}
+    port = config.web.port if config.web else None
+    return {
+        "device": restore.manifest.device,
+        "created": restore.manifest.created,
+        "notes": notes,
+        "port": None if present and port == present.port else port,
+    }
 
 
 def _check_that_it_can_start(config: Config) -> None:
     """What a backup cannot bring must be here already, or the page would not come back."""
     for variable in (config.mqtt.password_env, config.web.password_env if config.web else None):
         read_secret(None, variable)
-    if not (config.source.is_live or Path(str(config.source.path)).exists()):
-        raise StateError(f"that device reads {config.source.path}, which is not on this one")
+    for source in config.sources:
+        if not (source.is_live or Path(str(source.path)).exists()):
+            raise StateError(f"that device reads {source.path}, which is not on this one")
 
 
 def _restart() -> None:

@@ -41,7 +41,7 @@ def make_app(path: Path, settings: WebSettings, console: Console) -> Bottle:
     add_backups(app, path, console)
     add_meter(app, Screen(console, "meter"))
     add_kiosk(app, Screen(console, "pin"))
-    add_gate(app, Screen(console, "plate"), bench)
+    add_gate(app, Screen(console, "plate"))
     return app.bottle
 
 

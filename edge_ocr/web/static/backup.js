@@ -14,6 +14,8 @@ $("#backup").onsubmit = reporting(note, "Making the backup…", async () => {
     throw new Error("The backup broke off before its end, so nothing was downloaded. Try again.");
   });
   Object.assign(element("a", ""), { href: URL.createObjectURL(content), download }).click();
+  const notes = JSON.parse(answer.headers.get("X-Backup-Notes"));
+  if (notes.length) throw new Error([`Downloaded ${download}, with warnings:`, ...notes].join("\n"));
   return `Downloaded ${download}.`;
 });
 
