@@ -200,7 +200,7 @@ def test_a_removed_one_is_forgotten_in_the_end(device, monkeypatch):
             assert outbox.rows("SELECT count(*) FROM posts") == [(left,)]
 
 
-@pytest.mark.parametrize("release", ["0371bc5", "573f432"])
+@pytest.mark.parametrize("release", ["0371bc5", "573f432", "56dd005"])
 def test_a_released_outbox_arrives_whole_and_once(device, receiver, release):
     (device.folder / "state").mkdir()
     shutil.copy(RELEASED / release / "device/state/state.db", device.folder / "state")

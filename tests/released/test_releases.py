@@ -6,7 +6,7 @@ The folders here were written by the releases themselves, through tools/released
 import io
 import json
 import shutil
-from contextlib import chdir, redirect_stdout
+from contextlib import chdir, closing, redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,12 +16,16 @@ import pytest
 from edge_ocr.cli.main import main
 from edge_ocr.config.file import load_config
 from edge_ocr.demo.broker import free_port
+from edge_ocr.storage.outbox import Outbox
 from tools.mosquitto import PROGRAM, Mosquitto
 from tools.released import story
 from tools.released.device import BOXES, Device
 from tools.released.shapes import breaks
 
 HERE = Path(__file__).parent
+
+VARYING = ("id", "visit", "time", "expires", "confidence", "glyphs", "plates", "raw", "frames")
+"""The fields of a payload that differ from run to run, or with the models."""
 
 
 class InProcess(Device):
@@ -36,7 +40,7 @@ class InProcess(Device):
         return status, output.getvalue()
 
 
-@pytest.fixture(scope="module", params=["0371bc5", "573f432"])
+@pytest.fixture(scope="module", params=["0371bc5", "573f432", "56dd005"])
 def release(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("upgraded") / "device"
     shutil.copytree(HERE / request.param / "device", folder)
@@ -126,3 +130,66 @@ def test_home_assistant_keeps_its_entities(release, today):
     keys = ("unique_id", "state_topic", "unit_of_measurement", "state_class")
     old = {topic: {key: one.get(key) for key in keys} for topic, one in release.entities.items()}
     assert changes(old, today.entities) == []
+
+
+def steady(events):
+    return [
+        {"topic": topic} | {key: value for key, value in payload.items() if key not in VARYING}
+        for topic, payload in events
+    ]
+
+
+def test_a_gate_s_and_a_kiosk_s_payloads_keep_their_values(release, today):
+    """Each field of their readings, and of what people do at their screens."""
+    if not hasattr(release, "acts"):
+        pytest.skip("they were not recorded for this release")
+    for reader in ("entry", "letters"):
+        old, new = (
+            [one for one in steady(run.events + run.acts) if one["reader"] == reader]
+            for run in (release, today)
+        )
+        for one in old:
+            del one["seq"]  # a reading may come before or after an act
+        assert changes(old, new) == []
+
+
+def test_the_screens_show_what_the_release_stored(release, today):
+    if not hasattr(release, "stored"):
+        pytest.skip("they were not recorded for this release")
+    log, inside, use = "/api/gate/log", "/api/gate/inside", "/api/meter/use?edges=0,9e9"
+
+    def logged(run):
+        entries = run.stored[log]["entries"]
+        return {one["seq"]: one for one in entries if 0 < (one["seq"] or 0) <= release.waiting}
+
+    def vehicles(run):
+        return sorted(
+            (one["text"], one["time"], one["flat"]) for one in run.stored[inside]["entries"]
+        )
+
+    assert len(logged(release)) == 5
+    assert changes(logged(release), logged(today)) == []
+    assert vehicles(today) == vehicles(release)
+    assert changes(release.stored[use], today.stored[use]) == []
+
+
+def test_a_released_backup_restores_the_device_that_was_backed_up(tmp_path, cli):
+    original = shutil.copytree(HERE / "56dd005/device", tmp_path / "original")
+    (restored := tmp_path / "restored").mkdir()
+    assert cli("restore", restored / "device.toml", HERE / "56dd005/backup.zip").status == 0
+
+    def contents(folder):
+        config = load_config(folder / "device.toml")
+        state_dir = config.device.state_dir
+        with closing(Outbox(state_dir)) as outbox:
+            tables = ("outbox", "history", "attachments", "latest")
+            rows = [outbox.rows(f"SELECT * FROM {table}") for table in tables]
+            state = {key: outbox.state(key) for key in outbox.keys if key != "revision"}
+            assert (outbox.depth, outbox.problem) == (10, None)
+        files = [*state_dir.glob("lessons-*/*"), *state_dir.glob("reference-*")]
+        files += [config.reader("entry").allow_list, config.reader("letters").pin_list]
+        files += [config.reader("ticket").model]
+        settings = repr(config).replace(str(state_dir), "state").replace(str(folder), "")
+        return rows, state, {file.name: file.read_bytes() for file in files}, settings
+
+    assert contents(restored) == contents(original)

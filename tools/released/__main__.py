@@ -92,6 +92,14 @@ def store(device: Device, has_screens: bool) -> float:
     return start
 
 
+def _back_up(device: Device, stored: Path) -> None:
+    """Have the release back up a copy of what it stored, since that may change the files."""
+    copy = shutil.copytree(stored, device.folder.with_name("backed-up"))
+    backup = stored.absolute().with_name("backup.zip")
+    if Device(device.tree, copy).call("backup", "device.toml", backup)[0]:
+        raise RuntimeError("the backup failed")
+
+
 def record(tree: Path, out: Path) -> None:
     has_screens = (tree / "edge_ocr/web/screens.py").exists()
     with tempfile.TemporaryDirectory() as scratch:
@@ -100,6 +108,8 @@ def record(tree: Path, out: Path) -> None:
         start = store(device, has_screens)
         passing = shutil.ignore_patterns("camera", "running.toml", "password", "sign-in-key")
         shutil.copytree(folder, out / "device", ignore=passing)
+        if (tree / "edge_ocr/backup").exists():
+            _back_up(device, out / "device")
         settings = {
             name: json.loads(device.python("-c", _SETTINGS, name)[1].replace(f"{folder}/", ""))
             for name in ("init.toml", "device.toml")

@@ -17,6 +17,7 @@ _PLAIN = (
     "/ /healthz /metrics /api/readings /api/readings.csv /api/state /api/frame.jpg /nowhere"
     " /api/hints?reader=water /api/lessons?reader=water /meter /kiosk /gate /api/meter /api/kiosk"
     " /api/meter/use?edges=0,9e9 /api/meter/use?edges=x /api/gate /api/gate/live.jpg"
+    " /api/meter/readings.csv /api/gate/inside /api/gate/log.csv /api/backup"
 )
 
 

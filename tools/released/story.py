@@ -32,6 +32,9 @@ _READ = {
     "ticket": ("--model", "own.model"),
 }
 _MEANING = ("text", "value", "previous", "unit", "allowed", "district")
+_ACTS = ("/confirmed", "/action")
+_FROM_STORED_STATE = ("/api/gate/inside", "/api/gate/log", "/api/meter/use?edges=0,9e9")
+"""Routes whose answers rest on what the release stored."""
 
 
 def command_line(device: Device) -> dict[str, Any]:
@@ -66,6 +69,7 @@ def running(device: Device, start: float, port: int, has_screens: bool) -> dict[
         history = list(csv.DictReader(page.ask("/api/readings.csv").splitlines()))
         lessons = {name: page.ask(f"/api/lessons?reader={name}") for name in _READ}
         listed = page.ask("/api/gate/list").get("entries")
+        stored = {route: page.ask(route) for route in _FROM_STORED_STATE if has_screens}
         page.look_round()
         if has_screens:
             page.correct_the_plate()
@@ -74,6 +78,8 @@ def running(device: Device, start: float, port: int, has_screens: bool) -> dict[
         pass
     return {
         "events": [(topic, payload) for topic, payload in played if _is_stored(topic)],
+        "acts": [(topic, payload) for topic, payload in watched if topic.endswith(_ACTS)],
+        "stored": stored,
         "history": history,
         "lessons": lessons,
         "list": listed,
@@ -92,7 +98,7 @@ def meaning(event: tuple[str, dict[str, Any]]) -> dict[str, Any]:
 
 
 def _is_stored(topic: str) -> bool:
-    return topic.endswith(("/reading", "/expired", "/confirmed", "/action"))
+    return topic.endswith(("/reading", "/expired", *_ACTS))
 
 
 def _is_served(route: str, shape: dict[str, Any]) -> bool:
