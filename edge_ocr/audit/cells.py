@@ -19,7 +19,7 @@ MAX_DIGITS = 18
 
 def number_in(cell: str) -> float | None:
     """None unless it is a number of zero or more. A unit may follow it."""
-    plain = _UNIT.sub("", to_ascii(unicodedata.normalize("NFKC", cell))).strip("'=\"+\u200b ")
+    plain = _plain(cell)
     if re.fullmatch(r"\d(\.\d+)?E\+?0?\d", plain, re.ASCII | re.IGNORECASE):
         return round(float(plain), 6)
     for form in _FORMS:
@@ -29,5 +29,22 @@ def number_in(cell: str) -> float | None:
     return None
 
 
+def other_number_in(cell: str) -> float | None:
+    """Give the second meaning of a number such as `1.607`, whose mark may part thousands or not."""
+    found = re.fullmatch(r"([1-9]\d{0,2})([.,])(\d{3})", _plain(cell), re.ASCII)
+    if not found:
+        return None
+    return float(f"{found[1]}{'' if found[2] == '.' else '.'}{found[3]}")
+
+
+def is_formula(cell: str) -> bool:
+    """Say whether a cell holds a formula in place of its result."""
+    return cell.startswith("=") and number_in(cell) is None
+
+
 def written(number: float) -> str:
     return f"{number:.3f}".rstrip("0").rstrip(".")
+
+
+def _plain(cell: str) -> str:
+    return _UNIT.sub("", to_ascii(unicodedata.normalize("NFKC", cell))).strip("'=\"+\u200b ")

@@ -1,7 +1,7 @@
 """What has been found so far, so that an audit that was stopped can go on from there.
 
-A finding is kept under all that it depends on. So when a cell, a photo, a flag or the release
-changes, the rows that this concerns are read again, and no others.
+A finding is kept under all that it depends on. So when a cell, a photo, a flag, a model or the
+release changes, the rows that this concerns are read again, and no others.
 """
 
 import hashlib
@@ -15,7 +15,8 @@ from edge_ocr import __version__
 from edge_ocr.audit.verdict import Claim, Finding
 from edge_ocr.errors import StateError
 
-VERSION = 1
+VERSION = 2
+"""It is a part of each key, so the findings of another version are made again."""
 COMMIT_PERIOD = 0.5
 """Seconds of work that a kill can lose."""
 

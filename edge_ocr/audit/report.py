@@ -30,96 +30,128 @@ from edge_ocr.tables import Row
 from edge_ocr.vision.quads import map_of, size_of, tilted
 
 PAGE = 50
-"""Rows."""
+"""The number of rows on a page."""
 CROP_SIDE = 360
 CROP_ROOM = (1.6, 2.2)
 """A crop's width and height, over its counter's."""
 LARGEST_VIEW = 1600
 """Pixels on a side of the photo from which a crop is cut."""
 
+_LISTED = {
+    Verdict.DIFFERS: ("The rows that differ, the largest difference first.", "No row differs."),
+    Verdict.UNSURE: ("The unsure rows, the most doubtful first.", "No row is unsure."),
+    Verdict.MISSING: ("The rows with no usable photo.", "No photo is missing."),
+}
+"""The verdicts whose rows are listed, with the words above the list, and those for an empty one."""
 _START = Template((Path(__file__).parent / "report.html").read_text("utf-8"))
 _Stored = tuple[Row, bytes, Finding]
 
 
 class Report:
+    """Gathers the audited rows, in a temporary file, and then writes the page."""
+
     def __init__(self, layout: Layout) -> None:
         self.totals: Counter[str] = Counter()
-        self._layout, self._rows = layout, scratch_database()
-        self._rows.execute("CREATE TABLE rows (rank, badness, audited)")
-        self._too_high = self._too_low = 0.0
+        self._layout = layout
+        self._rows = scratch_database()
+        self._rows.execute("CREATE TABLE rows (verdict, is_shared, badness, audited)")
+        self._too_high = 0.0
+        self._too_low = 0.0
 
     def add(self, audited: Audited) -> None:
         row, photo, finding, is_shared = audited
         self.totals.update([finding.verdict.value, *["shared"] * is_shared])
         self._too_high += max(finding.excess, 0)
         self._too_low += max(-finding.excess, 0)
-        if photo and finding.verdict in (Verdict.DIFFERS, Verdict.UNSURE):
-            rank = 0 if finding.verdict is Verdict.DIFFERS else 1 if is_shared else 2
+        if finding.verdict in _LISTED:
+            comes_first = is_shared and finding.verdict is Verdict.UNSURE
             badness = abs(finding.excess) or 1 - finding.support
-            stored = msgspec.msgpack.encode((row, bytes(photo), finding))
-            self._rows.execute("INSERT INTO rows VALUES (?, ?, ?)", [rank, badness, stored])
+            plain = Row(row.line, [*map(str, row.cells)])
+            stored = msgspec.msgpack.encode((plain, bytes(photo) if photo else b"", finding))
+            entry = finding.verdict.value, comes_first, badness, stored
+            self._rows.execute("INSERT INTO rows VALUES (?, ?, ?, ?)", entry)
 
     def write(self, file: TextIO, sheet: Path, folder: Path) -> None:
-        """Links to the whole photos lead from `folder`."""
-        counts = {verdict.value: self.totals[verdict] for verdict in Verdict}
-        listed = counts["differs"] + counts["unsure"]
-        pages = -(-listed // PAGE)
+        """Write the page. Its links to the whole photos lead from `folder`."""
         file.write(
             _START.substitute(
-                {name: f"{count:,}" for name, count in counts.items()},
+                {verdict.value: f"{self.totals[verdict]:,}" for verdict in Verdict},
                 sheet=escape(printable(sheet.name)),
-                rows=f"{sum(counts.values()):,}",
+                rows=f"{sum(self.totals[verdict] for verdict in Verdict):,}",
                 shared=f"{self.totals['shared']:,}",
                 too_high=f"{self._too_high:,.0f}",
                 too_low=f"{self._too_low:,.0f}",
-                first_unsure=min(counts["differs"] // PAGE + 1, pages),
+                first=next((one for one in _LISTED if self.totals[one]), Verdict.DIFFERS),
                 columns=escape(str(self._layout)),
             )
         )
-        ordered = self._rows.execute("SELECT audited FROM rows ORDER BY rank, badness DESC, rowid")
-        stored = (msgspec.msgpack.decode(one, type=_Stored) for (one,) in ordered)
-        rows = with_progress((self._article(*one, folder) for one in stored), listed, "report")
-        for page in range(1, pages + 1):
-            links = f"<nav>{''.join(_links(page, pages))}</nav>\n"
-            file.writelines([f'<section id="page-{page}">', links, *islice(rows, PAGE), links])
-            file.write("</section>\n")
-        file.write("" if pages else "<p>No row differs or is unsure.</p>\n")
+        listed = sum(self.totals[verdict] for verdict in _LISTED)
+        stored = with_progress(self._in_order(), listed, "report")
+        articles = (self._article(*one, folder) for one in stored)
+        for verdict, (title, nothing) in _LISTED.items():
+            count = self.totals[verdict]
+            pages = max(math.ceil(count / PAGE), 1)
+            for page in range(1, pages + 1):
+                links = self._links(verdict, page, pages)
+                file.write(f'<section id="{verdict}-{page}">\n')
+                file.write(f"<p>{title if count else nothing}</p>\n{links}")
+                file.writelines(islice(articles, min(PAGE, count - (page - 1) * PAGE)))
+                file.write(f"{links}</section>\n")
         file.write("</body>\n</html>\n")
 
     def close(self) -> None:
         self._rows.close()
 
-    def _article(self, row: Row, photo: bytes, finding: Finding, folder: Path) -> str:
-        def terms(cells: dict[str, str]) -> str:
-            pairs = ((escape(term), escape(cell)) for term, cell in cells.items() if cell)
-            return "".join(f"<div><dt>{term}</dt><dd>{cell}</dd></div>" for term, cell in pairs)
+    def _in_order(self) -> Iterator[_Stored]:
+        query = """SELECT audited FROM rows WHERE verdict = ?
+            ORDER BY is_shared DESC, badness DESC, rowid"""
+        for verdict in _LISTED:
+            for (stored,) in self._rows.execute(query, [verdict.value]):
+                yield msgspec.msgpack.decode(stored, type=_Stored)
 
-        layout, path = self._layout, Path(os.fsdecode(photo))
-        values = {
-            "Typed": layout.cell(row, "value") or "nothing",
-            "Read" if finding.excess else "Best guess": finding.read,
-            "Too high by" if finding.excess > 0 else "Too low by": written(abs(finding.excess))
-            * bool(finding.excess),
-        }
-        own = "".join(terms({name: row.cell(at)}) for at, name in enumerate(layout.headings))
-        link = quote(os.fsencode(os.path.relpath(path, folder)))
-        return f"""<article class="{finding.verdict}">
-<a href="./{link}" title="Open the whole photo">{_image(path, finding)}</a>
+    def _links(self, verdict: Verdict, page: int, pages: int) -> str:
+        """Make the links to a verdict's other pages, and to the other verdicts."""
+
+        def link(name: str, to: int) -> str:
+            is_useful = 1 <= to <= pages and to != page
+            return f'<a href="#{verdict}-{to}">{name}</a>' if is_useful else f"<span>{name}</span>"
+
+        links = [
+            f'<a href="#{other}-1">{self.totals[other]:,} {other}</a>'
+            for other in _LISTED
+            if other is not verdict and self.totals[other]
+        ]
+        if pages > 1:
+            before = link("First", 1), link("Previous", page - 1)
+            after = link("Next", page + 1), link("Last", pages)
+            links = [*before, f"<b>Page {page} of {pages}</b>", *after, *links]
+        return f"<nav>{''.join(links)}</nav>\n"
+
+    def _article(self, row: Row, photo: bytes, finding: Finding, folder: Path) -> str:
+        layout = self._layout
+        values = [("Typed", layout.cell(row, "value") or "nothing")]
+        if finding.excess:
+            gap = "Too high by" if finding.excess > 0 else "Too low by"
+            values += [("Read", finding.read), (gap, written(abs(finding.excess)))]
+        elif finding.corners:
+            values.append(("Best guess", finding.read))
+        own = [(heading, row.cell(at)) for at, heading in enumerate(layout.headings)]
+        picture = ""
+        if photo:
+            path = Path(os.fsdecode(photo))
+            link = quote(os.fsencode(os.path.relpath(path, folder)))
+            picture = f'<a href="./{link}" title="Open the whole photo">{_image(path, finding)}</a>'
+        return f"""<article class="{finding.verdict}">{picture}
 <div><h2><span>{finding.verdict}</span> {escape(layout.cell(row, "consumer"))}
-<small>row {row.line}</small></h2><dl class="values">{terms(values)}</dl>
-<p>{escape(finding.reason[:1].upper() + finding.reason[1:])}.</p><dl>{own}</dl></div>
+<small>row {row.line}</small></h2><dl class="values">{_terms(values)}</dl>
+<p>{escape(finding.reason[:1].upper() + finding.reason[1:])}.</p><dl>{_terms(own)}</dl></div>
 </article>
 """
 
 
-def _links(page: int, pages: int) -> Iterator[str]:
-    def link(name: str, to: int) -> str:
-        is_useful = 1 <= to <= pages and to != page
-        return f'<a href="#page-{to}">{name}</a>' if is_useful else f"<span>{name}</span>"
-
-    yield link("First", 1) + link("Previous", page - 1)
-    yield f"<b>Page {page} of {pages}</b>"
-    yield link("Next", page + 1) + link("Last", pages)
+def _terms(pairs: list[tuple[str, str]]) -> str:
+    escaped = ((escape(term), escape(text)) for term, text in pairs if text)
+    return "".join(f"<div><dt>{term}</dt><dd>{text}</dd></div>" for term, text in escaped)
 
 
 def _image(path: Path, finding: Finding) -> str:

@@ -1,19 +1,20 @@
 """The values that a photo may show, each with its chance."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from edge_ocr.arrays import Chroma, Floats, Grey
-from edge_ocr.readers.judge import shipped_judge
+from edge_ocr.audit.models import Models
+from edge_ocr.readers.judge import Judge, shipped_judge
 from edge_ocr.readers.meter.candidate import Candidate
 from edge_ocr.readers.meter.counter import Counter
 from edge_ocr.readers.meter.profile import MeterProfile
 from edge_ocr.readers.options import Options
-from edge_ocr.readers.reader import SMALLEST, models_of
+from edge_ocr.readers.reader import SMALLEST, Reader
 from edge_ocr.readers.verdict import with_decimals
 
 UNSEEN_POINT = np.array([0, 0.04, 0.015, 0.015])
@@ -65,6 +66,20 @@ class Photo:
     picture: Grey
     chroma: Chroma | None
     known: Known
+    models: Models = field(default_factory=Models)
+
+    @cached_property
+    def accepted(self) -> str | None:
+        """The reading that `edge-ocr read` accepts, if it accepts any."""
+        site = self.models.resolved()
+        reader = Reader(self._options, site.glyph_models, site.model_set)
+        reading = reader.read(self.picture, self.chroma)
+        return reading.text if reading.accepted else None
+
+    @cached_property
+    def _options(self) -> Options:
+        digits, decimals, _ = self.known
+        return Options(profile="meter", digits=digits, decimals=decimals)
 
     @cached_property
     def values(self) -> list[Value]:
@@ -82,15 +97,18 @@ class Photo:
         return [one._replace(chance=one.chance / 2) for one in (*self.values, *closer)]
 
     def _values_in(self, picture: Grey, chroma: Chroma | None) -> list[Value]:
-        options = Options(profile="meter", digits=self.known.digits, decimals=self.known.decimals)
         if min(picture.shape) < SMALLEST:
             return []
-        candidates = MeterProfile(options, models_of(options)).candidates(picture, chroma)
-        return [*values_of(candidates, self.known)]
+        site = self.models.resolved()
+        profile = MeterProfile(self._options, site.glyph_models, site.model_set)
+        return [*values_of(profile.candidates(picture, chroma), self.known, site.model_set.judge)]
 
 
-def values_of(candidates: Sequence[Candidate], known: Known) -> Iterator[Value]:
-    wanted = [shipped_judge("meter").chance_wanted(one.evidence) for one in candidates]
+def values_of(
+    candidates: Sequence[Candidate], known: Known, judge: Judge | None = None
+) -> Iterator[Value]:
+    judge = judge or shipped_judge("meter")
+    wanted = [judge.chance_wanted(one.evidence) for one in candidates]
     for candidate, chance_wanted in zip(candidates, wanted, strict=True):
         if (counter := candidate.counter) is None:
             continue

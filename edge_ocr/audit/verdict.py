@@ -13,6 +13,7 @@ from typing import NamedTuple
 import cv2
 
 from edge_ocr.audit.cells import written
+from edge_ocr.audit.models import Models
 from edge_ocr.audit.values import Corners, Known, Photo, Value
 from edge_ocr.errors import ConfigError, ImageError
 from edge_ocr.sources.images import load_with_chroma
@@ -35,6 +36,15 @@ LEGIBLE = 0.15
 """With less chance than this, what was read may not be the counter at all."""
 THUMBNAIL = (12, 12)
 
+_DOUBTS = {
+    "no_counter": "no counter was found in the photo",
+    "illegible": "the counter is not legible",
+    "unclear_point": "the numerals agree, but the place of the decimal point cannot be told",
+    "unclear_digit": "the photo may show the typed value, or another",
+    "may_differ": "the photo seems to show another value, but that is not certain",
+}
+"""The reason for each `reason_code` that the photo can give to an unsure row."""
+
 
 class Verdict(StrEnum):
     AGREES = "agrees"
@@ -52,6 +62,7 @@ class Claim(NamedTuple):
     typed: float | None = None
     known: Known = Known()
     tolerance: int = 1
+    models: Models = Models()
 
 
 @dataclass(frozen=True)
@@ -67,19 +78,21 @@ class Finding:
     """Units by which a typed value that differs is too high."""
     corners: Corners = ()
     thumbnail: bytes = b""
+    code: str = ""
+    """The reason, for a program."""
 
 
 def examine(claim: Claim) -> Finding:
     try:
         picture, chroma = load_with_chroma(claim.photo)
     except ImageError as error:
-        return Finding(Verdict.MISSING, f"the photo is unusable: {error}")
+        return Finding(Verdict.MISSING, f"the photo is unusable: {error}", code="bad_photo")
     try:
-        finding = finding_on(claim, Photo(picture, chroma, claim.known))
+        finding = finding_on(claim, Photo(picture, chroma, claim.known, claim.models))
     except ConfigError as error:
-        finding = Finding(Verdict.UNSURE, str(error))
+        finding = Finding(Verdict.UNSURE, str(error), code="bad_digits")
     except Exception as error:  # one odd photo must not end a night's work
-        finding = Finding(Verdict.UNSURE, f"the reader failed: {error!r}")
+        finding = Finding(Verdict.UNSURE, f"the reader failed: {error!r}", code="reader_failed")
     thumbnail = cv2.resize(picture, THUMBNAIL, interpolation=cv2.INTER_AREA)
     return replace(finding, thumbnail=thumbnail.tobytes())
 
@@ -87,61 +100,82 @@ def examine(claim: Claim) -> Finding:
 def borne_out(claim: Claim, numbers: Iterable[float | None]) -> list[float]:
     """Those of `numbers` that the photo may well show, wherever its point is."""
     try:
-        values = Photo(*load_with_chroma(claim.photo), claim.known).values
+        values = Photo(*load_with_chroma(claim.photo), claim.known, claim.models).values
     except Exception:  # `examine` will name the cause
         return []
-    likely = [value.units for value in values if value.chance > MIN_SUPPORT]
+    # One or two numerals match too easily, unless the point is really there.
+    telling = (one for one in values if one.units >= 100 or one.point > CLEAR_POINT)
+    likely = [one.units for one in telling if one.chance > MIN_SUPPORT and len(one.numerals) > 2]
     return [one for one in numbers if one and any(_is_near(units, one, 0) for units in likely)]
 
 
 def finding_on(claim: Claim, photo: Photo) -> Finding:
-    """A closer look may bear a value out. It may miss the counter, so it cannot refute one."""
+    """Judge a typed value. It differs only from a reading that `edge-ocr read` would accept.
+
+    A closer look may bear a value out. It may miss the counter, so it cannot refute one.
+    """
     first = judged(claim, photo.values)
-    if first.verdict is not Verdict.UNSURE or claim.typed is None:
+    if first.verdict is Verdict.AGREES or claim.typed is None:
         return first
     second = judged(claim, photo.values_on_two_looks)
-    return second if second.verdict is Verdict.AGREES else first
+    if second.verdict is Verdict.AGREES:
+        return second
+    if first.verdict is Verdict.DIFFERS and not _is_accepted(first.read, photo):
+        return judged(claim, photo.values, may_differ=False)
+    return first
 
 
-def judged(claim: Claim, values: Sequence[Value]) -> Finding:
+def judged(claim: Claim, values: Sequence[Value], may_differ: bool = True) -> Finding:
+    """Judge a typed value by the values that its photo may show."""
     if not values:
-        return Finding(Verdict.UNSURE, "no counter was found in the photo")
+        return Finding(Verdict.UNSURE, _DOUBTS["no_counter"], code="no_counter")
 
     def chance_of(units: float, tolerance: int = claim.tolerance) -> float:
         return min(sum(_weight(one) for one in values if _is_near(one.units, units, tolerance)), 1)
 
-    def finding(verdict: Verdict, value: Value, reason: str, excess: float = 0) -> Finding:
-        reason = "; ".join(filter(None, (reason, _against_previous(claim))))
-        is_counter = chance_of(value.units, SLIP) > LEGIBLE and not _may_be_a_serial(value, claim)
-        corners = value.corners if is_counter else ()
-        chance = chance_of(value.units)
-        return Finding(verdict, reason, value.text, chance, support, excess, corners)
+    def finding(verdict: Verdict, value: Value, code: str = "", excess: float = 0) -> Finding:
+        reason = _DOUBTS.get(code, "")
+        if excess:
+            reason = f"the typed value is {written(abs(excess))} {code.replace('_', ' ')}"
+        is_counter = verdict is not Verdict.UNSURE or chance_of(typed, SLIP) > LEGIBLE
+        return Finding(
+            verdict,
+            "; ".join(filter(None, (reason, _against_previous(claim)))),
+            value.text,
+            chance_of(value.units),
+            support,
+            excess,
+            value.corners if is_counter and chance_of(value.units, SLIP) > LEGIBLE else (),
+            code=code,
+        )
 
-    best, typed = max(values, key=_weight), -2 * SLIP if claim.typed is None else claim.typed
+    typed = -2 * SLIP if claim.typed is None else claim.typed
+    best = max(values, key=_weight)
     fitting = [one for one in values if _is_near(one.units, typed, claim.tolerance)]
-    support, own = chance_of(typed), max(fitting, key=_weight, default=None)
+    own = max(fitting, key=_weight, default=None)
+    support = chance_of(typed)
     is_exact = own and len(own.numerals) >= MIN_NUMERALS and chance_of(typed, 0) >= MIN_SUPPORT
     is_likely = is_exact or support >= LIKELY
     if own and is_likely and support >= MIN_SHARE * chance_of(typed, SLIP):
         if own.point > CLEAR_POINT:
-            return finding(Verdict.AGREES, own, "")
+            return finding(Verdict.AGREES, own)
         best = own
     is_clear = (
         best.point > CLEAR_POINT and chance_of(best.units) >= MIN_CHANCE_TO_DIFFER * best.point
     )
-    if is_clear and support <= MAX_SUPPORT and not _may_be_a_serial(best, claim):
+    if may_differ and is_clear and support <= MAX_SUPPORT and not _may_be_a_serial(best, claim):
         excess = round(typed - int(best.units), 3)
-        reason = f"the typed value is {written(abs(excess))} too {'high' if excess > 0 else 'low'}"
-        return finding(Verdict.DIFFERS, best, reason, excess)
+        return finding(Verdict.DIFFERS, best, "too_high" if excess > 0 else "too_low", excess)
     if any(one.numerals == best.numerals and one.point <= CLEAR_POINT for one in fitting):
-        reason = "the numerals agree, but the place of the decimal point cannot be told"
-    elif chance_of(best.units) < LEGIBLE:
-        reason = "the counter is not legible"
-    elif support > MAX_SUPPORT:
-        reason = "the photo may show the typed value, or another"
-    else:
-        reason = "the photo seems to show another value, but that is not certain"
-    return finding(Verdict.UNSURE, best, reason)
+        return finding(Verdict.UNSURE, best, "unclear_point")
+    if chance_of(best.units) < LEGIBLE:
+        return finding(Verdict.UNSURE, best, "illegible")
+    return finding(Verdict.UNSURE, best, "unclear_digit" if support > MAX_SUPPORT else "may_differ")
+
+
+def _is_accepted(text: str, photo: Photo) -> bool:
+    """Say whether `edge-ocr read` accepts these numerals. The sheet may place their point."""
+    return (photo.accepted or "").replace(".", "") == text.replace(".", "")
 
 
 def _weight(value: Value) -> float:

@@ -1,6 +1,7 @@
 """`edge-ocr audit` takes a sheet as it is."""
 
 import shutil
+import zipfile
 
 import cv2
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from edge_ocr.audit.cells import number_in
+from edge_ocr.audit.columns import ADDED
 from edge_ocr.audit.photos import Photos
 from edge_ocr.errors import ImageError
 from tests.audit.conftest import DEMO
@@ -29,7 +31,9 @@ def test_the_demo_sheet(audit):
         UNSURE,
     ]
     assert result.out.startswith("9 rows: 2 agrees, 2 differs, 4 unsure, 1 missing")
-    assert [*result.rows[1]][-5:] == ["Photo", "read", "confidence", "verdict", "reason"]
+    assert [*result.rows[1]][-6:] == ["Photo", *ADDED]
+    assert [row["reason_code"] for row in result.rows[:2]] == ["", "too_high"]
+    assert all(row["reason_code"] for row in result.rows if row["verdict"] != AGREES)
     assert (result.rows[1]["Consumer no"], result.rows[1]["read"]) == ("0040212", "001608")
     assert "72 too high" in result.rows[1]["reason"]
 
@@ -62,6 +66,90 @@ def test_a_sheet_needs_no_headings_and_an_audit_can_be_audited(audit, tmp_path):
 def test_a_flag_names_a_column(audit, name):
     sheet = "photo,new,old reading\na.jpg,1607,1500\n"
     assert audit(sheet, "--value-column", name).verdicts == [DIFFERS]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "both", "settled"),
+    [
+        (
+            "Previous photo,Present photo,Reading\na.jpg,b.jpg,1609\nc.jpg,e.jpg,4835\n",
+            ("Previous photo", "Present photo"),
+            "--photo-column",
+        ),
+        (
+            "Previous photo,Present photo,Reading\na.jpg,x.jpg,1609\nc.jpg,y.jpg,4835\n",
+            ("Previous photo", "Present photo"),
+            "--photo-column",
+        ),
+        ("Photo,Nov,Dec\na.jpg,1607,1640\nc.jpg,4827,4900\n", ("Nov", "Dec"), "--value-column"),
+        ("Photo,Nov,Dec\na.jpg,1607,1607\nc.jpg,4800,4827\n", ("Nov", "Dec"), "--value-column"),
+        (
+            "Photo,Previous,Present\na.jpg,1607,=B2+9\nc.jpg,4800,=B3+9\n",
+            ("Previous", "Present"),
+            "--value-column",
+        ),
+        (
+            "Photo,Previous,Present\na.jpg,1607,\nc.jpg,4800,\n",
+            ("Previous", "Present"),
+            "--value-column",
+        ),
+    ],
+)
+def test_where_two_columns_would_do_it_stops_and_names_both(audit, sheet, both, settled):
+    result = audit(sheet)
+    assert result.status == 2
+    assert all(words in result.err for words in (*map(repr, both), settled))
+    assert audit(sheet, settled, both[1]).status == 0
+
+
+def test_two_columns_that_lead_to_the_same_photos_are_no_dilemma(audit):
+    rows = ["a.jpg,https://example.org/a.jpg,1500,1607", "c.jpg,,4700,4827"]
+    assert audit("\n".join(["File,Address,Nov,Dec", *rows])).verdicts == [AGREES] * 2
+
+
+@pytest.mark.parametrize("first", ["A-1,Rao,DL,", "A-1,Rao,Door locked,no photo", "A-1,Rao,xx,yy"])
+def test_a_first_row_without_a_number_is_a_row(audit, first):
+    result = audit(f"Ward: North,Month:,July\nFlat,Name,Units,Snap\n{first}\nA-2,Das,1607,a.jpg\n")
+    assert [(row["Flat"], row["verdict"]) for row in result.rows] == [
+        ("A-1", MISSING),
+        ("A-2", AGREES),
+    ]
+
+
+def test_photos_are_found_by_links_and_formulas(audit, tmp_path):
+    book = Workbook()
+    book.active.append(["Reading", "Photo"])
+    book.active.append([1607, "View"])
+    book.active.append([4827, '=HYPERLINK("file:///D:/July/c.jpg","View")'])
+    book.active.append([4831, "d.jpg"])
+    book.active["B2"].hyperlink = "..\\photos\\a.jpg"
+    book.active["B4"].hyperlink = "e.jpg"
+    book.save(tmp_path / "sheet.xlsx")
+    result = audit(tmp_path / "sheet.xlsx", "--report", tmp_path / "report.html")
+    assert result.verdicts == [AGREES, AGREES, MISSING]
+    assert result.rows[2]["reason_code"] == "several_photos"
+
+
+def test_a_consumers_number_without_its_zeros_and_a_zip_of_photos(audit, photos, tmp_path):
+    def packed(names):
+        with zipfile.ZipFile(tmp_path / "photos.zip", "w") as archive:
+            for name, photo in names.items():
+                archive.writestr(name, (photos / f"{photo}.jpg").read_bytes())
+        return tmp_path / "photos.zip"
+
+    sheet = "<table><tr><td>Sl<td>RR no<td>Reading<tr><td>1<td>3<td>1607<tr><td>2<td>41<td>4827"
+    sheet += "<tr><td>3<td>1<td>4831"
+    names = {"July/0003.jpg": "a", "../../0041.jpeg": "c", "0001.jpg": "d"}
+    assert audit(sheet, "--photos", packed(names)).verdicts == [AGREES] * 3
+    assert not list(tmp_path.parent.glob("0041.*"))
+    del names["July/0003.jpg"]
+    assert audit(sheet, "--photos", packed(names)).verdicts == [MISSING, AGREES, AGREES]
+    assert "nor a whole ZIP file" in audit(sheet, "--photos", photos / "a.jpg").err
+
+
+def test_a_point_that_may_part_thousands_accuses_nobody(audit):
+    result = audit("photo;value\na.jpg;1.607\nc.jpg;4.287\n", "--decimals", 0)
+    assert [row["reason_code"] for row in result.rows] == ["ambiguous_value", "too_low"]
 
 
 def test_a_bad_row_is_a_verdict_and_loses_no_cell(audit, photos):
@@ -128,7 +216,14 @@ def test_a_name_finds_one_photo_in_the_folder_or_none(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     photos = Photos(tmp_path / "in")
-    for cell in ("C:\\x\\JULY\\1.jpg", "july/1", "https://example.org/get?f=july/1.jpg&v=2"):
+    for cell in (
+        "C:\\x\\JULY\\1.jpg",
+        '"C:\\x\\july\\1.jpg"',
+        "july/1",
+        "july/001.jpeg",
+        "https://example.org/get?f=july/1.jpg&v=2",
+        "https://example.org/ಮೀಟರ್/july/1.jpg?key=a/b#top",
+    ):
         assert photos.find(cell) == tmp_path / "in/july/1.jpg"
     assert photos.find("https://example.org/a%20b.png").name == "a b.png"
     for cell in ("1.jpg", "may/1.jpg", "../outside.jpg", str(tmp_path / "outside.jpg"), "\0", "/"):
