@@ -48,9 +48,16 @@ def test_the_device_tab_mends_a_clash_and_restores_a_backup(
 
     tab.get_by_label("Backup file").set_input_files(device.path)
     expect(tab.locator("#backup-note")).to_contain_text("not a whole edge-ocr backup")
+    device.path.write_text(device.path.read_text().replace("rotate = 180", "rotate = 90"))
+    expect(tab.locator("#file-warning")).to_contain_text("edited by hand")
+    expect(tab.get_by_label("Rotation")).to_have_value("90")
     tab.get_by_label("Backup file").set_input_files(download.value.path())
     expect(tab.locator("#backup-note")).to_contain_text("Restored yard")
-    page.until(lambda: load_config(device.path).source.rotate == 0)
+    page.until(lambda: page.ask("/api/state", password=PASSWORDS["owner"]).status == 200)
+    assert load_config(device.path).source.rotate == 0
+    expect(tab.locator("#link")).to_have_text("Signed out")
+    expect(tab.locator("#backup-note")).to_contain_text("owner's password is now")
+    look(tab, "restored")
 
 
 def test_gas_and_a_list_of_pins(new_tab, device, tmp_path):

@@ -38,6 +38,7 @@ function showSignInForm() {
 }
 
 onState((state) => {
+  $("main").hidden = false;
   $("#device-name").textContent = state.device;
   $("#sign-out").hidden = !state.passwords.includes("owner");
   showReaders(state.readers.map(({ name }) => name));

@@ -53,7 +53,7 @@ async function refreshTab() {
 async function refresh() {
   try {
     await update();
-    if (state) await refreshTab();
+    await refreshTab();
   } catch (error) {
     const words = error.code === "no_answer" ? "No answer" : error.status === 401 ? "Signed out" : error.message;
     showLink(words, "bad");

@@ -5,7 +5,7 @@ import { request } from "./common.js";
 const PATIENCE = 15_000;
 
 const followers = [];
-let lastAsked = 0;
+let lastUpdate = null;
 
 export let state = null;
 
@@ -19,14 +19,17 @@ export function redraw() {
   if (state) for (const follow of followers) follow(state);
 }
 
-// An answer that has been overtaken is dropped, since it may be from before a save.
-export async function update() {
-  const mine = ++lastAsked;
-  const answer = await request("state", { signal: AbortSignal.timeout(PATIENCE) });
-  const newest = await answer.json();
-  if (mine !== lastAsked) return;
-  state = newest;
-  redraw();
+// An answer that has been overtaken may be from before a save, so the later one is waited for.
+export function update() {
+  const mine = request("state", { signal: AbortSignal.timeout(PATIENCE) })
+    .then((answer) => answer.json())
+    .then((newest) => {
+      if (mine !== lastUpdate) return lastUpdate;
+      state = newest;
+      redraw();
+    });
+  lastUpdate = mine;
+  return mine;
 }
 
 // Why the camera of this name gives no picture, if it gives none.
