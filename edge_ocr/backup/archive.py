@@ -50,6 +50,8 @@ class Manifest:
     """The names of those cameras."""
     warnings: list[str] = field(default_factory=list)
     """What was damaged on the device, or could not be taken."""
+    raw_database: bool = False
+    """Whether it holds the database's files as they were on the card, with any log and damage."""
 
 
 class NamedFile(NamedTuple):

@@ -14,7 +14,6 @@ from edge_ocr import __version__
 from edge_ocr.backup.addresses import cut_cameras, public_text
 from edge_ocr.backup.archive import (
     CONFIGURATION,
-    DATABASE,
     FORMAT,
     MANIFEST,
     MAX_FILES,
@@ -22,6 +21,7 @@ from edge_ocr.backup.archive import (
     excess_of,
     named_files,
 )
+from edge_ocr.backup.database import database_files
 from edge_ocr.backup.swap import PREVIOUS
 from edge_ocr.config.file import Config, load_config
 from edge_ocr.digests import short_digest
@@ -31,10 +31,11 @@ from edge_ocr.moved import moved_to
 from edge_ocr.publish.messages import rfc3339
 from edge_ocr.schema import path_from
 from edge_ocr.storage.database import FILE_NAME
-from edge_ocr.storage.recovery import recovered_copy
 
 MAX_WARNINGS = 20
 
+_OWN_MEMBERS = 6
+"""The manifest, the configuration, and at most four files of the database."""
 _SECRET_STATE = ("sign-in-key", "*-password")
 _NOT_STATE = (".*", f"{FILE_NAME}*", f"{PREVIOUS}*", "*.zip")
 
@@ -57,13 +58,12 @@ def write_backup(
     contents = _Contents(path, config, document, secrets)
     cut_sources = [] if secrets else cut_cameras(document)
     text = tomlkit.dumps(document) if secrets else public_text(document)
-    with recovered_copy(config.device.state_dir, scratch) as database:
-        warnings = [*filter(None, [database.damage]), *contents.warnings][:MAX_WARNINGS]
+    with database_files(config.device.state_dir, scratch) as database:
+        warnings = [*filter(None, [database.warning]), *contents.warnings][:MAX_WARNINGS]
         for warning in warnings:
             warn(warning)
         with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-            if database.path:
-                archive.write(database.path, DATABASE)
+            database.write_to(archive)
             archive.writestr(CONFIGURATION, text)
             for place, file in contents.files.items():
                 with suppress(FileNotFoundError):  # a running device removes its oldest crops
@@ -78,6 +78,7 @@ def write_backup(
                 whole_address=not cut_sources,
                 cut_sources=cut_sources,
                 warnings=warnings,
+                raw_database=database.is_raw,
             )
             archive.writestr(MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))
     left_out = sorted(contents.left_out)
@@ -120,7 +121,7 @@ class _Contents:
             for place, file in self.files.items()
             if file.resolve() not in withheld and self._can_be_taken(place, file)
         }
-        if len(self.files) > MAX_FILES - 3:
+        if len(self.files) > MAX_FILES - _OWN_MEMBERS:
             raise StateError(f"{state_dir} has more than {MAX_FILES:,} files, which is the limit")
 
     def _files_in(self, folder: Path, skipped: set[Path]) -> Iterator[Path]:
@@ -179,4 +180,4 @@ def _place(file: Path, state_dir: Path, config_dir: Path) -> str:
     return f"config/{short_digest(str(file))}-{file.name}"
 
 
-__getattr__ = moved_to("edge_ocr.backup.restore", "check_database")
+__getattr__ = moved_to("edge_ocr.backup.database", "check_database")

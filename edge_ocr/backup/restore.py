@@ -2,11 +2,10 @@
 
 import os
 import shutil
-import sqlite3
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -23,12 +22,13 @@ from edge_ocr.backup.archive import (
     excess_of,
     named_files,
 )
+from edge_ocr.backup.database import check_database, repair_in_place
 from edge_ocr.backup.page_notes import page_notes
 from edge_ocr.backup.secrets import fill_in_secrets, role_of
 from edge_ocr.backup.swap import READY, hand_over
 from edge_ocr.config.file import Config, load_config, parse_config
 from edge_ocr.config.syntax import parse_toml
-from edge_ocr.errors import ConfigError, DataError, StateError
+from edge_ocr.errors import ConfigError, DataError
 from edge_ocr.files import encoding_of
 from edge_ocr.storage.database import FILE_NAME
 from edge_ocr.storage.migrations import VERSION
@@ -81,6 +81,10 @@ def check_backup(file: IO[bytes], path: Path, state_dir: Path | None = None) -> 
             _check_place(place, named_places)
         if lost := set(manifest.members) - held:
             raise ValueError(f"it lacks {min(lost)}")
+        if DATABASE in held and not manifest.raw_database:
+            with archive.open(DATABASE) as database:
+                if database.read(len(_SQLITE)) not in (_SQLITE, b""):
+                    raise ValueError("its database is damaged")
         passwords = _passwords_in(archive, manifest, document)
     _check_targets(path, [place for place in named_places if place.startswith("config/")])
     if present and not state_dir:
@@ -114,6 +118,8 @@ def unpack(restore: Restore) -> None:
             with _created(draft / (f"new-{place}" if place else "new.toml")) as file:
                 file.write(content)
         database = draft / "new-state" / FILE_NAME
+        if restore.manifest.raw_database and (damage := repair_in_place(database.parent)):
+            restore.notes.append(f"When the backup was made: {damage}")
         if database.exists() and check_database(database, "the backup's database") > VERSION:
             raise DataError(_too_new(restore.manifest.version))
         for entry in (draft, *draft.rglob("*")):
@@ -123,18 +129,6 @@ def unpack(restore: Restore) -> None:
     except BaseException:
         shutil.rmtree(made[-1] if made else draft, ignore_errors=True)
         raise
-
-
-def check_database(path: Path, called: object) -> int:
-    """Give a database's format version, or raise StateError if it is damaged."""
-    try:
-        with closing(sqlite3.connect(path)) as database:
-            database.execute("PRAGMA locking_mode = EXCLUSIVE")
-            if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-                raise sqlite3.DatabaseError(" ".join(verdict.split()))
-            return database.execute("PRAGMA user_version").fetchone()[0]
-    except sqlite3.Error as cause:
-        raise StateError(f"{called} is damaged: {cause}") from cause
 
 
 def _opened(file: IO[bytes]) -> zipfile.ZipFile:
@@ -150,10 +144,6 @@ def _opened(file: IO[bytes]) -> zipfile.ZipFile:
             raise DataError(f"the backup is too large: {excess}")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError(f"{member.filename} is packed in another way than edge-ocr packs it")
-    if DATABASE in archive.namelist():
-        with archive.open(DATABASE) as database:
-            if database.read(len(_SQLITE)) not in (_SQLITE, b""):
-                raise ValueError("its database is damaged")
     return archive
 
 

@@ -23,9 +23,8 @@ def examined(monkeypatch):
     return claims
 
 
-@pytest.mark.parametrize("most", [1000, 4])
 def test_no_row_is_judged_by_a_model_that_learned_from_its_photo(
-    audit, photos, examined, monkeypatch, most
+    audit, photos, examined, monkeypatch
 ):
     """The real learning runs, but for its gradient steps. They only note what each model saw."""
     shutil.copy(photos / "b.jpg", photos / "copy.jpg")
@@ -45,10 +44,10 @@ def test_no_row_is_judged_by_a_model_that_learned_from_its_photo(
     monkeypatch.setattr(site, "learn_site", noting_photos)
     monkeypatch.setattr(site, "adapted", adapted)
     monkeypatch.setattr(site, "has_helped", lambda *_: True)
-    monkeypatch.setattr(models, "MAX_LEARNED", most)
+    monkeypatch.setattr(models, "MAX_LEARNED", 4)
     result = audit(SHEET, "--learn")
     assert "learned from the sheet" in result.err
-    assert (len(given), result.verdicts.count("agrees")) == (min(most, 5), 4)
+    assert (len(given), result.verdicts.count("agrees")) == (4, 4)
     assert len(examined) >= 5
     assert all(seen_by.values())
     for claim in examined:

@@ -224,6 +224,20 @@ def test_a_backup_holds_all_that_the_device_could_recover(device, cli, tmp_path)
     assert recovered[:3] == [4] * 3
 
 
+def test_a_backup_needs_no_room_anywhere(device, cli, tmp_path):
+    state = device.folder / "state"
+    subprocess.run([sys.executable, "-c", KILLED_WITH_FOUR_READINGS, state], check=True)
+    with (state / "state.db-wal").open("r+b") as log:
+        log.write(bytes(32))
+    command = [sys.executable, "-m", "edge_ocr", "backup", device.path, "-"]
+    done = subprocess.run(["sh", "-c", 'ulimit -f 0; "$@"', "sh", *command], capture_output=True)
+    assert (done.returncode, b"taken unchecked" in done.stderr) == (0, True)
+    (tmp_path / "b.zip").write_bytes(done.stdout)
+    assert "is damaged" in cli("restore", tmp_path / "new/a.toml", tmp_path / "b.zip").out
+    with closing(Outbox(tmp_path / "new/state")) as outbox:
+        assert outbox.depth == 4
+
+
 def test_a_killed_backup_leaves_nothing_behind(tmp_path):
     script = """
 import os, pathlib, sys
