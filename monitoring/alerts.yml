@@ -28,7 +28,7 @@ groups:
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} has a full disk, a broker that refuses it, or another device's id"
+          summary: "{{ $labels.instance }} has a full disk, a broker or a webhook that refuses it, or another device's id"
 
       - alert: EdgeOcrReadingsWaiting
         expr: edge_ocr_outbox_readings > 0 and edge_ocr_broker_connected == 0
@@ -42,6 +42,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The outbox of {{ $labels.instance }} is full, and readings are being lost"
+
+      - alert: EdgeOcrWebhookLosses
+        expr: increase(edge_ocr_webhook_dropped_total[15m]) + increase(edge_ocr_webhook_refused_total[15m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Events of {{ $labels.instance }} will never reach the webhook {{ $labels.webhook }}"
 
       - alert: EdgeOcrRestarting
         expr: resets(edge_ocr_uptime_seconds[1h]) >= 3

@@ -1,6 +1,11 @@
+import re
+from dataclasses import fields
+from pathlib import Path
+
 import pytest
 
 from edge_ocr import Box, ConfigError
+from edge_ocr.config import file
 from edge_ocr.config.file import load_config
 
 GOOD = """\
@@ -61,3 +66,11 @@ def test_init_writes_a_valid_file_and_never_overwrites(cli, tmp_path):
     path.write_text("mine")
     assert cli("init", path).status == 2
     assert path.read_text() == "mine"
+
+
+def test_the_manual_names_every_key():
+    docs = Path(__file__).parents[2] / "docs"
+    pages = ("configuration.md", "web.md", "webhooks.md")
+    manual = "".join((docs / page).read_text("utf-8") for page in pages)
+    keys = {field.name for table in file._TABLES.values() for field in fields(table)}
+    assert [key for key in sorted(keys) if not re.search(rf"`{key}\b", manual)] == []

@@ -73,7 +73,7 @@ def _measured(root: Path, scene: Scene, routes: Sequence[str]) -> tuple[float, f
     """The peak of resident memory, and of that which the kernel cannot drop."""
     with tempfile.TemporaryDirectory() as name, ExitStack() as cleanup:
         home, port, page = Path(name), free_port(), free_port()
-        for number, frame in enumerate(_frames(scene.pictures)):
+        for number, frame in enumerate(colour_frames(scene.pictures)):
             for again in range(3):  # a reading waits for frames that agree
                 cv2.imwrite(str(home / f"{number:02}-{again}.jpg"), frame)
         (broker := Mosquitto(home, port)).start()
@@ -98,7 +98,7 @@ def _measured(root: Path, scene: Scene, routes: Sequence[str]) -> tuple[float, f
         return peak, held
 
 
-def _frames(folder: Path) -> Iterator[Any]:
+def colour_frames(folder: Path) -> Iterator[Any]:
     paths = images_in(folder / "images" if (folder / "images").is_dir() else folder)
     for path in paths[:: max(1, len(paths) // FRAMES)][:FRAMES]:
         picture: Any = cv2.imread(str(path))

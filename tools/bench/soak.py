@@ -13,7 +13,9 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from itertools import islice
 from multiprocessing.synchronize import Barrier
 from pathlib import Path
 from typing import Any
@@ -124,6 +126,56 @@ def kills(readings: int = 5000, count: int = 200, restarts: int = 20) -> dict[st
         return {"readings": len(arrived), "kills": killed, "restarts": restarts, "passed": in_order}
 
 
+def webhook(readings: int = 1000, count: int = 50) -> dict[str, Any]:
+    """Kill a device with no broker at random, while its webhook fails one request in ten."""
+    rng = random.Random(0)
+    numbers = [str(200_000 + 7 * n) for n in range(readings)]
+    with tempfile.TemporaryDirectory() as name, _FlakyReceiver() as receiver:
+        threading.Thread(target=receiver.serve_forever, daemon=True).start()
+        lab = Bench(Path(name))
+        for at, number in enumerate(numbers):
+            cv2.imwrite(str(lab.home / f"{at:06}.png"), _frame(number))
+        table = f"[[webhook]]\nurl = 'http://{LOOPBACK}:{receiver.server_port}/'"
+        config = lab.config("kind = 'folder'\npath = '.'", f"enabled = false\n{table}")
+        command = [sys.executable, "-m", "edge_ocr", "run", str(config)]
+        for _ in range(count):
+            with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as device:
+                told = (line for line in device.stderr or () if ": read " in line)
+                list(islice(told, rng.randint(1, readings // count)))
+                time.sleep(rng.uniform(0, 0.02))
+                device.kill()
+        subprocess.run(command, stderr=subprocess.DEVNULL, check=True)
+        receiver.shutdown()
+    arrived = {event["id"]: (event["seq"], event["text"]) for event in receiver.events}
+    return {
+        "readings": len(arrived),
+        "kills": count,
+        "repeats": len(receiver.events) - len(arrived),
+        "passed": list(arrived.values()) == list(enumerate(numbers, 1)),
+    }
+
+
+class _FlakyReceiver(HTTPServer):
+    """It answers 503 to some requests, and takes others but hangs up before it answers."""
+
+    def __init__(self) -> None:
+        rng = random.Random(1)
+        self.events = events = list[dict[str, Any]]()
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self) -> None:
+                with suppress(OSError, ValueError):  # the device has been killed
+                    event = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                    status = rng.choices([200, 503, None], [18, 1, 1])[0]
+                    if status != 503:
+                        events.append(event)
+                    if status:
+                        self.send_response_only(status)
+                        self.end_headers()
+
+        super().__init__((LOOPBACK, 0), Handler)
+
+
 def memory(frames: int = 100_000) -> dict[str, Any]:
     """Run on a long video with a new number in every tenth frame, and watch `health`."""
     with bench() as lab:
@@ -226,7 +278,7 @@ def _messages(device: str, count: int) -> list[Message]:
 
 
 TRIALS: dict[str, Callable[[], dict[str, Any]]] = {
-    t.__name__: t for t in (kills, memory, backlog, fleet)
+    t.__name__: t for t in (kills, webhook, memory, backlog, fleet)
 }
 
 
