@@ -43,12 +43,6 @@ groups:
         annotations:
           summary: "The outbox of {{ $labels.instance }} is full, and readings are being lost"
 
-      - alert: EdgeOcrWebhookLosses
-        expr: increase(edge_ocr_webhook_dropped_total[15m]) + increase(edge_ocr_webhook_refused_total[15m]) > 0
-        labels: {severity: critical}
-        annotations:
-          summary: "Events of {{ $labels.instance }} will never reach the webhook {{ $labels.webhook }}"
-
       - alert: EdgeOcrRestarting
         expr: resets(edge_ocr_uptime_seconds[1h]) >= 3
         labels: {severity: warning}

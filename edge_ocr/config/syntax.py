@@ -24,6 +24,13 @@ _STRING_OR_COMMENT = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 
+_PASTED = {
+    "[“”‘’]": "use straight quotes",
+    r"[^\S \t\r\n]|\u200b": "replace the no-break or invisible spaces with plain ones",
+    "```": "remove the lines with ```",
+}
+"""What a text picks up when it is copied from a web page or a document, and the cure."""
+
 
 def parse_toml(text: str) -> dict[str, Any]:
     """The tables of a configuration. Raises ConfigError with the cause."""
@@ -35,7 +42,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as cause:
-        hint = "; use straight quotes" if set(text) & set("“”‘’") else ""
+        hint = "".join(f"; {cure}" for sign, cure in _PASTED.items() if re.search(sign, bare))
         raise ConfigError(f"this is not valid TOML: {cause}{hint}") from cause
 
 

@@ -64,7 +64,7 @@ class WatchedFolder:
         in_colour: bool = False,
         source_name: str = "",
     ) -> None:
-        own = bookmark if isinstance(bookmark, dict) else {"before": bookmark or []}
+        own: Any = bookmark if isinstance(bookmark, dict) else {"before": bookmark or []}
         self._before: Bookmark = own["before"]
         """What was read of the folder before it was watched."""
         self._folder = folder

@@ -50,6 +50,8 @@ def test_any_editor_may_save_it(tmp_path, encoding, newline):
         ("[mqtt]", '[[reader]]\nname = "main"\n[mqtt]', "two readers have the name 'main'"),
         (", 40]", "]", "box = "),
         ('"main"', "“main”", "line 7.*straight quotes"),
+        ("port = ", "port =\xa0", "line 10.*no-break"),
+        ("[device]", "```toml\n[device]", "line 1.*remove the lines with ```"),
         ("[device]", "version = 2\n[device]", "format version 2"),
     ],
 )
