@@ -20,24 +20,19 @@ from edge_ocr.sources.clock import Moment
 from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.opening import SourceSettings
 from edge_ocr.sources.timeline import Timeline
-from edge_ocr.station.broker import start_publisher
 from edge_ocr.station.cameras import Cameras
 from edge_ocr.station.capture import Capture
 from edge_ocr.station.console import Camera, Console
+from edge_ocr.station.delivery import Delivery, check_receivers
 from edge_ocr.station.health import Vitals, check_memory
-from edge_ocr.station.identity import Identity
 from edge_ocr.station.kinds import Channels
 from edge_ocr.station.recorder import Recorder
 from edge_ocr.station.renaming import carry_over
 from edge_ocr.station.watchdog import Watchdog
-from edge_ocr.station.webhooks.receivers import Webhooks, check_files
 from edge_ocr.storage.message import Message
 from edge_ocr.storage.outbox import Outbox
 
 log = logging.getLogger(__name__)
-
-STOP_TIME = 2.0
-"""Seconds that a stop may spend on delivery. The rest stays in the outbox."""
 
 CLOCK_KEY = "clock"
 
@@ -51,7 +46,7 @@ C = TypeVar("C", bound=Channel)
 
 
 def run(config: Config, stop: threading.Event, journal: Console | None = None) -> None:
-    """Read frames until the source ends or `stop` is set. A web page needs a Console."""
+    """Read frames until the sources end or `stop` is set. A web page needs a Console."""
     with ExitStack() as cleanup:
         Station(config, stop, journal, cleanup).run()
 
@@ -83,9 +78,6 @@ class Station:
         self._channels = Channels(self.outbox.state, device.state_dir)
         cleanup.callback(self._channels.open, ())
         self._channels.open(config.running_readers)
-        self._webhooks = Webhooks(self.outbox)
-        cleanup.callback(self._webhooks.abandon)
-        _check_receivers(config)
         self._connect()
         cleanup.callback(self._finish)
         self._cameras = Cameras(
@@ -125,8 +117,9 @@ class Station:
             if not self._cameras.read_next():
                 self._cameras.sleep(self._nap)
             self._do_chores()
-        if self._problem_codes() or self._told_problems:  # a short run may not have told it all
-            self._report_health()
+        self._delivery.finish_webhooks(self._stop, self._watchdog.feed)
+        if self._config.webhooks or self._problem_codes() or self._told_problems:
+            self._report_health()  # a short run may not have told it all
         frames = self._vitals.frames
         readings = self.outbox.last_seq - seq_at_start
         confirm = max(reader.confirm for reader in self._config.readers)
@@ -160,7 +153,7 @@ class Station:
         """Take on new readers, receivers or cameras, or raise and stay as before."""
         old = self._config
         config = replace(wanted, device=replace(old.device, id=wanted.device.id))
-        _check_receivers(config)
+        check_receivers(config)
         with self._cameras.changing_to(config), ExitStack() as undo:
             undo.callback(self._channels.open, old.running_readers)
             for before, after in renamed.items():
@@ -170,7 +163,7 @@ class Station:
                 undo.callback(carry_over, now, was, *stores)
             self._channels.open(config.running_readers)
             undo.pop_all()
-        self._publisher.abandon()
+        self._delivery.abandon()
         self._config = config
         self.recorder.reconfigure(config)
         self._connect()
@@ -180,14 +173,8 @@ class Station:
             self._console.config = config
 
     def _connect(self) -> None:
-        """Webhooks come first, as a new one gets what the broker has not taken yet."""
-        self._webhooks.open(self._config.webhooks)
-        self.recorder.webhooks = self._webhooks.routes
-        self._identity = Identity(self._config)
-        running = replace(self._config, readers=self._config.running_readers)
-        self._publisher = start_publisher(
-            running, self.recorder.topics, self.outbox, self._commands, self._identity
-        )
+        self._delivery = Delivery(self._config, self.outbox, self._commands)
+        self.recorder.webhooks = self._delivery.webhooks.routes
 
     def _channels_of(self, source: SourceSettings) -> list[Channel]:
         return [one for one in self._channels if one.settings.source in (None, source.name)]
@@ -230,13 +217,12 @@ class Station:
         told += channel.notices(self.recorder.topics, frame.moment, channel.name in self._to_repeat)
         self._to_repeat.discard(channel.name)
         for message in filter(None, told):
-            self._publisher.notify(message)
+            self._delivery.publisher.notify(message)
 
     def _commit(self) -> None:
         states = {channel.state_key: channel.tracker.state for channel in self._channels}
         if self.recorder.commit(states, self._bookmarks | {CLOCK_KEY: self._timeline.latest}):
-            self._publisher.wake()
-            self._webhooks.wake()
+            self._delivery.wake()
 
     def _show(self, console: Console) -> None:
         console.views = {channel.name: channel.view() for channel in self._channels}
@@ -248,25 +234,17 @@ class Station:
             )
             for name, capture in self.captures.items()
         }
+        publisher = self._delivery.publisher
         console.status = {
             **self._vitals.totals(),
-            **self._delivery(),
-            "connected": self._publisher.is_connected,
-            "why_waiting": self._publisher.refusal or self._publisher.trouble,
+            **self._delivery.figures(),
+            "connected": publisher.is_connected,
+            "why_waiting": publisher.refusal or publisher.trouble,
             "camera": self.capture.trouble,
             "cameras": self._cameras.figures(),
             "problems": self._problems(),
-            "clash": self._identity.clash,
+            "clash": self._delivery.identity.clash,
         }
-
-    def _delivery(self) -> dict[str, Any]:
-        problems = [self._identity.clash, self.outbox.problem, self._publisher.refusal]
-        figures: dict[str, Any] = {"outbox": self.outbox.depth, **self.outbox.losses}
-        if webhooks := self._webhooks.figures():
-            figures["webhooks"] = webhooks
-            failing = {name: one["problem"] for name, one in webhooks.items() if one["problem"]}
-            problems += [f"webhook {name!r}: {problem}" for name, problem in failing.items()]
-        return figures | {"problem": "; ".join(filter(None, problems)) or None}
 
     @property
     def _nap(self) -> float:
@@ -304,7 +282,7 @@ class Station:
         for name, capture in self.captures.items():
             if capture.trouble:
                 codes[f"source/{name}"] = "no_camera"
-        if problem := self._delivery()["problem"]:
+        if problem := self._delivery.figures()["problem"]:
             codes[""] = problem
         return codes
 
@@ -315,38 +293,22 @@ class Station:
         self._to_repeat = {channel.name for channel in self._channels}
         self.recorder.tidy()
         last_good = {one.name: one.last_good and rfc3339(one.last_good) for one in self._channels}
-        health = {"time": rfc3339(time.time()), **self._vitals.report(), **self._delivery()}
-        health |= {"time_estimated": True} if Moment.now().is_estimate else {}
-        health |= {"last_good_reading": last_good, "version": __version__, **self._identity.fields}
-        health |= {"cameras": self._cameras.figures(), "problems": self._problems()}
-        payload = to_json(health)
-        self._publisher.notify(Message(self.recorder.topics.of("health"), payload, True))
+        health = {
+            "time": rfc3339(time.time()),
+            **self._vitals.report(),
+            **self._delivery.figures(),
+            **({"time_estimated": True} if Moment.now().is_estimate else {}),
+            "last_good_reading": last_good,
+            "version": __version__,
+            **self._delivery.identity.fields,
+            "cameras": self._cameras.figures(),
+            "problems": self._problems(),
+        }
+        report = Message(self.recorder.topics.of("health"), to_json(health), retain=True)
+        self._delivery.publisher.notify(report)
         check_memory()
 
     def _finish(self) -> None:
         self.outbox.put([], self._bookmarks | self.recorder.history.state)
         self.recorder.tidy()
-        while not self._deliver_the_rest(STOP_TIME):
-            self._watchdog.feed()
-            if self._stop.is_set():
-                self._publisher.abandon()
-                break
-        if self.outbox.depth:
-            log.warning("%d readings stay in the outbox for the next run", self.outbox.depth)
-        for name, figures in self._webhooks.figures().items():
-            if waiting := figures["waiting"]:
-                log.warning("%d events stay in the outbox for the webhook %r", waiting, name)
-
-    def _deliver_the_rest(self, seconds: float) -> bool:
-        """All receivers have the same time, side by side. Gives whether all are done."""
-        deadline = time.monotonic() + seconds
-        self._publisher.finish(0)
-        are_webhooks_done = self._webhooks.finish(seconds)
-        return self._publisher.finish(max(0.0, deadline - time.monotonic())) and are_webhooks_done
-
-
-def _check_receivers(config: Config) -> None:
-    """Raise ConfigError if a password, a secret or a certificate cannot be read."""
-    config.mqtt.check_files()
-    for webhook in config.webhooks:
-        check_files(webhook)
+        self._delivery.finish(self._stop, self._watchdog.feed)

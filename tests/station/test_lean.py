@@ -45,7 +45,9 @@ def test_both_decoders_turn_a_photo_alike(orientation):
 @pytest.fixture
 def reads(monkeypatch):
     read, calls = Reader.read, []
-    monkeypatch.setattr(Reader, "read", lambda *arguments: calls.append(1) or read(*arguments))
+    monkeypatch.setattr(
+        Reader, "read", lambda *given, **named: calls.append(1) or read(*given, **named)
+    )
     return calls
 
 

@@ -60,7 +60,11 @@ def test_each_reader_reads_its_own_region(device, inbox):
 
 def test_a_reader_that_throws_does_not_stop_the_others(device, inbox, monkeypatch):
     read = Reader.read
-    monkeypatch.setattr(Reader, "read", lambda r, *p: read(r, *p) if r.options.box.x else 1 / 0)
+
+    def failing_on_the_left(reader, *arguments, **keywords):
+        return read(reader, *arguments, **keywords) if reader.options.box.x else 1 / 0
+
+    monkeypatch.setattr(Reader, "read", failing_on_the_left)
     device.configure(TWO_READERS)
     device.show(two_numbers())
     device.run()

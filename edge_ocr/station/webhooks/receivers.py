@@ -34,19 +34,13 @@ class _Entry(TypedDict):
 
 
 class Webhooks:
-    """Only the loop's thread may use it."""
+    """Starts to deliver at once. A new webhook begins with what still waits for the broker."""
 
-    def __init__(self, outbox: Outbox) -> None:
+    def __init__(self, webhooks: Sequence[WebhookSettings], outbox: Outbox) -> None:
         self._outbox = outbox
-        self._senders: list[Sender] = []
-        self.routes: dict[str, WebhookSettings] = {}
-        """Each webhook by its receiver, which is the name of its queue in the outbox."""
-
-    def open(self, webhooks: Sequence[WebhookSettings]) -> None:
-        """Deliver to these from now on. A new one begins with what still waits for the broker."""
-        self.abandon()
-        known: dict[str, _Entry] = self._outbox.state(KEY) or {}
+        known: dict[str, _Entry] = outbox.state(KEY) or {}
         self.routes = _matched(webhooks, known)
+        """Each webhook by its receiver, which is the name of its queue in the outbox."""
         entries = self._removed(known)
         for receiver, webhook in self.routes.items():
             if receiver not in known:
@@ -54,11 +48,7 @@ class Webhooks:
             entries[receiver] = _entry_of(webhook)
         if entries != known:
             self._outbox.remember({KEY: entries})
-        for receiver, webhook in self.routes.items():
-            from edge_ocr.station.webhooks.sender import Sender  # it loads OpenSSL
-
-            self._senders.append(Sender(webhook, receiver, self._outbox))
-            self._senders[-1].start()
+        self._senders = [_started(webhook, key, outbox) for key, webhook in self.routes.items()]
 
     def wake(self) -> None:
         """There is something new in the outbox."""
@@ -75,7 +65,6 @@ class Webhooks:
     def abandon(self) -> None:
         for sender in self._senders:
             sender.abandon()
-        self._senders = []
 
     def figures(self) -> dict[str, dict[str, Any]]:
         """Each webhook's part of `health`."""
@@ -123,6 +112,14 @@ def check_files(webhook: WebhookSettings) -> None:
         from edge_ocr.station.webhooks.client import Client
 
         Client(webhook)
+
+
+def _started(webhook: WebhookSettings, receiver: str, outbox: Outbox) -> "Sender":
+    from edge_ocr.station.webhooks.sender import Sender  # it loads OpenSSL
+
+    sender = Sender(webhook, receiver, outbox)
+    sender.start()
+    return sender
 
 
 def _entry_of(webhook: WebhookSettings) -> _Entry:

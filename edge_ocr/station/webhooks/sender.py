@@ -55,15 +55,18 @@ class Sender:
             self._progress_at = time.monotonic()
             self._finishing.set()
             self.wake()
-        self._thread.join(max(0.0, seconds))
-        return not self._thread.is_alive()
+        if not self._is_abandoned:
+            self._thread.join(max(0.0, seconds))
+        return self._is_abandoned or not self._thread.is_alive()
 
     def abandon(self) -> None:
         """Stop now. An event that is under way stays in the queue."""
         self._is_abandoned = True
         if self._client:
             self._client.close()
-        self.finish(0.2)
+        self._finishing.set()
+        self.wake()
+        self._thread.join(0.2)
 
     def _run(self) -> None:
         if self._client is None:
