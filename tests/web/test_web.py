@@ -1,8 +1,10 @@
 import csv
 import io
+import resource
 import socket
 import subprocess
 import sys
+import zipfile
 
 import cv2
 import numpy as np
@@ -193,6 +195,16 @@ def test_crops_are_stored_only_on_request_and_capped(device):
     page.process.terminate()
     assert page.process.wait(30) == 0
     assert len(list((device.folder / "state/crops").iterdir())) == 2
+
+
+def test_a_backup_is_downloaded_though_no_file_can_grow(device):
+    page = Page(device)
+    page.until(lambda: page.ask("/api/readings").json)
+    resource.prlimit(page.process.pid, resource.RLIMIT_FSIZE, (0, 0))
+    answer = page.ask("/api/backup")
+    assert answer.status == 200, answer.json
+    archive = zipfile.ZipFile(io.BytesIO(answer.content))
+    assert any(b"482731" in archive.read(name) for name in archive.namelist())
 
 
 def test_without_the_page_the_loop_loads_none_of_it(device):
