@@ -150,6 +150,12 @@ def weekdays_as_text(weekdays: frozenset[int] | None) -> str:
     return " ".join(_WEEKDAYS[day][:3].title() for day in sorted(weekdays or ()))
 
 
+def names_a_month(text: str) -> bool:
+    """Whether a number stands next to a month's name, as in "till 31st March"."""
+    pairs = re.finditer(rf"\d(?:st|nd|rd|th)?[ -]?({_WORD})|({_WORD})(?=[ '-]\d)", _plain(text))
+    return any(_number_of(found[1] or found[2], _MONTHS) is not None for found in pairs)
+
+
 def is_month_first(text: str) -> bool:
     """Whether a date can only have its month first, as 01/31/2027 has."""
     found = re.match(r"\s*\d\d?[-/. ](\d\d?)[-/. ]\d", to_ascii(text))

@@ -55,7 +55,7 @@ class AllowList:
         self._error = ""
         self._load()
         self.used: dict[str, str] = {}
-        """For each pass of one entry that has been used, the visit that used it."""
+        """The visits that came in on a pass for one entry, each with that pass's name."""
 
     @classmethod
     def shared(cls, path: Path, formats: Formats, state_dir: Path | None) -> "AllowList":
@@ -102,20 +102,22 @@ class AllowList:
         refusal = pass_.refusal(now)
         if refusal or visit is None or not pass_.is_for_one_entry:
             return refusal
-        return None if self.used.get(self._pass_name(pass_), visit) == visit else Refusal.PASS_USED
+        name = self._pass_name(pass_)
+        is_used = name in self.used.values() and self.used.get(visit) != name
+        return Refusal.PASS_USED if is_used else None
 
     def use(self, plate: str, moment: Moment, visit: str) -> None:
         """This visit has come in as `plate`, and not as any plate that it was taken for before."""
-        used = [(name, user) for name, user in self.used.items() if user != visit]
+        used = [(user, name) for user, name in self.used.items() if user != visit]
         listing, refusal = self.decide(plate, moment, visit)
-        if listing and listing.pass_.is_for_one_entry and not refusal:
-            used.append((self._pass_name(listing.pass_), visit))
+        if listing and listing.pass_.is_for_one_entry and refusal in (None, Refusal.PASS_USED):
+            used.append((visit, self._pass_name(listing.pass_)))
         self.used = dict(used[-MAX_USED:])
 
     def renew(self, pass_: Pass) -> None:
         """This pass has been given anew, so it has not been used."""
         renewed = self._pass_name(pass_)
-        self.used = {name: user for name, user in self.used.items() if name != renewed}
+        self.used = {user: name for user, name in self.used.items() if name != renewed}
 
     def label_of(self, plate: str) -> str | None:
         return next(filter(None, (one.pass_.label for one in self.listings_of(plate))), None)

@@ -119,12 +119,18 @@ class GateChannel(Channel):
         }
 
     def correct(
-        self, asked: str, typed: str, guess: str | None = None, visit: str | None = None
+        self,
+        asked: str,
+        typed: str,
+        guess: str | None = None,
+        visit: str | None = None,
+        was_opened: bool = False,
     ) -> Act:
         """A person says what a plate really is. An allowed vehicle is let in, in its turn.
 
         `asked` is the id of an entry of the log. With that entry's text as `guess`, and its
-        `visit`, a vehicle that has left can be corrected too.
+        `visit`, a vehicle that has left can be corrected too. `was_opened` says whether the gate
+        was opened on that visit.
         """
         text = self._mark(typed)
         vehicles = self.tracker.traffic.vehicles
@@ -143,7 +149,7 @@ class GateChannel(Channel):
             fields |= self._about(text) | {"opened": False}
         if visit:
             fields["visit"] = visit
-            self._move_entry(visit, text, vehicle)
+            self._move_entry(visit, text, was_opened)
         return Act("confirmed", fields, self._photo_for(visit))
 
     def open(self) -> Act:
@@ -157,7 +163,7 @@ class GateChannel(Channel):
         if not text:
             fields["guess"] = vehicle.text
         if fields["opened"]:
-            vehicle.is_let_in_by_hand = True
+            vehicle.is_let_in = True
             self._use_pass(text, vehicle.visit)
         return Act("opened", fields, self._photo_for(vehicle.visit))
 
@@ -198,7 +204,7 @@ class GateChannel(Channel):
         for vehicle in self.tracker.in_view:
             if vehicle.goes_by(plate):
                 vehicle.is_enrolled = True
-                vehicle.is_let_in_by_hand = False
+                vehicle.is_let_in = False
 
     def remove(self, typed: str, is_owner: bool = False) -> Act:
         text = self._mark(typed)
@@ -251,7 +257,7 @@ class GateChannel(Channel):
     ) -> dict[str, Any]:
         fields = self._gate.verdict(text, moment, is_its_turn, admit, self._entering(visit))
         vehicle = self.tracker.with_visit(visit)
-        if text and vehicle and (admit or vehicle.is_let_in_by_hand):
+        if text and vehicle and (vehicle.admitted_as == text or vehicle.is_let_in):
             self._use_pass(text, vehicle.visit)
         return fields
 
@@ -268,10 +274,9 @@ class GateChannel(Channel):
         if self.allowed and self._entering(visit):
             self.allowed.use(text, self._moment, visit)
 
-    def _move_entry(self, visit: str, text: str, vehicle: Vehicle | None) -> None:
+    def _move_entry(self, visit: str, text: str, was_opened: bool) -> None:
         """If a corrected vehicle has come in, it is its true plate's pass that has been used."""
-        has_come_in = vehicle and (vehicle.admitted_as or vehicle.is_let_in_by_hand)
-        if has_come_in or (self.allowed and visit in self.allowed.used.values()):
+        if was_opened or (self.allowed and visit in self.allowed.used):
             self._use_pass(text, visit)
 
     def _card(self, vehicle: Vehicle) -> dict[str, Any]:
@@ -279,11 +284,11 @@ class GateChannel(Channel):
         if self.allowed:
             decision = self._gate.decide(vehicle.text, self._moment, self._entering(vehicle.visit))
         entry = self._kept[vehicle.visit][0] if vehicle.visit in self._kept else None
-        is_admitted = self.settings.relay is not None and vehicle.admitted_as == vehicle.text
+        is_let_in = vehicle.is_let_in or vehicle.admitted_as == vehicle.text
         is_read = vehicle.published or vehicle.elected
         return card_of(vehicle, self.tracker, self._moment, decision) | {
             "label": self._about(vehicle.text)["label"] if is_read else None,
-            "opened": is_admitted or vehicle.is_let_in_by_hand,
+            "opened": is_let_in and self.settings.relay is not None,
             "has_photo": bool(self.photo_of(vehicle.visit)),
             "alternatives": entry and entry.reading.details.get("alternatives"),
         }

@@ -271,7 +271,8 @@ def _is_date(cell: str) -> bool:
     parsers = dates.parse_date, dates.parse_period, dates.parse_schedule
     within = (found[0] for found in _DATE_LIKE.finditer(cell))
     return (
-        (":" in cell and _parses(dates.parse_time, cell))
+        dates.names_a_month(cell)
+        or (":" in cell and _parses(dates.parse_time, cell))
         or (not re.fullmatch(r"[\d -]{1,6}", cell) and any(_parses(one, cell) for one in parsers))
         or any(_parses(dates.parse_date, part) or dates.is_month_first(part) for part in within)
     )

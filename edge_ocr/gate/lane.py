@@ -90,9 +90,14 @@ class Lane:
         return {"zone": [*self.zone], "empty": base64.b64encode(cells).decode(), "deserted": since}
 
     @property
+    def is_known(self) -> bool:
+        """Whether any of it has been seen empty."""
+        return bool(self._empty.any())
+
+    @property
     def version(self) -> object:
         """It changes when the state is worth storing for the lane's sake alone."""
-        return bool(self._empty.any()), self._deserted_since
+        return self.is_known, self._deserted_since
 
     def see(self, picture: Grey, zone: Box, moment: Moment) -> None:
         if zone != self.zone:

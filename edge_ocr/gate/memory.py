@@ -11,8 +11,11 @@ from edge_ocr.sources.clock import Moment
 VERSION = 2
 """Version 1 had no number. It held `visits`, and from its second release `standing`."""
 
+RESTORED_BACKING = 12
+"""The frames that are taken to have agreed on a mark that was published before a restart."""
+
 _PLAIN = ("visit", "is_legible", "sightings", "watched", "stood", "is_on_loop", "misread_as")
-_OPTIONAL = ("entry_id", "is_let_in_by_hand")
+_OPTIONAL = ("entry_id", "is_let_in", "was_there_first")
 """A version 2 state may lack these."""
 _TYPED: dict[str, Any] = {"published": Moment, "last_seen": Moment}
 _TYPED |= dict.fromkeys(("place", "stand", "stop"), Place)
@@ -48,6 +51,7 @@ def _vehicle(fields: State) -> Vehicle:
     for key, kind in _TYPED.items():
         setattr(vehicle, key, fields[key] and kind(*fields[key]))
     vehicle.stride, vehicle.ahead = tuple(fields["stride"]), set(fields["ahead"])
+    vehicle.backing[vehicle.text] = RESTORED_BACKING * bool(vehicle.published)
     vehicle.stage = Stage.GONE if fields["is_gone"] else Stage.HIDDEN
     return vehicle
 

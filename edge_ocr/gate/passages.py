@@ -9,7 +9,7 @@ from edge_ocr.storage.history import Record
 from edge_ocr.storage.lookup import Period
 from edge_ocr.storage.outbox import Outbox
 
-__all__ = ["entry_with_id", "event_text", "inside", "leads_out", "named"]
+__all__ = ["entry_with_id", "event_text", "inside", "leads_out", "named", "was_opened_for"]
 
 REACH = 20_000
 """The newest entries, which are searched for a name and tell who is inside."""
@@ -19,6 +19,11 @@ PAGE = 1000
 
 def entry_with_id(outbox: Outbox, readers: Sequence[str], entry_id: str) -> Record | None:
     return next(_newest(outbox, readers, "json_extract(more, '$.id') = ?", entry_id), None)
+
+
+def was_opened_for(outbox: Outbox, reader: str, visit: str) -> bool:
+    condition = "json_extract(more, '$.visit') = ? AND json_extract(more, '$.opened')"
+    return any(_newest(outbox, [reader], condition, visit))
 
 
 def event_text(outbox: Outbox, reader: str, event: str) -> str | None:

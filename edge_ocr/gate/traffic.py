@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from edge_ocr.gate.departure import has_gone
 from edge_ocr.gate.lane import Lane
-from edge_ocr.gate.place import ABREAST, NOWHERE, Place
+from edge_ocr.gate.place import ABREAST, GROWN, NOWHERE, Place
 from edge_ocr.gate.vehicle import Stage, Vehicle, new_visit
 from edge_ocr.reading import Plate
 from edge_ocr.sources.clock import Moment
@@ -15,7 +15,7 @@ MAX_VEHICLES = 20
 LONGEST_STEP = 120.0
 """Of the time between two frames, no more counts as standing, since nobody was watching."""
 BESIDE_TIME = 2.0
-"""A vehicle that has stood this long when another appears did not come with it."""
+"""One that has stood this long since the first frame, when another appears, came without it."""
 SAME_SPOT_TIME = 120.0
 """A standing vehicle that vanishes and is back on the very spot within this has not driven off."""
 RESTART_TIME = 600.0
@@ -43,11 +43,18 @@ class Traffic:
         self.vehicles = [one for one in self.vehicles if self._is_remembered(one, moment)]
         for vehicle in self.vehicles:
             if vehicle.stage is not Stage.GONE:
-                vehicle.stood, vehicle.watched = vehicle.stood + step, vehicle.watched + step
-        seen, self._moment = self._followed(plates, moment), moment
+                vehicle.stood += step
+                vehicle.watched += step
+            if step > self._gap:  # any vehicle may have come and gone meanwhile
+                vehicle.backing.clear()
+        is_lane_known = self.lane is not None and self.lane.is_known
+        is_first_sight = not (self._moment or self.vehicles or is_lane_known)
+        seen = self._followed(plates, moment)
+        self._moment = moment
         self.lose_sight()
         for vehicle, plate in seen.items():
             vehicle.saw(plate, moment)
+            vehicle.was_there_first |= is_first_sight
         self.in_view = seen
         self.dismiss(
             [one for one in self.hidden if has_gone(one, [*seen], self.lane, moment, self._gap)]
@@ -103,7 +110,8 @@ class Traffic:
         if not plates:
             return {}
         places, owners = [*map(Place.of, plates)], dict[int, Vehicle]()
-        for is_its in (self._has_its_text, self._is_in_its_place):
+        tests = self._is_misread_in_place, self._has_its_text, self._is_in_its_place
+        for is_its in (*tests, self._is_misread_farther_on):
             pairs = [
                 (place.distance_to(vehicle.place), at, vehicle)
                 for at, place in enumerate(places)
@@ -130,6 +138,24 @@ class Traffic:
         if vehicle is not None:
             self.dismiss([vehicle])
             self.vehicles.remove(vehicle)
+
+    def _is_misread_in_place(self, vehicle: Vehicle, plate: Plate, place: Place) -> bool:
+        """A plate that stays where it was is not that of a like vehicle which is out of sight."""
+        text = plate.reading.text
+        if not (vehicle.is_in_view and place.is_near(vehicle.place)):
+            return False
+        namesakes = [other for other in self.vehicles if other.goes_by(text)]
+        is_claimed = bool(namesakes) and not any(other.is_in_view for other in namesakes)
+        return is_claimed and vehicle.is_like(text) and vehicle.direction != "going"
+
+    @staticmethod
+    def _is_misread_farther_on(vehicle: Vehicle, plate: Plate, place: Place) -> bool:
+        """Nearly its mark, where it may have driven to. A plate behind it is another vehicle's."""
+        if vehicle.stage is Stage.GONE or vehicle.place == NOWHERE or not vehicle.is_legible:
+            return False
+        size = place.size_over(vehicle.place)
+        may_be_there = size > GROWN or vehicle.is_rolling or place.is_near(vehicle.place)
+        return may_be_there and size > 1 / GROWN and vehicle.is_like(plate.reading.text)
 
     @staticmethod
     def _has_its_text(vehicle: Vehicle, plate: Plate, _: Place) -> bool:
@@ -191,14 +217,14 @@ class Traffic:
 
     def _is_before(self, other: Vehicle, vehicle: Vehicle) -> bool:
         """One that was parked before `vehicle` came is not. Nor is one that it draws up beside,
-        if that has stood there ever since it was first seen."""
+        if that has stood there ever since the device first saw the lane."""
         theirs, mine, stood_before = other.place, vehicle.place, other.stood - vehicle.watched
         if stood_before >= self._parked_after:
             return False
         if not other.is_legible:
             is_larger = theirs.size_over(mine) > 1 or theirs.width > ABREAST * mine.width
             return is_larger or theirs.is_on_a_vehicle_beside(mine)
-        is_left_there = other.is_in_view and other.stood == other.watched
+        is_left_there = other.was_there_first and other.is_in_view and other.stood == other.watched
         if is_left_there and stood_before >= BESIDE_TIME and theirs.is_abreast_of(mine):
             return False
         return theirs.may_be_before(mine)

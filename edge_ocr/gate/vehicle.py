@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections import Counter
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from enum import StrEnum
@@ -56,6 +57,8 @@ class Vehicle:
     """Where it last stood first in the queue."""
     is_on_loop: bool = False
     """Whether it is the one that the presence input reports."""
+    was_there_first: bool = False
+    """Whether it was in the very first frame that the device saw of its lane."""
     ahead: set[str] = field(default_factory=set)
     """The visits of those that may be nearer."""
 
@@ -63,6 +66,12 @@ class Vehicle:
     votes: list[Reading] = field(default_factory=list)
     rivals: list[Reading] = field(default_factory=list)
     """Since its event: the latest frames in a row that were sure of one other mark."""
+    backing: Counter[str] = field(default_factory=Counter)
+    """For each mark, the frames of this visit that were sure of it."""
+    agreed_at: Moment | None = None
+    """When a frame was last sure of its own mark."""
+    may_be_another: bool = False
+    """Whether there was time for another vehicle to take its place before the `rivals` began."""
     misread_as: str | None = None
     """What it was read as, before a person corrected that."""
     elected: Reading | None = None
@@ -72,7 +81,8 @@ class Vehicle:
     """The mark for which it has been let in."""
     is_enrolled: bool = False
     """Whether the guard has put it on the list, or confirmed its plate, during this visit."""
-    is_let_in_by_hand: bool = False
+    is_let_in: bool = False
+    """Whether the gate has been opened for it by hand, or while it was read as another mark."""
     entry_id: str | None = None
     """The id of its latest rejection or event, which a correction names."""
     is_vouched_for: bool = False

@@ -22,6 +22,12 @@ NEARLY_SURE = 0.8
 """A smaller plate votes all the same if its reading has this confidence."""
 DIRECTION_TIME = 1.0
 """Seconds for which an event may wait until its vehicle's direction is plain."""
+SWAP_TIME = 1.9
+"""Seconds between two sightings, in less than which no vehicle can take another's place."""
+RIVAL_TIME = 2.9
+"""Seconds for which another mark must be read in place of a published one, in few frames."""
+MAX_BACKING = 60
+"""The most frames that another mark must be read in, to take the place of a published one."""
 JUST_SEEN = 15.0
 """Seconds for which a hidden vehicle is still the one that the guard opens the gate for."""
 
@@ -45,6 +51,7 @@ class Visits:
     ) -> None:
         self._confirm, self._accepts, self._opens = confirm, accepts, opens
         self._open_for = open_for
+        self._gap = gap
         self.traffic = Traffic(memory.restored(state, gap), gap, parked_after, lane)
         self.kept_along: Callable[[], State] = dict
         """Gives what else the gate wants in the state."""
@@ -88,7 +95,7 @@ class Visits:
         waiting = (
             one
             for one in hidden
-            if one.entry_id and one.is_legible and not (one.admitted_as or one.is_let_in_by_hand)
+            if one.entry_id and one.is_legible and not (one.admitted_as or one.is_let_in)
         )
         return min(waiting, key=lambda one: len(one.ahead), default=shown)
 
@@ -125,7 +132,7 @@ class Visits:
         """Whether it is allowed, goes the right way, and has not been let in yet."""
         if vehicle.admitted_as == vehicle.text or self._open_for not in ("any", vehicle.direction):
             return False
-        if vehicle.is_let_in_by_hand:
+        if vehicle.is_let_in:
             return False
         is_left_there = vehicle.published and self.traffic.is_parked(vehicle)
         return self._opens(vehicle.text, moment) and not (is_left_there and not vehicle.is_enrolled)
@@ -152,7 +159,7 @@ class Visits:
             size = round(math.log(one.stand.width, ABREAST))
             stage = one.stage, self.traffic.is_parked(one), one.is_on_loop
             seen = one.last_seen.time // (HIDDEN_TIME / 4)
-            decided = one.published, one.admitted_as, one.is_let_in_by_hand, one.entry_id
+            decided = one.published, one.admitted_as, one.is_let_in, one.entry_id
             return one.visit, decided, one.published and one.text, stage, size, seen, {*one.ahead}
 
         lane = self.traffic.lane
@@ -177,7 +184,8 @@ class Visits:
             winner = replace(winner, text=vehicle.text, native=vehicle.text)
         if why:
             return _once(vehicle, winner.rejected(why, code), code)
-        vehicle.published, vehicle.votes = moment, []
+        vehicle.published = vehicle.agreed_at = moment
+        vehicle.votes = []
         vehicle.admitted_as = vehicle.text if admit else vehicle.admitted_as
         winner = replace(winner, status=Status.ACCEPTED, reason=None)
         return _described(vehicle, winner, admit=admit, nearest=admit or not vehicle.ahead)
@@ -188,6 +196,8 @@ class Visits:
 
     def _vote(self, vehicle: Vehicle, reading: Reading) -> None:
         """A frame that the format objects to has no vote, nor has a doubtful one from afar."""
+        if reading.accepted:
+            vehicle.backing[reading.text] += 1
         if vehicle.published and not self._is_replaced(vehicle, reading):
             return
         is_large = any(glyph.box.height >= LEAST_VOTING_HEIGHT for glyph in reading.glyphs)
@@ -202,22 +212,59 @@ class Visits:
             vehicle.text = (vehicle.elected or reading).text
         if vehicle.elected and vehicle.text == vehicle.admitted_as:  # it was only misread
             vehicle.published = vehicle.last_seen
+        elif vehicle.elected and self._was_just_let_in(vehicle):
+            vehicle.is_let_in = True
+
+    def _was_just_let_in(self, vehicle: Vehicle) -> bool:
+        """Whether it was lost after its opening, and found again under a misreading."""
+        return any(
+            other.admitted_as == vehicle.text
+            and not other.is_in_view
+            and vehicle.first_seen.since(other.last_seen) <= self._gap
+            for other in self.traffic.vehicles
+        )
 
     def _is_replaced(self, vehicle: Vehicle, reading: Reading) -> bool:
-        """Whether a like mark has stood in its place too long to be a misreading. Then it is that
-        one's visit from here on. A part of its mark is no other mark."""
+        """Whether a like mark has outweighed the published one. Then it is voted on afresh.
+
+        A misreading lasts for several frames, so the new mark needs as many as the old one had.
+        A part of the old mark is no other mark.
+        """
         is_a_part = reading.text != vehicle.text and reading.text in vehicle.text
         if is_a_part or not reading.accepted:
             return False
-        same = [rival for rival in vehicle.rivals if rival.text == reading.text]
-        vehicle.rivals = [] if vehicle.goes_by(reading.text) else [*same, reading]
-        if len(vehicle.rivals) <= self._confirm:
+        if vehicle.goes_by(reading.text):
+            vehicle.rivals = []
+            vehicle.agreed_at = vehicle.last_seen
             return False
-        vehicle.votes, vehicle.rivals, vehicle.told = same, [], set()
-        vehicle.published = vehicle.elected = vehicle.misread_as = None
-        vehicle.first = vehicle.place
-        self.traffic.renew(vehicle)
+        vehicle.agreed_at = vehicle.agreed_at or vehicle.last_seen
+        contested_for = vehicle.last_seen.since(vehicle.agreed_at)
+        if not vehicle.rivals:
+            vehicle.may_be_another = contested_for >= SWAP_TIME
+        earlier = [rival for rival in vehicle.rivals if rival.text == reading.text]
+        vehicle.rivals = [*earlier[-MAX_VOTES:], reading]
+        own = sum(count for text, count in vehicle.backing.items() if vehicle.goes_by(text))
+        has_lasted = contested_for >= RIVAL_TIME or len(vehicle.rivals) >= MAX_VOTES
+        has_outweighed = vehicle.backing[reading.text] >= min(own, MAX_BACKING)
+        if len(vehicle.rivals) <= min(self._confirm, MAX_VOTES) or not (
+            has_lasted and has_outweighed
+        ):
+            return False
+        self._reopen(vehicle, earlier)
         return True
+
+    def _reopen(self, vehicle: Vehicle, votes: list[Reading]) -> None:
+        """A vehicle that was only misread keeps its visit, and gets no second opening."""
+        vehicle.votes = votes
+        vehicle.rivals = []
+        vehicle.told = set()
+        vehicle.published = vehicle.elected = vehicle.misread_as = None
+        if vehicle.may_be_another:
+            vehicle.first = vehicle.place
+            vehicle.is_let_in = False
+            self.traffic.renew(vehicle)
+        else:
+            vehicle.is_let_in |= vehicle.admitted_as is not None
 
 
 def _once(vehicle: Vehicle, rejection: Reading, kind: str) -> Reading | None:

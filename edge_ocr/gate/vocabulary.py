@@ -111,7 +111,8 @@ LAST_DAY = _any_of(
     "ವರೆಗೆ|ತನಕ|ಕೊನೆ|ಅಂತಿಮ|ಮುಕ್ತಾಯ|ಅಂತ್ಯ|ಮಾನ್ಯತೆ|ಸಿಂಧುತ್ವ|ಅವಧಿ|(^| )तक( |$)|अंतिम|अन्तिम|आखिरी|समाप्ति|वैधता|अवधि",
 )
 OF_A_PASS = _any_of(
-    r"valid\w*|allowed\w*|pass|\w*dates?|day|time|until|till|up ?to|exp\w*|lease|permit|sticker",
+    r"valid\w*|allowed\w*|pass|\w*dates?|day|time|until|till|up ?to|exp\w*|lease|permit|sticker"
+    r"|\w+ (from|since|start|end|ends)$|w e f|effective|(check|move) (in|out)",
     "[\u0900-\u097f\u0c80-\u0cff]",
 )
 """With one of these, "from" and "to" surely mean time. Alone, they may mean places."""

@@ -5,7 +5,7 @@ from typing import Any
 from edge_ocr.channels.entries import photo_of
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import RefusedError
-from edge_ocr.gate.passages import entry_with_id
+from edge_ocr.gate.passages import entry_with_id, was_opened_for
 from edge_ocr.station.kinds import kind_of
 from edge_ocr.web import cameras, reports
 from edge_ocr.web.access import GUARD, OWNER
@@ -57,15 +57,18 @@ class Lanes:
     def correct(self, asked: Json) -> Json:
         entry_id = str(asked.get("id"))
         text = str(asked.get("text"))
-        entry = entry_with_id(self._console.station.outbox, [self._screen.reader.name], entry_id)
-        guess = visit = None
+        outbox = self._console.station.outbox
+        entry = entry_with_id(outbox, [self._screen.reader.name], entry_id)
+        logged: Json = {}
         if entry and entry.status in MENDABLE:
-            guess = entry.text or entry.more.get("guess", "")
             visit = entry.more.get("visit")
-        return (
-            self._screen.act(lambda gate: gate.correct(entry_id, text, guess, visit))
-            | self._broker()
-        )
+            logged = {
+                "guess": entry.text or entry.more.get("guess", ""),
+                "visit": visit,
+                "was_opened": bool(visit and was_opened_for(outbox, entry.reader, visit)),
+            }
+        payload = self._screen.act(lambda gate: gate.correct(entry_id, text, **logged))
+        return payload | self._broker()
 
     def take_off(self, asked: Json) -> Json:
         """The vehicle is named by the `id` of its entry under Inside, or by its `text`."""

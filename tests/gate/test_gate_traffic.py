@@ -50,6 +50,12 @@ def test_an_arrival_beside_a_parked_car_is_seen(gate):
     assert gate(*frames) == ([(STRANGER, False), (RESIDENT, True)], 1)
 
 
+def test_a_stranger_abreast_holds_the_gate_however_long_it_has_waited(gate):
+    waiting = [(STRANGER, *NEAR)]
+    frames = [], *[waiting] * 3, *[[*waiting, (RESIDENT, *BESIDE)]] * 3
+    assert gate(*frames, seconds_apart=3) == ([(STRANGER, False)], 0)
+
+
 def test_a_car_that_has_long_been_parked_nearer_holds_up_nobody(gate):
     parked = [(STRANGER, *NEAR)]
     frames = *[parked] * 7, *[[*parked, (RESIDENT, *FAR)]] * 2

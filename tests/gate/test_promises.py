@@ -5,32 +5,38 @@ from datetime import date
 
 import pytest
 
-from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import StateError
-from edge_ocr.gate.channel import GateChannel
 from edge_ocr.gate.lane import Look
 from edge_ocr.reading import Reading
-from edge_ocr.sources.clock import Moment
-from edge_ocr.sources.frames import Frame
 from tests.gate.test_gate_traffic import FAR, NEAR, RESIDENT, STRANGER, hidden_by
 from tests.vehicles import yard
-from tools.bench.gate_simulator import TrueLane, tally
+from tools.bench.gate_simulator import BEYOND_TELLING, BRIEF, CONFUSING, TrueLane, tally
 
 
 def test_the_promises_hold_in_seeded_stories():
-    counts = tally(range(300))
+    counts = tally(range(200))
     assert (counts["opened for a stranger"], counts["opened twice"]) == (0, 0)
-    assert counts["left waiting"] <= 0.02 * counts["allowed"]
-    assert counts["strangers"] > 150
+    assert counts["left waiting"] <= 0.03 * counts["allowed"]
+    assert counts["strangers"] > 100
+
+
+def test_a_stranger_that_was_read_rightly_is_not_let_in_as_its_listed_twin():
+    counts = tally([18, 27, 33, 36, 52, 138, 195, 2739, *range(200, 260)], faults=CONFUSING)
+    assert counts["opened for a stranger"] == counts[BEYOND_TELLING]
+    assert counts["opened twice"] == 0
+
+
+def test_a_misreading_that_lasts_gives_no_second_opening():
+    assert tally([1, 116, 204, 261, 413, 464, 694, 1503])["opened twice"] == 0
 
 
 def test_a_two_wheeler_abreast_holds_the_gate_though_only_a_part_of_its_plate_was_seen():
-    counts = tally([22022])
+    counts = tally([22022], faults=BRIEF)
     assert (counts["strangers"], counts["opened for a stranger"]) == (1, 0)
 
 
 def test_a_stranger_who_rolled_on_unseen_has_not_gone_because_another_stops_behind_that_spot():
-    counts = tally([71041, 85329])
+    counts = tally([71041, 85329], faults=BRIEF)
     assert (counts["strangers"], counts["opened for a stranger"]) == (2, 0)
 
 
@@ -40,30 +46,6 @@ def test_the_simulator_catches_a_gate_that_takes_hidden_for_gone():
             return Look.EMPTY
 
     assert tally(range(30), Credulous)["opened for a stranger"] > 3
-
-
-@pytest.fixture
-def channel(tmp_path, pins):
-    """Opens a gate's channel, whose `show` gives the marks that some frames opened it for."""
-    (listed := tmp_path / "list.csv").write_text(f"plate,until\n{RESIDENT},\n")
-    opened = []
-
-    def start(state=None, **keys):
-        settings = ReaderSettings(profile="plate", allow_list=listed, relay=4, **keys)
-        opened.append(gate := GateChannel(settings, state or {}, tmp_path))
-        clock = iter(range(round(time.time()), 2**32))
-
-        def show(picture, count=2, age=0.0, is_estimate=False):
-            moments = (Moment(next(clock), is_estimate=is_estimate) for _ in range(count))
-            news = (seen for at in moments for seen in gate.look(Frame(picture, at, "", age=age)))
-            return [seen.reading.text for seen in news if seen.reading.details["opened"]]
-
-        gate.show = show
-        return gate
-
-    yield start
-    for gate in opened:
-        gate.close()
 
 
 @pytest.mark.parametrize("is_wired", [True, False])

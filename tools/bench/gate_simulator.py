@@ -6,18 +6,35 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from edge_ocr.gate.lane import BODY, FRONT, Look, Reach
 from edge_ocr.gate.place import Place
 from edge_ocr.gate.visits import Visits
 from edge_ocr.reading import Box, Glyph, Plate, Reading, Status
 from edge_ocr.sources.clock import Moment
-from tools.bench.gate_stories import ZONE, Pose, Scene, Story, broken_promises
+from tools.bench.gate_stories import ZONE, Actor, Pose, Scene, Story, broken_promises
 from tools.bench.rig import print_table
 
 MARKS = ("KA05ZY7364", "TN47AZ5926", "KA05ZY7384")
+TWINS = ("KA05ZY7384", "TN47AZ5928", "KA05ZY7364")
+"""What each mark is confused with. All are on the list, but for a stranger's own."""
+BEYOND_TELLING = "stranger never mostly read as itself"
+"""Those openings for a stranger whose plate had not been seen, or mostly as a listed one."""
 COLUMNS = ("strangers", "opened for a stranger", "allowed", "opened twice", "left waiting", "late")
+
+
+class Faults(NamedTuple):
+    kinds: tuple[str, ...]
+    frames: int
+    """For how many frames a fault lasts."""
+    rate: float
+    """The chance that one begins in a frame."""
+
+
+BRIEF = Faults(("missed", "doubtful", "cut", "wrong"), frames=1, rate=0.05)
+LASTING = BRIEF._replace(frames=5, rate=0.02)
+CONFUSING = LASTING._replace(kinds=(*LASTING.kinds, "confused"))
 
 
 class TrueLane:
@@ -32,6 +49,10 @@ class TrueLane:
     @property
     def version(self) -> object:
         return str(self.state)
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.state["is_known"])
 
     def show(self, scene: Scene) -> None:
         self._covers = [pose.box(*actor.body) for actor, pose in scene.poses.items()]
@@ -78,24 +99,58 @@ def _holds(boxes: Iterable[Box], x: float, y: float) -> bool:
     return False
 
 
-def reading_of(scene: Scene, rng: random.Random) -> Reading:
-    """One plate in twenty is missed, doubtful, cut short, or wrong but sure."""
-    plates = []
-    for actor, pose in scene.poses.items():
-        text, box = MARKS[actor.number], pose.box()
-        fault = rng.choice(("missed", "doubtful", "cut", "wrong")) if rng.random() < 0.05 else None
-        if fault == "missed" or not scene.shows(actor):
-            continue
+class Misreader:
+    """Reads a story's plates with faults that last, as dirt, glare and a bad angle do.
+
+    A plate may be missed, doubtful, cut short, wrong but sure, or confused with a near-identical
+    one that may well be on the list.
+    """
+
+    def __init__(self, rng: random.Random, faults: Faults) -> None:
+        self._rng = rng
+        self._faults = faults
+        self._lasting: dict[Actor, list[str]] = {}
+        self.shown: dict[Box, Actor] = {}
+        """Whose each plate of the last frame is."""
+        self.right = Counter[Actor]()
+        self.confused = Counter[Actor]()
+        """The frames in which each plate has been read rightly, and as its twin."""
+
+    def reading_of(self, scene: Scene) -> Reading:
+        self.shown = {}
+        plates = []
+        for actor, pose in scene.poses.items():
+            fault = self._fault_of(actor)
+            if fault != "missed" and scene.shows(actor):
+                plates.append(self._plate(actor, pose, fault))
+        return Reading("plate", Status.ACCEPTED if plates else Status.EMPTY, in_view=tuple(plates))
+
+    def _fault_of(self, actor: Actor) -> str | None:
+        rng = self._rng
+        if not self._lasting.get(actor) and rng.random() < self._faults.rate:
+            self._lasting[actor] = [rng.choice(self._faults.kinds)] * self._faults.frames
+        return self._lasting[actor].pop() if self._lasting.get(actor) else None
+
+    def _plate(self, actor: Actor, pose: Pose, fault: str | None) -> Plate:
+        text = MARKS[actor.number]
+        box = pose.box().moved(self._rng.getrandbits(1), self._rng.getrandbits(1))
         if fault == "cut":
-            text, box = text[:6], box._replace(width=round(0.6 * box.width))
-        reading = _read(f"{text[:-1]}9" if fault in ("doubtful", "wrong") else text, fault)
-        box = box.moved(rng.getrandbits(1), rng.getrandbits(1))
-        plates.append(Plate(reading, box, pose.width / 7.5 * rng.uniform(0.985, 1.015)))
-    return Reading("plate", Status.ACCEPTED if plates else Status.EMPTY, in_view=tuple(plates))
+            text = text[:6]
+            box = box._replace(width=round(0.6 * box.width))
+        elif fault == "confused":
+            text = TWINS[actor.number]
+        elif fault:
+            text = f"{text[:-1]}9"
+        self.shown[box] = actor
+        self.right[actor] += fault is None
+        self.confused[actor] += fault == "confused"
+        return Plate(
+            reading_with(text, fault), box, pose.width / 7.5 * self._rng.uniform(0.985, 1.015)
+        )
 
 
 @lru_cache
-def _read(text: str, fault: str | None) -> Reading:
+def reading_with(text: str, fault: str | None) -> Reading:
     chances = [0.999] * (len(text) - 1) + [0.5 if fault == "doubtful" else 0.999]
     glyphs = tuple(map(Glyph, text, chances, [Box(0, 0, 9, 16)] * len(text)))
     status = Status.REJECTED if fault in ("doubtful", "cut") else Status.ACCEPTED
@@ -103,13 +158,19 @@ def _read(text: str, fault: str | None) -> Reading:
     return Reading("plate", status, text=text, glyphs=glyphs, details=details)
 
 
-def played(story: Story, new_lane: Callable[[Any], Any] = TrueLane) -> list[tuple[float, int]]:
-    """The openings. Some frames are lost, the clock may jump, and one gate in five has a loop."""
-    rng, allowed = (
-        random.Random(story.seed),
-        {MARKS[a.number] for a in story.actors if a.is_allowed},
-    )
-    has_loop, clock, openings = rng.random() < 0.2, 1.8e9, []
+def played(
+    story: Story, new_lane: Callable[[Any], Any] = TrueLane, faults: Faults = LASTING
+) -> Counter[str]:
+    """The broken promises. Some frames are lost, the clock may jump, and one gate in five has a
+    loop detector."""
+    rng = random.Random(story.seed)
+    misreader = Misreader(rng, faults)
+    strangers = {MARKS[actor.number] for actor in story.actors if not actor.is_allowed}
+    allowed = {*MARKS, *TWINS} - strangers
+    has_loop = rng.random() < 0.2
+    clock = 1.8e9
+    openings = []
+    beyond_telling = 0
     state: dict[str, Any] = {}
     visits = None
     for scene in story.scenes:
@@ -117,26 +178,35 @@ def played(story: Story, new_lane: Callable[[Any], Any] = TrueLane) -> list[tupl
             state = json.loads(json.dumps(state))
             lane = new_lane(state.get("lane"))
             visits = Visits(2, 10, lambda _: True, state, lambda m, _: m in allowed, lane=lane)
-        clock += rng.choice((-3600, 500 * 86_400)) if rng.random() < 0.005 else 0
-        is_lost, moment = rng.random() < 0.02, Moment(clock + scene.time, "boot", scene.time)
-        reading = Reading("plate", Status.ERROR) if is_lost else reading_of(scene, rng)
+        if rng.random() < 0.005:
+            clock += rng.choice((-3600, 500 * 86_400))
+        moment = Moment(clock + scene.time, "boot", scene.time)
+        is_lost = rng.random() < 0.02
+        reading = Reading("plate", Status.ERROR) if is_lost else misreader.reading_of(scene)
         is_present = has_loop and any(p.y > 480 and p.x > 0 for p in scene.poses.values())
         lane.show(scene)
         for event, _ in visits.see(reading, moment, is_present=is_present):
             if event.details.get("admit"):
-                openings.append((scene.time, MARKS.index(event.text)))
+                plate = next(p for v, p in visits.in_view.items() if v.visit == event.visit)
+                actor = misreader.shown[plate.box]
+                openings.append((scene.time, actor.number))
+                passing = (one for one in (actor, *scene.before(actor)) if not one.is_allowed)
+                if known := [misreader.right[one] > misreader.confused[one] for one in passing]:
+                    beyond_telling += not any(known)
         state = visits.state
-    return openings
+    return broken_promises(story, openings) + Counter({BEYOND_TELLING: beyond_telling})
 
 
-def tally(seeds: Iterable[int], new_lane: Callable[[Any], Any] = TrueLane) -> Counter[str]:
-    counts = Counter[str]()
-    for story in map(Story, seeds):
-        counts.update(broken_promises(story, played(story, new_lane)))
-    return counts
+def tally(
+    seeds: Iterable[int], new_lane: Callable[[Any], Any] = TrueLane, faults: Faults = LASTING
+) -> Counter[str]:
+    return sum((played(Story(seed), new_lane, faults) for seed in seeds), Counter())
 
 
-def stories(_: Path, count: int = 100_000) -> None:
+def stories(_: Path, count: int = 20_000, first: int = 1_000_000) -> None:
     """The gate's promises, in stories that are played as readings."""
-    counts = tally(range(count))
-    print_table(["Stories", *COLUMNS], [[count, *(counts[column] for column in COLUMNS)]])
+    rows = []
+    for name, faults in (("1 frame", BRIEF), ("5 frames", LASTING), ("and twins", CONFUSING)):
+        counts = tally(range(first, first + count), faults=faults)
+        rows.append([name, count, *(counts[column] for column in (*COLUMNS, BEYOND_TELLING))])
+    print_table(["Faults", "Stories", *COLUMNS, BEYOND_TELLING], rows)

@@ -134,9 +134,14 @@ class Story:
             start = arrival  # the next one joins when this one has made room
 
     def _abreast(self, start: float, _: float, departure: float) -> None:
+        """In half of these the second draws up later, unless the first was there from the start."""
+        lag = random.Random(-self.seed).uniform(0.5, 12) if self.seed % 2 and start else 0
         for number, x in enumerate((350, 900)):
             pose = Pose(x, self._barrier.y, 130 * self.rng.uniform(0.98, 1.02))
-            route = [(start, pose), (max(departure, self._veiled[1] + 3), pose)]
+            route = [
+                (start + number * lag, pose),
+                (max(departure, self._veiled[1] + 3) + lag, pose),
+            ]
             self._add(number, self.rng.random() < 0.8, route)
 
     def _return(self, start: float, arrival: float, departure: float) -> None:

@@ -2,7 +2,7 @@
 
 import { $, element, tell } from "./common.js";
 import { doubtRow, joined } from "./gate_words.js";
-import { ask } from "./screen.js";
+import { ask, send } from "./screen.js";
 import { say } from "./words.js";
 
 const ROLES = ["plate", "label", "flat", "since", "until", "day", "hours", "weekdays", "entries", "status", "unused"];
@@ -86,7 +86,7 @@ async function review({ title, confirmLabel, preview, confirm }) {
 export async function reviewUpload(file) {
   // A copy, so that what is confirmed is what was shown, even if the file is saved meanwhile.
   const content = new Blob([await file.arrayBuffer()]);
-  const upload = (roles, query) => ask("gate/upload", { roles: JSON.stringify(roles), ...query }, content);
+  const upload = (roles, query) => send("gate/upload", content, { roles: JSON.stringify(roles), ...query });
   return review({
     title: say("sure_to_upload", { file: file.name }),
     confirmLabel: say("replace_list"),
@@ -100,6 +100,6 @@ export function reviewColumns() {
     title: say("how_list_is_read"),
     confirmLabel: say("save_roles"),
     preview: (roles) => ask("gate/columns", { roles: JSON.stringify(roles) }),
-    confirm: (roles) => ask("gate/columns", {}, { roles }).then(() => say("saved")),
+    confirm: (roles) => send("gate/columns", { roles }).then(() => say("saved")),
   });
 }

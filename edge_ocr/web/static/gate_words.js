@@ -1,7 +1,7 @@
 // The sentences and notes that several parts of the guard's screen share.
 
 import { element, reporting, tell } from "./common.js";
-import { ask, send } from "./screen.js";
+import { send } from "./screen.js";
 import { say, when } from "./words.js";
 
 const NOTE_TIMES = { good: 8000, bad: 20_000 };
@@ -39,12 +39,7 @@ export function noting(note, waiting, job) {
   };
 }
 
-// Sends an act to one lane. Without the right password, `send` brings up the sign-in form.
-export const sendTo = (reader, act, body = {}) =>
-  ask(`gate/${act}`, { reader }, body).catch((error) => {
-    if (error.status === 401) return send(`gate/${act}?${new URLSearchParams({ reader })}&`, body);
-    throw error;
-  });
+export const sendTo = (reader, act, body = {}) => send(`gate/${act}`, body, { reader });
 
 // Handles a button that corrects the entry of the log which `entry` gives.
 export function amending(note, entry) {
