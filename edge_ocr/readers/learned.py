@@ -59,6 +59,7 @@ class SiteModel:
 class _Header:
     profile: str
     judge: Judge
+    views_judge: Judge | None
     calibration: Calibration
     lengths: tuple[int, ...]
     """Of the files that follow, in bytes: the finder, the line matcher and each glyph model."""
@@ -73,6 +74,7 @@ def encode_site_model(model: SiteModel) -> bytes:
     header = _Header(
         model.profile,
         model_set.judge,
+        model_set.views_judge,
         model_set.calibration,
         tuple(map(len, files)),
         tuple(glyphs.was_shipped for glyphs in model.glyph_models),
@@ -103,6 +105,7 @@ def _parsed(described: bytes, content: bytes) -> SiteModel:
         header.judge,
         header.calibration,
         is_learned=True,
+        views_judge=header.views_judge,
     )
     glyph_models = (
         replace(decode_model(one), was_shipped=was_shipped)

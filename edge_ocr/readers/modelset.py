@@ -1,6 +1,7 @@
 """Everything that a profile has learned, which is either shipped or fitted to a user's site."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -51,6 +52,14 @@ class ModelSet:
     calibration: Calibration = AS_JUDGED
     is_learned: bool = False
     """Whether it was fitted to a site, so that no shipped line matcher may overrule it."""
+    views_judge: Judge | None = None
+    """It weighs several views of a refused picture. Without one, the shipped one does."""
+
+
+class TaughtModels(list[Model]):
+    """Glyph models, with the set that was taught beside them. A reader that gets them uses both."""
+
+    model_set: ModelSet | None = None
 
 
 def shipped_set(profile: str) -> ModelSet:
@@ -58,8 +67,10 @@ def shipped_set(profile: str) -> ModelSet:
     return ModelSet(shipped_filters(finder), shipped_filters(matcher), shipped_judge(profile))
 
 
-def model_set_of(options: Options) -> ModelSet:
-    """The set that a reader with these options uses. The `text` profile has none."""
+def model_set_of(options: Options, models: Sequence[Model] = ()) -> ModelSet:
+    """The set that a reader with these options and models uses. The `text` profile has none."""
+    if isinstance(models, TaughtModels) and models.model_set:
+        return models.model_set
     learned = _learned_model(options)
     return learned.model_set if learned else shipped_set(options.profile)
 
