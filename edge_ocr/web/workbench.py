@@ -24,6 +24,7 @@ from edge_ocr.teaching.lessons import lesson_files, load_lesson
 from edge_ocr.web import previews
 from edge_ocr.web.access import OWNER, Access
 from edge_ocr.web.app import Json, role
+from edge_ocr.web.cameras import reader_frame
 from edge_ocr.web.pin_lists import store_pin_list
 from edge_ocr.web.reports import lookup, record_json
 
@@ -70,12 +71,14 @@ class Workbench:
 
     def propose(self, asked: Json) -> Json:
         settings = self._draft(reader=asked).config.reader(asked.get("name"))
-        return previews.proposal(self.frame()[1], settings, self._state_dir)
+        return previews.proposal(
+            reader_frame(self._console, settings)[1], settings, self._state_dir
+        )
 
     def preview(self, asked: Json) -> Json:
         """Read the newest frame, with the changes that are not saved yet."""
         settings = self._draft(reader=asked).config.reader(asked.get("name"))
-        frame, picture = self.frame()
+        frame, picture = reader_frame(self._console, settings)
         reading = reader_for(settings, self._state_dir).read(picture)
         whose = next(self._console.previews), settings.name, frame.moment.time
         self._previews.append(entry := Entry(*whose, reading, crop_of(reading, frame)))
@@ -94,7 +97,8 @@ class Workbench:
         from edge_ocr.web.uploads import read_upload
 
         config = self._console.config
-        return read_upload(file, config.reader(name), config.source, self._state_dir)
+        settings = config.reader(name)
+        return read_upload(file, settings, config.source_of(settings), self._state_dir)
 
     def test_broker(self, asked: Json) -> Json:
         from edge_ocr.doctor.checks import check_broker
