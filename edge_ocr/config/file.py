@@ -186,7 +186,10 @@ def _sources(tables: Any, base: Path) -> list[SourceSettings]:
         source = _table(title, table, SourceSettings, base)
         with _within(f"in {title},"):
             check_topic_level("name", source.name)
-            sources.append(source.found_from(base))
+        if len(titled) > 1 and source.kind == "video" and source.decoder_threads is None:
+            # Each thread holds frames of its own, and the streams are decoded side by side anyway.
+            source = replace(source, decoder_threads=1)
+        sources.append(source.found_from(base))
     _refuse_repeated_names("sources", sources)
     for first, second in combinations(sources, 2):
         if shared := first.hardware & second.hardware:

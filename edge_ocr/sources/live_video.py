@@ -17,7 +17,7 @@ from edge_ocr.sources.frames import Frame
 from edge_ocr.sources.images import opened_with_chroma
 from edge_ocr.sources.levels import at_full_range
 from edge_ocr.sources.rtsp import why_refused
-from edge_ocr.sources.video import decoded_frame, without_secrets
+from edge_ocr.sources.video import decoded_frame, decoding_on, without_secrets
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,9 @@ class LiveVideo:
         timeout: float,
         exposure: float | None = None,
         in_colour: bool = False,
+        threads: int | None = None,
     ) -> None:
+        self._threads = threads
         self._address, self._name, self._size = address, without_secrets(address), size
         self._timeout, self._exposure, self._in_colour = timeout, exposure, in_colour
         self._wanted, self._closed = threading.Event(), threading.Event()
@@ -122,7 +124,7 @@ class LiveVideo:
         if isinstance(address, str) and self._is_stream:
             limit = int(self._timeout * 1000)
             limits = [cv2.CAP_PROP_OPEN_TIMEOUT_MSEC, limit, cv2.CAP_PROP_READ_TIMEOUT_MSEC, limit]
-            capture = cv2.VideoCapture(address, cv2.CAP_FFMPEG, limits)
+            capture = cv2.VideoCapture(address, cv2.CAP_FFMPEG, limits + decoding_on(self._threads))
         else:
             capture = cv2.VideoCapture(address)
             capture.set(cv2.CAP_PROP_FRAME_WIDTH, self._size[0])

@@ -37,6 +37,8 @@ class SourceSettings:
     width: int = 1280
     height: int = 720
     timeout: float = 10.0
+    decoder_threads: int | None = None
+    """For a stream or a video file. Left out, a device with one source has one for each core."""
     whole_sensor: bool = False
     """Whether a Pi camera shows all that it can see. Its `height` then follows from `width`."""
     focus: float | Literal["once"] | None = None
@@ -69,6 +71,8 @@ class SourceSettings:
             raise ConfigError("give repeat or watch, not both")
         if self.kind == "picamera" and not isinstance(self.path, int):
             raise ConfigError("for a picamera, path is the camera's number; leave it out for one")
+        if self.decoder_threads is not None and not 1 <= self.decoder_threads <= 16:
+            raise ConfigError(f"decoder_threads must be from 1 to 16, not {self.decoder_threads}")
         if not 0 <= self.interval <= DAY:
             raise ConfigError(f"interval must be from 0 to {DAY} seconds, not {self.interval}")
         if not -360 <= self.rotate <= 360:
@@ -190,6 +194,8 @@ def _camera_or_video(settings: SourceSettings, state_dir: Path | None) -> Source
         )
         chosen = {name: value for name, value in controls.items() if value}
         return PiCamera(int(settings.path), size, settings.timeout, chosen, options)
+    threads = settings.decoder_threads
     if settings.is_live:
-        return LiveVideo(settings.path, size, settings.timeout, settings.exposure, in_colour)
-    return VideoFile(Path(str(settings.path)), settings.interval, in_colour)
+        exposure = settings.exposure
+        return LiveVideo(settings.path, size, settings.timeout, exposure, in_colour, threads)
+    return VideoFile(Path(str(settings.path)), settings.interval, in_colour, threads)

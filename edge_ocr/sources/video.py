@@ -18,10 +18,15 @@ from edge_ocr.sources.levels import at_full_range
 class VideoFile:
     """Gives a frame for every `interval` seconds of the video, without waiting."""
 
-    def __init__(self, path: Path, interval: float, in_colour: bool = False) -> None:
+    def __init__(
+        self, path: Path, interval: float, in_colour: bool = False, threads: int | None = None
+    ) -> None:
         if not path.is_file():
             raise SourceError(f"there is no video file {path}")
-        self._capture = cv2.VideoCapture(str(path.resolve()))
+        if parameters := decoding_on(threads):
+            self._capture = cv2.VideoCapture(str(path.resolve()), cv2.CAP_FFMPEG, parameters)
+        else:
+            self._capture = cv2.VideoCapture(str(path.resolve()))
         if not self._capture.isOpened():
             raise SourceError(f"{path} is not a video that OpenCV can read")
         self._name, self._in_colour = printable(path.name), in_colour
@@ -45,6 +50,12 @@ class VideoFile:
 
     def close(self) -> None:
         self._capture.release()
+
+
+def decoding_on(threads: int | None) -> list[int]:
+    """The parameters that limit FFmpeg to so many threads. OpenCV 4.6 has none."""
+    key = getattr(cv2, "CAP_PROP_N_THREADS", None)
+    return [key, threads] if key and threads else []
 
 
 def decoded_frame(pixels: Grey, moment: Moment, name: str, in_colour: bool) -> Frame:

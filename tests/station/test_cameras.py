@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
@@ -238,3 +239,16 @@ def test_a_program_may_still_replace_the_one_source(device):
     config = load_config(device.path)
     turned = replace(config, source=replace(config.source, rotate=90))
     assert [source.rotate for source in turned.sources] == [90]
+
+
+def test_two_videos_are_decoded_on_a_thread_each_to_save_memory(device, inbox):
+    for name, number in (("a", "1001"), ("b", "2002")):
+        picture = cv2.resize(photo(number), (320, 160))
+        codec = cv2.VideoWriter.fourcc(*"MJPG")
+        video = cv2.VideoWriter(str(device.folder / f"{name}.avi"), codec, 5, (320, 160), False)
+        video.write(picture)
+        video.release()
+    configure(device, **{name: f'kind = "video"\npath = "{name}.avi"' for name in "ab"})
+    device.run()
+    assert sorted(inbox.texts()) == ["1001", "2002"]
+    assert [source.decoder_threads for source in load_config(device.path).sources] == [1, 1]

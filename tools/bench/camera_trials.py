@@ -2,12 +2,14 @@
 
 Each camera is an HTTP server on loopback that gives colour JPEGs of 1280 x 720. Every frame
 differs from the last, so every frame is read, which is the worst case for the frame rate.
+Where `ffmpeg` is installed, the same pictures are also streamed as H.264, at 10 frames a second.
 """
 
 import argparse
 import itertools
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -44,6 +46,7 @@ class Trial(NamedTuple):
     is_exit_stalled: bool = False
     has_screen: bool = False
     has_webhook: bool = False
+    is_h264: bool = False
 
 
 TRIALS = (
@@ -53,6 +56,8 @@ TRIALS = (
     Trial("Two, with `interval = 0.2`", interval=0.2),
     Trial("The same, with the guard's screen open", interval=0.2, has_screen=True),
     Trial("And a webhook with photos", interval=0.2, has_screen=True, has_webhook=True),
+    Trial("Two H.264 streams, with `interval = 0.2`", interval=0.2, is_h264=True),
+    Trial("The same, with the guard's screen open", interval=0.2, has_screen=True, is_h264=True),
 )
 
 
@@ -68,29 +73,37 @@ def main() -> None:
         for step in range(FRAMES_OF_A_VEHICLE)
     ]
     headings = ["Gate", "Peak MiB", "Entry, frames a second", "Exit", "CPU ms a frame"]
-    print_table(headings, (_row(trial, jpegs, arguments.python) for trial in TRIALS))
+    trials = [trial for trial in TRIALS if not trial.is_h264 or shutil.which("ffmpeg")]
+    print_table(headings, (_row(trial, jpegs, arguments.python) for trial in trials))
 
 
 def _row(trial: Trial, jpegs: Sequence[bytes], python: str) -> list[str]:
     with tempfile.TemporaryDirectory() as name, ExitStack() as cleanup:
-        broker = Mosquitto(Path(name), free_port())
+        home = Path(name)
+        broker = Mosquitto(home, free_port())
         broker.start()
         cleanup.callback(broker.stop)
         reports = cleanup.enter_context(subscription(broker.port, "+/+/health"))
-        ports = {lane: cleanup.enter_context(_server(jpegs)) for lane in trial.lanes}
+        ports = {
+            lane: cleanup.enter_context(_stream(jpegs, home) if trial.is_h264 else _server(jpegs))
+            for lane in trial.lanes
+        }
         if trial.is_exit_stalled:
             silent = cleanup.enter_context(socket.create_server((LOOPBACK, 0)))
             ports["exit"] = silent.getsockname()[1]
         page = free_port()
-        config = _configured(Path(name), trial, ports, broker.port, page)
+        config = _configured(home, trial, ports, broker.port, page)
         command = [python, "-m", "edge_ocr", "run", str(config)]
         device = cleanup.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
         cleanup.callback(device.terminate)
 
         def sample() -> tuple[float, float, dict[str, Any]]:
+            """By the next report that comes once the entry gives frames."""
             while not reports.empty():
                 reports.get()
-            cameras = json.loads(reports.get(timeout=60).payload)["cameras"]
+            cameras: dict[str, Any] = {}
+            while not (cameras and cameras["entry"]["frames"]):
+                cameras = json.loads(reports.get(timeout=60).payload)["cameras"]
             return time.monotonic(), _cpu_seconds(device.pid), cameras
 
         began, cpu_before, before = sample()
@@ -111,7 +124,7 @@ def _configured(home: Path, trial: Trial, ports: dict[str, int], broker: int, pa
     (home / "allowed.csv").write_text("plate\n" + "".join(f"KA01AB{n:04}\n" for n in range(1, 501)))
     text = f"[device]\nid = 'bench'\n[mqtt]\nport = {broker}\nhealth_interval = 0.5\n"
     for lane, port in ports.items():
-        address = f"http://{LOOPBACK}:{port}/"
+        address = f"{'tcp' if trial.is_h264 else 'http'}://{LOOPBACK}:{port}/"
         source = {"name": lane, "kind": "video", "path": address, "interval": trial.interval}
         reader = {"name": lane, "source": lane, "profile": "plate", "allow_list": "allowed.csv"}
         text += f"[[source]]\n{toml_keys(source)}[[reader]]\n{toml_keys(reader)}"
@@ -149,6 +162,23 @@ def _server(jpegs: Sequence[bytes]) -> Iterator[int]:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server.server_port
         server.shutdown()
+
+
+@contextmanager
+def _stream(jpegs: Sequence[bytes], home: Path) -> Iterator[int]:
+    """A camera that streams these pictures round and round over TCP. Gives its port."""
+    video = home / "lane.ts"
+    if not video.exists():
+        encode = "ffmpeg -v error -f mjpeg -framerate 10 -i - -c:v libx264 -pix_fmt yuv420p"
+        encode += f" -preset veryfast -bf 0 -g 20 {video}"
+        subprocess.run(encode.split(), input=b"".join(jpegs), check=True)
+    port = free_port()
+    serve = f"ffmpeg -v quiet -nostdin -re -stream_loop -1 -i {video} -c copy -f mpegts"
+    with subprocess.Popen([*serve.split(), f"tcp://{LOOPBACK}:{port}?listen"]) as camera:
+        try:
+            yield port
+        finally:
+            camera.kill()
 
 
 def _cpu_seconds(process: int) -> float:
