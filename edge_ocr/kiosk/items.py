@@ -1,173 +1,204 @@
-"""One event for each item that is laid under a kiosk's camera."""
+"""One PIN for each item of mail in a kiosk's tray. docs/postal.md has the promises and states."""
 
-from dataclasses import dataclass, replace
+from enum import StrEnum
 
-import numpy as np
-
-from edge_ocr.arrays import Floats, median
 from edge_ocr.channels.tracker import Sighting, State
+from edge_ocr.kiosk.item import Item, Match, Numerals
+from edge_ocr.kiosk.scene import Scene
+from edge_ocr.kiosk.tray import Tray
 from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
 
-# Shares of the PIN's length.
-STILL = 0.025
-"""The most that a PIN moves between frames while its item lies still."""
-REREAD = 0.25
-"""The most that it seems to move when a lesson changes how it is read."""
-SAME_HAND = 0.03
-"""The most that its numerals' spacing differs, when the same item has only been moved."""
-SAME_LENGTH, SAME_SIZE = 0.15, 0.35
-"""And the most that its length and its numerals' size do. Even hands space a PIN alike."""
+VERSION = 2
+PATIENCE = {Match.UNKNOWN: 4.0, Match.COVERED: 60.0}
+"""Seconds after which something that lies still, and hides the item, counts as an item itself."""
+UNSEEN_TIME = 15.0
+"""Seconds for which the PIN of an item is shown that the camera cannot tell from the tray."""
+
+NO_WRITING = "something lies in the tray, but it shows no writing"
 
 
-@dataclass(frozen=True)
-class Item:
-    text: str
-    centres: Floats
-    """(6, 2): of its numerals, in the frame."""
-    size: float | None
-    """Of a usual numeral. None in a state that was stored without it."""
-    answer: str | None = None
-    """What its sender said that it is."""
-    id: str | None = None
-    """Of the first message that gave its PIN. None in a state that was stored without it."""
-
-    @classmethod
-    def of(cls, reading: Reading) -> "Item":
-        boxes = np.array([glyph.box for glyph in reading.glyphs], float)
-        return cls(
-            reading.text, boxes[:, :2] + boxes[:, 2:] / 2, median(boxes[:, 2:].max(axis=1).tolist())
-        )
-
-    def lies_as(self, other: "Item", within: float = STILL) -> bool:
-        moved = np.linalg.norm(self.centres - other.centres, axis=1).mean()
-        return bool(moved <= within * self._reach().max())
-
-    def looks_like(self, other: "Item") -> bool:
-        mine, theirs = self._reach(), other._reach()
-        spaced_alike = np.abs(mine / mine.max() - theirs / theirs.max()).max() <= SAME_HAND
-        sized_alike = abs(mine.max() / theirs.max() - 1) <= SAME_LENGTH
-        if self.size and other.size:
-            sized_alike &= abs(self.size / other.size - 1) <= SAME_SIZE
-        return self.text in (other.text, other.answer) and bool(spaced_alike and sized_alike)
-
-    def _reach(self) -> Floats:
-        return np.linalg.norm(self.centres - self.centres[0], axis=1) + 1e-6
+class Phase(StrEnum):
+    EMPTY = "empty"
+    READING = "reading"
+    """Something is in the tray, and has not yet lain still for long enough."""
+    SURE = "sure"
+    DOUBTFUL = "doubtful"
+    NO_PIN = "no_pin"
+    ANSWERED = "answered"
+    COVERED = "covered"
+    """The item has not been seen to leave, but it cannot be seen."""
 
 
 class Items:
-    """An item has left when the scene has been empty, or when another lies there.
+    """An item has left only when the tray is seen bare, or another item is seen in it.
 
-    A scene with writing but no PIN may be a hand over the item or a cluttered tray. After that,
-    the same PIN is the same item only if it lies exactly where it did.
+    Without scenes, it goes by the readings alone.
     """
 
     def __init__(self, confirm: int, state: State) -> None:
         self._confirm = confirm
-        self._published: Item | None = None
-        if state:
-            more = (state.get(key) for key in ("size", "answer", "id"))
-            self._published = Item(state["text"], np.array(state["centres"]), *more)
-        self._was_hidden = self._asked = self._is_reread = self._has_failed = False
-        self._previous: Item | None = None
-        self._asked_about = ""
-        self._still = self._steady = self._agreeing = self._absent = self._empty = 0
-        self.in_view: tuple[str, bool] | None = None
-        """The PIN of the item in the last frame if it is settled, and whether a person gave it."""
+        self._tray = Tray(state.get("tray"))
+        self.item = Item.restored(state)
+        """The item that lies in the tray, or may still lie there."""
+        self._filed = self.item
+        """The last item that was given a PIN. It may be under a hand, or have been turned over."""
+        self.phase = Phase.COVERED if self.item else Phase.EMPTY
+        self._asked: Phase | None = None
+        """What the present item has been rejected as."""
+        self._is_reread = False
+        self._unseen_since: Moment | None = None
+
+        self._numerals: Numerals | None = None
+        self._scene: Scene | None = None
+        self._moment = Moment(0)
+        self._still_since = Moment(0)
+        self._still = 0
+        self._agreeing = 0
+        self._bare = 0
+        self._matches: dict[Item, Match] = {}
+        """For the present scene, so that a still picture is compared once."""
 
     @property
     def state(self) -> State:
-        item = self._published
-        if item is None:
-            return {}
-        known = {key: value for key, value in vars(item).items() if value is not None}
-        return known | {"centres": item.centres.tolist()}
+        known = self._filed.state if self._filed else {}
+        tray = {"tray": self._tray.state} if self._tray.state else {}
+        return {"version": VERSION, **known, **tray} if known or tray else {}
 
     @property
     def settled(self) -> Item | None:
         """The item in the last frame, if its PIN has been published."""
-        return self._published if self.in_view else None
-
-    @property
-    def is_empty(self) -> bool:
-        return self._empty >= self._confirm
-
-    @property
-    def lacks_pin(self) -> bool:
-        """Whether something lies in the tray, and has shown no PIN for some frames."""
-        return self._absent >= self._confirm and not (self._empty or self._has_failed)
-
-    @property
-    def is_asking(self) -> bool:
-        """Whether the item in the last frame is the one that was last rejected."""
-        return self._asked and self._previous is not None and not self.in_view
+        return self.item if self.phase in (Phase.SURE, Phase.ANSWERED) else None
 
     def name(self, message_id: str | None) -> None:
         """The item in view has just been published under this `id`."""
-        self._published = self._published and replace(self._published, id=message_id)
+        if self.item:
+            self.item.id = message_id
 
     def settle(self, answer: str, message_id: str | None = None) -> None:
-        """A person has given the PIN of the item in view, so it is not to be published again."""
-        if self._previous is not None:
-            self._published = replace(self._previous, answer=answer, id=message_id)
-            self._was_hidden, self.in_view = False, (answer, True)
+        """A person has given the item's PIN, so nothing that is read of it is published."""
+        if self.item is None:
+            self.item = Item(None, self._scene)
+            self._unseen_since = self._moment
+        item = self._filed = self.item
+        item.answer = answer
+        item.id = message_id
+        item.note_its_place(self._scene if self.phase is not Phase.COVERED else item.scene)
+        if self.phase is not Phase.COVERED:
+            self.phase = Phase.ANSWERED
 
     def expect_another_reading(self) -> None:
         """The reader has been taught. The item that lies in view is still the same item."""
-        self._is_reread = self.in_view is not None
+        self._is_reread = self.phase is Phase.SURE
 
-    def see(self, reading: Reading, moment: Moment) -> list[Sighting]:
-        self.in_view, self._has_failed = None, reading.status is Status.ERROR
-        if self._has_failed:
+    def see(self, reading: Reading, moment: Moment, scene: Scene | None = None) -> list[Sighting]:
+        if reading.status is Status.ERROR:
+            self.phase = Phase.COVERED if self.item else Phase.EMPTY
             return [Sighting(reading, moment)]
-        news = self._with_pin(reading) if reading.glyphs else self._without_pin(reading)
+        self._follow(reading, moment, scene)
+        if reading.status is Status.EMPTY and self._is_bare():
+            self._see_the_tray()
+            return []
+        self._bare = 0
+        self._unseen_since = None
+        news = self._see_something(reading)
         self._is_reread = False
         return [] if news is None else [Sighting(news, moment)]
 
-    def _without_pin(self, reading: Reading) -> Reading | None:
-        self._previous, self._absent = None, self._absent + 1
-        self._empty = self._empty + 1 if reading.status is Status.EMPTY else 0
-        if self.is_empty:
-            self._published, self._absent = None, 0
-        if self._absent >= self._confirm or self.is_empty:
-            self._was_hidden, self._asked = True, False
-        return reading if self._absent == self._confirm and not self._empty else None
-
-    def _with_pin(self, reading: Reading) -> Reading | None:
-        item, previous = Item.of(reading), self._previous
-        self._previous, self._absent, self._empty = item, 0, 0
-        if self._is_reread and self._published and item.lies_as(self._published, REREAD):
-            self._published = replace(item, answer=self._published.answer, id=self._published.id)
-            previous = item
-        if previous is None or not item.lies_as(previous):
-            self._still, self._steady, self._agreeing, self._asked = 0, 0, 0, False
-        elif item.text != previous.text:
-            self._steady, self._agreeing, self._asked = 0, 0, self._asked and self._confirm > 1
-        self._still, self._steady = self._still + 1, self._steady + 1
+    def _follow(self, reading: Reading, moment: Moment, scene: Scene | None) -> None:
+        """Count for how many frames things have lain still, and been read alike."""
+        numerals = Numerals.of(reading)
+        before = self._numerals
+        if numerals and before:
+            is_still = numerals.lies_as(before)
+        elif scene and self._scene:
+            is_still = scene.is_as_still_as(self._scene)
+        else:
+            is_still = not (numerals or before)
+        if not (is_still and self._still):
+            self._still = 0
+            self._still_since = moment
+        if not (is_still and numerals and before and numerals.text == before.text):
+            self._agreeing = 0
+        self._still += 1
         self._agreeing += reading.accepted
-        if self._still < self._confirm or self._is_published(item, reading.accepted):
-            return None
-        if not reading.accepted:
-            if self._asked and (item.text == self._asked_about or self._steady <= self._confirm):
-                return None
-            self._asked, self._asked_about = True, item.text
-            return reading
-        if self._agreeing < self._confirm:
-            return None
-        self._published, self._was_hidden, self.in_view = item, False, (item.text, False)
-        return reading
+        if scene is None or scene is not self._scene:
+            self._matches = {}
+        self._numerals = numerals
+        self._scene = scene
+        self._moment = moment
 
-    def _is_published(self, item: Item, sure: bool) -> bool:
-        known = self._published
-        if known is None:
-            return False
-        if item.lies_as(known):
-            same = item.text in (known.text, known.answer)
-            if not (same or sure or self._was_hidden) and 1 < self._confirm >= self._steady:
-                return True  # a flicker, unless it lasts
-        elif same := not self._was_hidden and item.looks_like(known):
-            self._published = replace(known, centres=item.centres)
-        if same:
-            self._was_hidden = False
-            self.in_view = known.answer or known.text, known.answer is not None
-        return same
+    @property
+    def _still_for(self) -> float:
+        return self._moment.since(self._still_since)
+
+    def _is_bare(self) -> bool:
+        if self._scene is None:
+            return True
+        return self._tray.is_bare(self._scene, self._still_for, self.item and self.item.scene)
+
+    def _see_the_tray(self) -> None:
+        self._bare += 1
+        if self._unseen_since and self._moment.since(self._unseen_since) < UNSEEN_TIME:
+            return
+        if self._bare >= self._confirm:
+            self.item = self._filed = self._unseen_since = None
+            if self._scene:
+                self._tray.learn(self._scene, self._still_for)
+        self.phase = Phase.COVERED if self.item else Phase.EMPTY
+
+    def _see_something(self, reading: Reading) -> Reading | None:
+        known = [item for item in dict.fromkeys((self._filed, self.item)) if item]
+        matches = {item: self._match(item, reading) for item in known}
+        in_view = next((item for item in known if matches[item] is Match.IN_VIEW), None)
+        if in_view:
+            if in_view is not self.item:
+                self._take_up(in_view)
+            return self._see_item(in_view, reading)
+        if any(self._still_for < PATIENCE.get(match, 0) for match in matches.values()):
+            self.phase = Phase.COVERED
+        elif self._is_ready(reading):
+            item = Item(self._numerals, self._scene)
+            self._take_up(item)
+            self._matches[item] = Match.IN_VIEW
+            return self._see_item(item, reading)
+        else:
+            self.phase = Phase.READING
+        return None
+
+    def _match(self, item: Item, reading: Reading) -> Match:
+        if item not in self._matches:
+            self._matches[item] = item.match(self._numerals, self._scene, reading.accepted)
+        return self._matches[item]
+
+    def _is_ready(self, reading: Reading) -> bool:
+        return (self._agreeing if reading.accepted else self._still) >= self._confirm
+
+    def _take_up(self, item: Item) -> None:
+        self.item = item
+        self._asked = None
+
+    def _see_item(self, item: Item, reading: Reading) -> Reading | None:
+        """Gives the reading if it is news: the item's PIN, or the first question about it."""
+        if self._is_reread and reading.accepted:
+            item.read = reading.text
+        if item.pin:
+            if self._still >= self._confirm:
+                item.note_its_place(self._scene)
+            self.phase = Phase.ANSWERED if item.answer else Phase.SURE
+            return None
+        news = None
+        if self._is_ready(reading) and reading.accepted:
+            item.read = reading.text
+            item.numerals = self._numerals
+            item.scene = self._scene
+            self._filed = item
+            self.phase = Phase.SURE
+            return reading
+        question = Phase.DOUBTFUL if reading.glyphs else Phase.NO_PIN
+        if self._is_ready(reading) and self._asked not in (question, Phase.DOUBTFUL):
+            self._asked = question
+            is_blank = reading.status is Status.EMPTY
+            news = reading.rejected(NO_WRITING, "no_pin") if is_blank else reading
+        self.phase = self._asked or Phase.READING
+        return news

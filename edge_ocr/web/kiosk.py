@@ -14,7 +14,8 @@ def add_kiosk(app: App, screen: Screen) -> None:
 
     def crop() -> bytes:
         """Only of the PIN that is being asked about."""
-        asked = (view := now()).get("state") == "doubtful" and view["id"]
+        view = now()
+        asked = view.get("state") == "doubtful" and view["id"]
         entries = (one for one in screen.console.entries.copy() if asked and one.id == asked)
         return jpeg(next((entry.crop for entry in entries), None))
 

@@ -69,8 +69,8 @@ def test_a_typed_pin_belongs_to_its_own_letter(device, inbox):
     page = Page(device, KIOSK.format(1), scene=without_pin())
     first = seen(page, "no_pin")
     assert answer(page, first, "570001").json["circle"] == "Karnataka"
-    page.show(cv2.rectangle(without_pin().copy(), (0, 600), (500, 720), 30, -1))  # a hand
-    assert "text" not in seen(page, "no_pin")
+    page.show(cv2.rectangle(without_pin().copy(), (0, 330), (900, 720), 30, -1))  # a hand
+    assert "text" not in seen(page, "reading")
     page.show(without_pin())
     assert answer(page, seen(page, "answered"), "570002").status == 200
     page.show(without_pin("Hubballi"))  # with no empty tray between

@@ -1,89 +1,113 @@
-"""A seeded day at the counter, which tries to break the promises in docs/postal.md."""
+"""The promises of docs/postal.md: in the simulator, and in the stories that led to them."""
 
 import json
-import random
-from itertools import count
+from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
-from edge_ocr.channels.entries import Entry
-from edge_ocr.config.file import ReaderSettings
+from edge_ocr import read
 from edge_ocr.errors import RefusedError
-from edge_ocr.kiosk.channel import KioskChannel
-from edge_ocr.reading import Box, Glyph, Reading, Status
+from edge_ocr.kiosk.items import Items, Phase
+from edge_ocr.kiosk.scene import Scene
+from edge_ocr.reading import Reading, Status
 from edge_ocr.sources.clock import Moment
-from edge_ocr.sources.frames import Frame
+from tests.scenes import photo
+from tools.bench.kiosk_simulator import Kiosk, simulate
+from tools.bench.kiosk_world import Hand, Letter, Shadow, Tableau
 
-NO_PIN, EMPTY = Reading("pin", Status.REJECTED, "no PIN"), Reading("pin", Status.EMPTY, "empty")
-
-
-class Counter:
-    """A kiosk whose reader is replaced by the truth, and the PINs that a sorter has filed."""
-
-    def __init__(self, confirm, folder):
-        self.settings, self.folder = ReaderSettings(profile="pin", confirm=confirm), folder
-        self.numbers, self.filed = count(), {}
-        self.start({})
-
-    def start(self, state):
-        self.kiosk = KioskChannel(self.settings, json.loads(json.dumps(state)), self.folder)
-
-    def show(self, reading, scene):
-        """For long enough to settle. Gives the ids of the readings that were published."""
-        self.kiosk._read_anew = lambda *_: reading
-        picture = np.random.default_rng(scene).integers(0, 255, (8, 8), np.uint8)
-        frame, before = (
-            Frame(np.kron(picture, np.ones((16, 32), np.uint8)), Moment(0), ""),
-            {*self.filed},
-        )
-        for _ in range(self.settings.confirm + 2):
-            for seen, _ in self.kiosk.look(frame):
-                entry = Entry(0, "main", 0, seen, None, f"id-{next(self.numbers)}")
-                self.kiosk.note(entry, frame)
-                if seen.accepted:
-                    self.filed[entry.id] = seen.text
-        return self.filed.keys() - before
-
-    def answer(self, asked, pin):
-        fields = self.kiosk.answer(asked, pin).fields
-        self.filed[fields.get("corrects") or fields["id"]] = pin
+ADDRESS = ("Asha Rao", "Temple Road", "Mysuru")
+LETTER = Tableau(Letter((*ADDRESS, "570001")))
+BARE = Tableau()
+NO_WRITING = Reading("pin", Status.EMPTY, "there is no writing")
 
 
-def letter(rng, pin):
-    x, y = rng.randrange(100), rng.randrange(90)
-    patch = np.zeros((8, 8), np.uint8)
-    glyphs = [Glyph(c, 1, Box(x + 20 * n, y, 16, 24), picture=patch) for n, c in enumerate(pin)]
-    sure = Reading("pin", Status.ACCEPTED, None, pin, pin, "latin", 1, tuple(glyphs))
-    return rng.choice([sure, sure.rejected("unclear"), NO_PIN])
+@pytest.fixture
+def kiosk(tmp_path):
+    kiosk = Kiosk(2, tmp_path)
+    kiosk.show(BARE)
+    return kiosk
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_each_letter_is_filed_once_under_its_last_pin(seed, tmp_path):
-    rng, pins = random.Random(seed), map(str, count(560001))
-    counter, truth, stale = Counter(1 + seed % 3, tmp_path), [], []
-    for number in range(1, 25):
-        read = letter(rng, next(pins))
-        if not read.glyphs or rng.random() < 0.5:
-            counter.show(EMPTY, 0)
-        counter.show(read, number)
-        pin = read.text if read.accepted else None
-        for _ in range(rng.randrange(6)):
-            view = counter.kiosk.view()
-            assert view.get("text") == pin
-            match rng.choice(["hand", "restart", "answer", "late answer"]):
-                case "hand":
-                    counter.show(NO_PIN, 1000)
-                    assert "text" not in counter.kiosk.view()
-                case "restart" if read.glyphs:
-                    counter.start(counter.kiosk.tracker.state)
-                case "answer":
-                    counter.answer(view["id"], pin := next(pins))
-                    stale.append(view["id"])
-                case "late answer" if stale:
-                    with pytest.raises(RefusedError):
-                        counter.answer(rng.choice(stale), next(pins))
-            assert not counter.show(read, number)
-        stale.append(counter.kiosk.view()["id"])
-        truth += [pin] * bool(pin)
-        assert [*counter.filed.values()] == truth
+def test_the_simulator_cannot_break_the_promises(tmp_path):
+    assert simulate(3, tmp_path, letters=3) == {"letters": 3, "acts": 12}
+
+
+@pytest.mark.parametrize("hand", [Hand(520, 560), Hand(640, 480, size=3)], ids=["PIN", "all"])
+def test_a_hand_and_a_nudge_make_no_item_and_undo_no_correction(kiosk, hand):
+    kiosk.show(LETTER)
+    kiosk.answer(kiosk.view["id"], "570002")
+    kiosk.show(replace(LETTER, hand=hand), 40)
+    assert "text" not in kiosk.view
+    kiosk.show(replace(LETTER, shift=(30, 12), degrees=3))
+    assert (kiosk.view["text"], [*kiosk.filed.values()]) == ("570002", ["570002"])
+
+
+def test_two_letters_to_one_pin_are_two_and_so_are_two_that_differ_in_one_numeral(kiosk):
+    for lines in [(*ADDRESS, "570008"), ("Ravi Kumar", *ADDRESS[1:], "570008")]:
+        kiosk.show(Tableau(Letter(lines)))
+    kiosk.show(twin := Tableau(Letter((*lines[:3], "570003"))))
+    kiosk.show(replace(BARE, shadow=Shadow(0.3)))
+    kiosk.show(twin)
+    assert [*kiosk.filed.values()] == ["570008", "570008", "570003", "570003"]
+
+
+@pytest.mark.parametrize("lines", [ADDRESS, ()], ids=["no PIN", "plain"])
+def test_a_typed_pin_outlasts_a_shadow_a_nudge_and_a_restart(kiosk, lines):
+    letter = Tableau(Letter(lines))
+    kiosk.show(letter)
+    asked = kiosk.view["id"]
+    kiosk.show(replace(letter, hand=Hand(500, 500)), 2)
+    kiosk.answer(asked, "570001")
+    moved = replace(letter, shift=(-40, 20), shadow=Shadow(0.2))
+    kiosk.show(moved)
+    kiosk.restart()
+    kiosk.show(moved)
+    kiosk.answer(kiosk.view["id"], "570002")
+    assert kiosk.filed == {asked: "570002"}
+    assert "Asha" not in json.dumps(kiosk.view)
+
+
+def test_a_letter_that_is_turned_over_and_back_is_the_same(kiosk):
+    kiosk.show(LETTER)
+    kiosk.show(Tableau(Letter(())))
+    assert kiosk.view["state"] == "no_pin"
+    kiosk.show(LETTER)
+    assert (kiosk.view["text"], len(kiosk.filed)) == ("570001", 1)
+
+
+def test_an_item_that_looks_like_the_tray_can_be_given_a_pin(kiosk):
+    offered = kiosk.view["by_hand_id"]
+    kiosk.answer(offered, "570001")
+    kiosk.show(BARE)
+    assert kiosk.view["text"] == "570001"
+    with pytest.raises(RefusedError):
+        kiosk.answer(offered, "570002")
+    kiosk.show(BARE, 80)
+    assert (kiosk.view["state"], kiosk.filed) == ("empty", {offered: "570001"})
+
+
+def phase_after(items, picture, seconds):
+    scene = Scene(picture)
+    for time in (0, 0.1, seconds, seconds):
+        items.see(NO_WRITING, Moment(time), scene)
+    return items.phase
+
+
+def test_a_tray_with_a_rim_is_bare_and_so_in_time_is_one_in_another_light():
+    rimmed = cv2.rectangle(np.full((360, 640), 60, np.uint8), (0, 0), (640, 360), 200, 50)
+    assert phase_after(Items(2, {}), rimmed, 1) is Phase.EMPTY
+    items = Items(2, {})
+    assert phase_after(items, np.full((360, 640), 60, np.uint8), 1) is Phase.EMPTY
+    assert phase_after(items, brighter := np.full((360, 640), 150, np.uint8), 1) is Phase.NO_PIN
+    assert phase_after(items, brighter, 40) is Phase.EMPTY
+    assert phase_after(Items(2, items.state), brighter, 1) is Phase.EMPTY
+
+
+def test_without_pictures_it_goes_by_the_readings():
+    letter = read(photo("560001"), "pin")
+    hidden = Reading("pin", Status.REJECTED, "no PIN")
+    items = Items(1, {})
+    frames = [letter, hidden, letter.moved(30, 12), NO_WRITING, letter]
+    assert [len(items.see(one, Moment(0))) for one in frames] == [1, 0, 0, 0, 1]

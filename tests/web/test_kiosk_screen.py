@@ -1,12 +1,14 @@
 """The postal customer's day, in a real Chromium and with a real broker."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
 from tests.letters import addressed, doubtful_pin
 from tests.pages import PASSWORDS, ROLES, Page, look, sign_in
 from tests.scenes import blank, photo
+from tools.bench.kiosk_world import Hand, Letter, Tableau
 
 expect = pytest.importorskip("playwright.sync_api", reason="this needs playwright").expect
 
@@ -24,6 +26,42 @@ def fits(tab, name):
         tab.set_viewport_size({"width": width, "height": height})
         look(tab, f"kiosk-{name}")
         assert tab.evaluate("document.documentElement.scrollHeight") <= height
+
+
+def test_digits_outlast_a_hand_and_any_item_can_be_given_a_pin(new_tab, device, inbox):
+    letter = Tableau(Letter(("Asha Rao", "Mysuru", "570001")))
+    page, tab = Page(device, "profile = 'pin'", scene=letter.photo()), new_tab()
+    tab.goto(f"{page.url}/kiosk")
+    tab.locator("#correct").tap()
+    tab.keyboard.type("570")
+    page.show(replace(letter, hand=Hand(520, 560)).photo())
+    page.until(lambda: page.ask("/api/kiosk").json["state"] == "reading")
+    with tab.expect_response("**/api/kiosk?*"):
+        tab.keyboard.type("0")
+    page.show(replace(letter, shift=(30, 10)).photo())
+    page.until(lambda: page.ask("/api/kiosk").json["state"] == "sure")
+    expect(tab.locator("#typed")).to_have_value("5700")
+
+    def send(digits):
+        tab.keyboard.type(f"{digits}\n")
+        tab.get_by_role("button", name="Yes, confirm").tap()
+        expect(tab.locator("#result")).to_contain_text(re.compile(f"Thank you.*{digits}", re.S))
+
+    send("02")
+    page.show(Tableau(Letter(())).photo())
+    expect(tab.locator("#question")).to_contain_text("No PIN is in view")
+    send("570003")
+    page.show(Tableau().photo())
+    tab.get_by_text("Letter not seen?").tap()
+    fits(tab, "by-hand")
+    send("570004")
+    answers = inbox.payloads("/confirmed")
+    assert [(one["text"], "corrects" in one) for one in answers] == [
+        ("570002", True),
+        ("570003", False),
+        ("570004", False),
+    ]
+    assert inbox.texts() == ["570001"]
 
 
 def test_the_postal_counters_day(new_tab, device, inbox):

@@ -3,7 +3,7 @@ import { address, ask, picture, run, send, write } from "./screen.js";
 import { language, say } from "./words.js";
 
 const NOTICES = { empty: "place_letter", reading: "hold_still", off: "out_of_order" };
-const QUESTIONS = { doubtful: "which_pin", no_pin: "no_pin", sure: "right_pin", answered: "right_pin" };
+const QUESTIONS = { doubtful: "which_pin", no_pin: "no_pin", by_hand: "type_pin", sure: "right_pin", answered: "right_pin" };
 const KANNADA_ZERO = 0xce6;
 const DOUBLE_TAP = 600; // milliseconds
 const ABANDONED = 60_000;
@@ -11,15 +11,34 @@ const ABANDONED = 60_000;
 const states = await (await fetch("/static/kiosk-states.json")).json();
 const typed = $("#typed");
 
-let view = { state: "empty" };
-// What the customer has done about the item with this `id`. It outlasts a hand over the tray.
-let draft = {};
+let latest = { state: "empty" };
+// What is on show. It stays while the customer is typing and a hand hides the item.
+let view = latest;
+// What the customer has done about each item. A hand may for a moment be taken for another one.
+const drafts = new Map();
 let drawn;
 
+const keyOf = ({ item, by_hand_id }) => item ?? by_hand_id;
+const draftFor = (one) => drafts.get(keyOf(one)) ?? {};
+
 function amend(change) {
-  const kept = draft.id === view.id ? draft : {};
-  draft = { ...kept, refusal: "", ...change, id: view.id, touched: performance.now() };
-  show(view);
+  drafts.set(keyOf(view), { ...draftFor(view), refusal: "", ...change, touched: performance.now() });
+  show(latest);
+}
+
+function forgetDrafts({ state, by_hand_id }) {
+  for (const [key, { touched }] of drafts) {
+    const hasLeft = state === "off" || (state === "empty" && key !== by_hand_id);
+    if (hasLeft || performance.now() - touched > ABANDONED) drafts.delete(key);
+  }
+}
+
+function chooseView() {
+  const { digits, unsent, isCorrecting } = draftFor(view);
+  const isHidden = latest.state === "reading" && latest.item && latest.item === view.item;
+  if (isHidden && (digits || unsent || isCorrecting)) return view;
+  const isByHand = latest.state === "empty" && draftFor(latest).isCorrecting;
+  return isByHand ? { ...latest, state: "by_hand", id: latest.by_hand_id } : latest;
 }
 
 // Lists of PINs spell a state in many ways. One that is not known stays as the list has it.
@@ -56,12 +75,14 @@ function showResult(pin, isUnsent) {
 }
 
 // What is not on show is not in the page at all.
-function show(latest) {
-  view = latest;
-  if (view.state === "empty" || performance.now() - draft.touched > ABANDONED) draft = {};
-  const { unsent, isCorrecting, digits = "", refusal } = draft.id === view.id ? draft : {};
+function show(state) {
+  latest = state;
+  forgetDrafts(latest);
+  view = chooseView();
+  const { unsent, isCorrecting, digits = "", refusal } = view.id ? draftFor(view) : {};
   const isAsking = Boolean(view.id && !unsent && (isCorrecting || !view.text));
   $("#notice").hidden = !NOTICES[view.state];
+  $("#by-hand").hidden = view.state !== "empty";
   write("#notice h2", NOTICES[view.state] && say(NOTICES[view.state]));
   showResult(unsent ?? (view.text && !isAsking ? view : null), Boolean(unsent));
   const wasHidden = $("#question").hidden;
@@ -78,23 +99,24 @@ function show(latest) {
 
 // Nothing is sent until the customer has seen where it leads, and a second tap cannot send it.
 async function propose(text) {
-  const { id } = view;
+  const key = keyOf(view);
   const change = await ask("kiosk/place", { text }).then((unsent) => ({ unsent }), (error) => ({ refusal: error.message }));
-  if (id !== view.id) return;
+  if (key !== keyOf(view)) return;
   $("#confirm").disabled = true;
   setTimeout(() => Object.assign($("#confirm"), { disabled: false }).focus(), DOUBLE_TAP);
   amend(change);
 }
 
 async function confirm() {
-  const { id, unsent } = draft;
+  const key = keyOf(view);
+  const { unsent } = draftFor(view);
   $("#confirm").disabled = true;
   try {
-    const latest = unsent.text === view.text ? view : await send("kiosk/answer", { id, text: unsent.text });
-    draft = {};
-    show(latest);
+    const state = unsent.text === view.text ? latest : await send("kiosk/answer", { id: view.id, text: unsent.text });
+    drafts.delete(key);
+    show(state);
   } catch (error) {
-    if (id === view.id) amend({ unsent: null, refusal: error.message });
+    if (key === keyOf(view)) amend({ unsent: null, refusal: error.message });
   }
 }
 
@@ -109,8 +131,8 @@ $("#keys").prepend(...[1, 2, 3, 4, 5, 6, 7, 8, 9].map(key));
 $("#send").before(key(0));
 $("#erase").onclick = () => amend({ digits: typed.value.slice(0, -1) });
 typed.oninput = () => amend({ digits: typed.value });
-$("#correct").onclick = () => amend({ isCorrecting: true, digits: "" });
-$("#back").onclick = () => amend({ isCorrecting: false });
+$("#correct").onclick = $("#by-hand").onclick = () => amend({ isCorrecting: true, digits: "" });
+$("#back").onclick = () => amend({ isCorrecting: false, digits: "" });
 $("#change").onclick = () => amend({ unsent: null });
 $("#confirm").onclick = confirm;
 $("#keypad").onsubmit = (event) => {
