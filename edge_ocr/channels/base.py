@@ -131,7 +131,7 @@ class Channel:
         return self.tracker.see(reading, moment)
 
     def _read_anew(self, picture: Grey, chroma: Chroma | None) -> Reading:
-        return self._reader.read(picture, chroma, effort=self.effort)
+        return self._reader.read(picture, chroma, self.effort)
 
     def _on_lesson(self) -> None:
         self._open_reader()

@@ -1,4 +1,4 @@
-"""The four promises of docs/meters.md: in the simulator, and in the stories that led to them."""
+"""The first four promises of docs/meters.md, in the simulator and in their own stories."""
 
 from dataclasses import replace
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Try to break a meter's four promises, which docs/meters.md gives.
+"""Try to break a meter's first four promises, which docs/meters.md gives.
 
 python -m tools.bench.meter_simulator [--years 1000] [--misread 0.002]
 """
