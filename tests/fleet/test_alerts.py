@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from edge_ocr.config.webhook import NO_ADDRESS
 from tests.pages import Page
 
 RULES = Path(__file__).parents[2] / "monitoring" / "alerts.yml"
@@ -19,5 +20,6 @@ def test_promtool_accepts_the_rules_and_each_fires_only_for_its_fault():
 
 
 def test_a_device_offers_every_metric_that_the_rules_use(device):
-    offered = re.findall(r"# TYPE (\w+)", Page(device).ask("/metrics").content.decode())
+    page = Page(device, web=f'[[webhook]]\nurl = "{NO_ADDRESS}"')
+    offered = re.findall(r"# TYPE (\w+)", page.ask("/metrics").content.decode())
     assert set(re.findall(r"edge_ocr_\w+", RULES.read_text())) <= set(offered)
