@@ -8,6 +8,8 @@ from edge_ocr.readers.plate.formats import LONGEST, Formats, shapes_of
 from edge_ocr.scripts import to_ascii
 
 _STANDARD = re.compile(r"([A-Z]{2})(\d\d?)([A-Z]{1,3})(\d{1,4})")
+_MAY_BE_INDIAN = re.compile(r"[A-Z]{2}(VA[A-Z]{2})?\d|T?\d+[A-Z]")
+"""How every Indian mark begins. It spares most cells of a long list the slow test."""
 _FILLERS = re.compile(r"[\s._'\-\u200b-\u200d\u2010-\u2015\u2191]")
 _SEPARATORS = re.compile(r"[/,;&|+\n]|\s(?:and|or|ಮತ್ತು|और)\s", re.IGNORECASE)
 
@@ -43,6 +45,8 @@ def marks_in(cell: str, formats: Formats) -> list[str]:
 def is_mark(text: str, formats: Formats) -> bool:
     """Whether `text`, which is `plain`, fits one of the formats."""
     if len(text) > LONGEST or not (text.isascii() and text.isalnum()):
+        return False
+    if formats.is_indian and not _MAY_BE_INDIAN.match(text):
         return False
     return formats.is_issued(text) or formats.is_issued(_with_zeros(text, formats))
 

@@ -227,6 +227,8 @@ class _TableReader:
         self._plates = table.having(Role.PLATES)
         self._beside = {one.index: table.beside(one) for one in self._plates}
         self._remarks = [column for column in table.columns if column.holds]
+        self._understood: dict[object, tuple[Pass, list[tuple[str, str]]]] = {}
+        """What each set of limiting cells means, since most rows of a long list have the same."""
         self._others = [
             column
             for column in table.having(Role.UNUSED, Role.NAME, Role.FLAT)
@@ -269,17 +271,22 @@ class _TableReader:
         if not marks:
             return
         beside = self._beside[column.index]
-        limits = self._limits(row, beside)
-        if has_more and (refusal := refusal_in(words(cell))):
-            limits.bar(refusal)
-        pass_ = limits.result()._replace(label=_first_text(row, beside, Role.NAME) or None)
-        for code, text in limits.doubts:
+        limiting = [one for one in beside if one.role in LIMITING] + self._remarks
+        key = column.index, has_more and cell, *(row.cell(one.index) for one in limiting)
+        if key not in self._understood:
+            limits = self._limits(row, beside)
+            if has_more and (refusal := refusal_in(words(cell))):
+                limits.bar(refusal)
+            self._understood[key] = limits.result(), limits.doubts
+        pass_, doubts = self._understood[key]
+        label = _first_text(row, beside, Role.NAME) or None
+        for code, text in doubts:
             self._doubt(row, code, text, " / ".join(marks))
         flat = _first_text(row, beside, Role.FLAT)
         if not self._section.headings and not flat:
             flat = ", ".join(one for one in row.cells if one and not self._marks.is_plain_in(one))
         for mark in marks:
-            self._add(pass_._replace(plate=mark), flat, row)
+            self._add(pass_._replace(plate=mark, label=label), flat, row)
 
     def _limits(self, row: Row, columns: Sequence[Column]) -> Limits:
         limits = Limits(self._order)
@@ -352,6 +359,8 @@ def _first_text(row: Row, columns: Sequence[Column], role: Role) -> str:
 def _text(cell: str) -> str:
     """A cell on one line, without the mark that tells a spreadsheet that it is text."""
     text = " ".join(cell.split())
+    if text == cell:
+        text = cell  # one string in place of two
     return text[1:] if text[:2] in ("'-", "'=", "'+", "'@", "'#") else text
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from edge_ocr.gate.passes import Refusal
 from edge_ocr.gate.vocabulary import refusal_in, words
 from edge_ocr.readers.plate.formats import Formats
 from edge_ocr.tables import Row
+
+SHORTEST_MARK = 4
 
 LONGEST_HEADING = 8
 LONGEST_TITLE = 4
@@ -64,14 +66,18 @@ class MarkFinder:
 
     def __init__(self, formats: Formats) -> None:
         self.formats = formats
-        self.in_cell = cache(self._in_cell)
+        self.in_cell = cache(partial(_marks_in_cell, formats))
 
     def is_plain_in(self, cell: str) -> bool:
         """Whether it holds a mark with letters and numerals. A loose pattern fits a name too."""
-        return any(not (mark.isalpha() or mark.isdigit()) for mark in self.in_cell(cell))
+        marks = self.in_cell(cell)
+        return bool(marks) and any(not (mark.isalpha() or mark.isdigit()) for mark in marks)
 
-    def _in_cell(self, cell: str) -> tuple[str, ...]:
-        return tuple(mark for mark in marks_in(cell, self.formats) if is_mark(mark, self.formats))
+
+def _marks_in_cell(formats: Formats, cell: str) -> tuple[str, ...]:
+    if formats.is_indian and (cell.isdecimal() or len(cell) < SHORTEST_MARK):
+        return ()
+    return tuple(mark for mark in marks_in(cell, formats) if is_mark(mark, formats))
 
 
 def sheets_within(sheet: Worksheet) -> Iterator[Worksheet]:

@@ -98,7 +98,7 @@ class Lanes:
         return {"broker": "up" if self._console.status.get("connected") else "down"}
 
 
-def add_gate(app: App, screen: Screen, _bench: object = None) -> None:
+def add_gate(app: App, screen: Screen) -> None:
     books = Books(screen)
     lanes = Lanes(screen, books)
     lists = Lists(screen, books)

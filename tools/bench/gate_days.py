@@ -241,7 +241,7 @@ def tally(seeds: Iterable[int], counting: Counting = who_is_inside) -> Counter[s
     return counts
 
 
-def days(_: Path, count: int = 500, first: int = 1_000_000) -> None:
+def days(_: Path, count: int = 300, first: int = 1_000_000) -> None:
     """Inside, on days with a guard who makes mistakes."""
     import gpiozero
     from gpiozero.pins.mock import MockFactory
