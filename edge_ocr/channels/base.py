@@ -12,6 +12,7 @@ from edge_ocr.channels.agreement import Agreement
 from edge_ocr.channels.changes import ChangeDetector
 from edge_ocr.channels.commands import Commands
 from edge_ocr.channels.entries import Entry
+from edge_ocr.channels.kept import KeptFrames
 from edge_ocr.channels.reference import KeptReference
 from edge_ocr.channels.taught import lessons_folder, reader_for
 from edge_ocr.channels.tracker import Sighting, State, Tracker
@@ -62,6 +63,7 @@ class Channel:
         self._latest: Reading | None
         self._open_reader()
         self.tracker = self._new_tracker(state)
+        self.kept = KeptFrames(settings, state_dir)
         self.last_good: float | None = None
         self._allowance, self._counted_at = float(REJECTION_BURST), time.monotonic()
         zone = None if self.follows_drift else settings.box
@@ -77,6 +79,7 @@ class Channel:
             reason = f"the reader failed: {error!r}"
             reading = Reading(self.settings.profile, Status.ERROR, reason, source=frame.name)
             news, self._latest = [Sighting(reading, frame.moment)], None
+        self.kept.see(frame, reading)
         if reading.accepted and all(seen.reading.accepted for seen in news):
             self.last_good = frame.moment.time
             self._reference.offer(frame, reading)

@@ -110,8 +110,8 @@ class Item:
         numerals = None
         if "centres" in state:
             numerals = Numerals(state["text"], np.array(state["centres"]), state.get("size"))
-        known = (state.get(key) for key in ("text", "answer", "id", "fingerprint"))
-        return cls(numerals, None, *known)
+        known: State = {key: state.get(key) for key in ("answer", "id", "fingerprint")}
+        return cls(numerals, None, read=state.get("text"), **known)
 
     @property
     def state(self) -> State:
@@ -170,6 +170,8 @@ class Item:
             return Match.IN_VIEW if is_same else Match.OTHER
         if likeness is Likeness.SAME:
             return self._match_closely(overlay)
+        if overlay.was_blank and likeness is Likeness.HIDDEN and not (numerals or self.numerals):
+            return Match.IN_VIEW  # nothing tells one plain envelope from another
         if overlay.has_an_outline and overlay.hidden_share < MOST_UNDER_A_HAND:
             return Match.UNKNOWN
         return Match.UNKNOWN if likeness is Likeness.HIDDEN and not numerals else Match.OTHER

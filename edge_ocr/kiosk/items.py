@@ -43,6 +43,8 @@ class Items:
         """The item that lies in the tray, or may still lie there."""
         self._filed = self.item
         """The last item that was given a PIN. It may be under a hand, or have been turned over."""
+        self._displaced: Item | None = None
+        """An item with no PIN yet, whose place has been taken by what may be only a hand."""
         self.phase = Phase.COVERED if self.item else Phase.EMPTY
         self._asked: Phase | None = None
         """What the present item has been rejected as."""
@@ -81,6 +83,7 @@ class Items:
             self.item = Item(None, self._scene)
             self._unseen_since = self._moment
         item = self._filed = self.item
+        self._displaced = None
         item.answer = answer
         item.id = message_id
         item.note_its_place(self._scene if self.phase is not Phase.COVERED else item.scene)
@@ -135,20 +138,21 @@ class Items:
     def _is_bare(self) -> bool:
         if self._scene is None:
             return True
-        return self._tray.is_bare(self._scene, self._still_for, self.item and self.item.scene)
+        with_item = self.item.scene if self.item else None
+        return self._tray.is_bare(self._scene, self._still_for, with_item)
 
     def _see_the_tray(self) -> None:
         self._bare += 1
         if self._unseen_since and self._moment.since(self._unseen_since) < UNSEEN_TIME:
             return
         if self._bare >= self._confirm:
-            self.item = self._filed = self._unseen_since = None
+            self.item = self._filed = self._displaced = self._unseen_since = None
             if self._scene:
                 self._tray.learn(self._scene, self._still_for)
         self.phase = Phase.COVERED if self.item else Phase.EMPTY
 
     def _see_something(self, reading: Reading) -> Reading | None:
-        known = [item for item in dict.fromkeys((self._filed, self.item)) if item]
+        known = [item for item in dict.fromkeys((self._filed, self._displaced, self.item)) if item]
         matches = {item: self._match(item, reading) for item in known}
         in_view = next((item for item in known if matches[item] is Match.IN_VIEW), None)
         if in_view:
@@ -175,6 +179,10 @@ class Items:
         return (self._agreeing if reading.accepted else self._still) >= self._confirm
 
     def _take_up(self, item: Item) -> None:
+        if item is self._displaced:
+            self._displaced = None
+        elif self.item and not (self.item.pin or self._displaced):
+            self._displaced = self.item
         self.item = item
         self._asked = None
 
@@ -193,6 +201,7 @@ class Items:
             item.numerals = self._numerals
             item.scene = self._scene
             self._filed = item
+            self._displaced = None
             self.phase = Phase.SURE
             return reading
         question = Phase.DOUBTFUL if reading.glyphs else Phase.NO_PIN

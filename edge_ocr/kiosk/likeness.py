@@ -70,7 +70,7 @@ class Overlay:
         self._move = move
         self._old_ink = self._moved(old.ink, cv2.INTER_LINEAR)
         self._old_writing = self._moved(old.writing, cv2.INTER_NEAREST)
-        self._showing = self._old_writing & _is_borne_out(self._old_ink, new.ink)
+        self._showing = np.minimum(self._old_writing, _is_borne_out(self._old_ink, new.ink))
         self.matched = cv2.countNonZero(self._showing)
         """The pixels of the old writing that are there in the new scene."""
 
@@ -81,14 +81,18 @@ class Overlay:
         come = _unexplained(self._new.writing & visible, self._new.ink, self._old_ink)
         if gone + come >= LEAST_CONFLICT:
             return Likeness.DIFFERENT if min(gone, come) >= SPECK else Likeness.ALTERED
-        is_blank = cv2.countNonZero(self._old.writing) < LEAST_MATCH
-        return Likeness.SAME if is_blank or self.matched >= LEAST_MATCH else Likeness.HIDDEN
+        return Likeness.SAME if self.matched >= LEAST_MATCH else Likeness.HIDDEN
+
+    @property
+    def was_blank(self) -> bool:
+        """Whether the old scene has too little writing to be known by."""
+        return cv2.countNonZero(self._old.writing) < LEAST_MATCH
 
     @property
     def hides_a_word(self) -> bool:
         """Whether something lies on enough of the old writing to hide a word of it."""
         hidden = (self._old_writing - self._showing) & (1 - self._visible)
-        return self.hidden_share > 0 and cv2.countNonZero(hidden) >= LEAST_MATCH
+        return cv2.countNonZero(hidden) >= LEAST_MATCH
 
     @property
     def has_an_outline(self) -> bool:
@@ -106,8 +110,7 @@ class Overlay:
     @cached_property
     def hidden_share(self) -> float:
         """The share of the old writing that is not to be seen."""
-        writing = cv2.countNonZero(self._old.writing)
-        return 1 - self.matched / writing if writing >= LEAST_MATCH else 0.0
+        return 0.0 if self.was_blank else 1 - self.matched / cv2.countNonZero(self._old.writing)
 
     def numerals(self, centres: Floats, size: float) -> Likeness:
         """How the numerals compare that were at these places of the old frame, (n, 2)."""
@@ -134,7 +137,7 @@ class Overlay:
         """
         paper = self._moved(self._old.paper, cv2.INTER_NEAREST) & self._new.paper
         band = np.ones((OUTLINE_REACH, OUTLINE_REACH), np.uint8)
-        cuts = self._rims(paper) | cv2.dilate(self._outlines[0] | self._outlines[1], band)
+        cuts = self._rims(paper) | cv2.dilate(np.maximum(*self._outlines), band)
         count, parts = cv2.connectedComponents(paper & (1 - cuts), connectivity=4)
         under = np.bincount(parts[self._old_writing > 0], minlength=count)
         showing = np.bincount(parts[self._showing > 0], minlength=count)
@@ -170,7 +173,7 @@ class Overlay:
         is_shaded = (np.abs(change - usual) > SHADE).view(np.uint8)
         reach = np.ones((RIM, RIM), np.uint8)
         is_steep = cv2.morphologyEx(change, cv2.MORPH_GRADIENT, reach) > RIM_STEP
-        rims: Grey = cv2.morphologyEx(is_shaded, cv2.MORPH_GRADIENT, reach) | is_steep
+        rims: Grey = np.maximum(cv2.morphologyEx(is_shaded, cv2.MORPH_GRADIENT, reach), is_steep)
         return rims
 
     def _moved(self, plane: Grey, interpolation: int) -> Grey:

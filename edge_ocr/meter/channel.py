@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Iterator
 from copy import deepcopy
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from edge_ocr.channels.base import Channel, Problem
 from edge_ocr.channels.commands import Commands
-from edge_ocr.channels.meter_values import UNDO, Order, pending_value
+from edge_ocr.channels.meter_values import UNDO, Answer, Cause, Order, pending_value
 from edge_ocr.channels.tracker import Sighting, State
 from edge_ocr.config.file import ReaderSettings
 from edge_ocr.errors import RefusedError
@@ -138,6 +139,8 @@ class MeterChannel(Channel):
 
     def _carry_out(self, order: Order, moment: Moment) -> None:
         self.tracker.obey(order, moment)
+        if isinstance(order, Answer) and order.cause is Cause.MISREAD and self._latest:
+            self.kept.correct(_written_as(self._latest.text, order.value))
         how = "set back" if order == UNDO else "set"
         log.info("%s: the meter is %s to %s", self.name, how, self._history.shown)
 
@@ -205,3 +208,8 @@ class MeterChannel(Channel):
             "unit": self.settings.unit,
             "problem": problem and problem.code,
         }
+
+
+def _written_as(example: str, value: Decimal) -> str:
+    """`value` with as many places as `example` has, on both sides of its point."""
+    return f"{value:0{len(example)}.{len(example.partition('.')[2])}f}"

@@ -150,7 +150,7 @@ class Ledger:
         after = next(later, None)
         if after is None:
             return self._is_blind
-        unseen_since = after.details.get("unseen_since")
+        unseen_since = after.details.get("unseen_since", "")
         return bool(unseen_since) and datetime.fromisoformat(unseen_since).timestamp() < time
 
     def _value_of(self, entry: Entry) -> float:

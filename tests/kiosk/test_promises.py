@@ -69,6 +69,14 @@ def test_a_typed_pin_outlasts_a_shadow_a_nudge_and_a_restart(kiosk, lines):
     assert "Asha" not in json.dumps(kiosk.view)
 
 
+def test_an_item_that_waits_for_its_pin_is_the_same_after_a_hand_has_hidden_it(kiosk):
+    kiosk.show(letter := Tableau(Letter(ADDRESS)))
+    before = kiosk.view["item"]
+    kiosk.show(replace(letter, hand=Hand(640, 480, size=3)), 30)
+    kiosk.show(letter)
+    assert (kiosk.view["state"], kiosk.view["item"]) == ("no_pin", before)
+
+
 def test_a_letter_that_is_turned_over_and_back_is_the_same(kiosk):
     kiosk.show(LETTER)
     kiosk.show(Tableau(Letter(())))

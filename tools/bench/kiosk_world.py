@@ -111,7 +111,7 @@ class Tableau:
     tray: int = 80
 
     def photo(self, seed: int = 0) -> Grey:
-        scene = np.full((HEIGHT, WIDTH), self.tray, np.uint8)
+        scene: Grey = np.full((HEIGHT, WIDTH), self.tray, np.uint8)
         if self.letter:
             width, height = self.letter.size
             move = cv2.getRotationMatrix2D((width / 2, height / 2), self.degrees, 1)
