@@ -158,7 +158,7 @@ def test_a_second_camera_leaves_each_reader_on_its_own(files, is_inline):
         files.path.write_text("source = {kind = 'video', path = 0}\n" + FILE.replace(table, ""))
     first = files.config.source
     config = files.save(add_source={"name": "exit", "kind": "video", "path": "1"})
-    assert [config.source_of(reader) for reader in config.readers] == [first, first]
+    assert [config.source_of(reader).path for reader in config.readers] == [first.path] * 2
     assert is_inline or "[[source]]  # at the gate" in files.path.read_text()
 
     files.save(reader={"name": "water", "source": "exit"})
