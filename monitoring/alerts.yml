@@ -16,6 +16,7 @@ groups:
         annotations:
           summary: "The reader {{ $labels.reader }} on {{ $labels.instance }} has a problem; edge-ocr fleet names it"
 
+      # Leave out a device whose watched folder may get no file for an hour.
       - alert: EdgeOcrNoFrames
         expr: increase(edge_ocr_frames_total[1h]) == 0
         for: 15m
@@ -42,6 +43,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The outbox of {{ $labels.instance }} is full, and readings are being lost"
+
+      - alert: EdgeOcrWebhookLosses
+        expr: increase(edge_ocr_webhook_dropped_total[15m]) + increase(edge_ocr_webhook_refused_total[15m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Events of {{ $labels.instance }} will never reach the webhook {{ $labels.webhook }}"
 
       - alert: EdgeOcrRestarting
         expr: resets(edge_ocr_uptime_seconds[1h]) >= 3

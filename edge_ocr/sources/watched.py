@@ -15,6 +15,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,6 +48,7 @@ class _Arrival(NamedTuple):
     unchanged_since: float
     patience: float
     """Seconds for which it must stay the same before it is tried."""
+    is_reported: bool = False
 
 
 class WatchedFolder:
@@ -174,9 +176,13 @@ class WatchedFolder:
         if arrival.patience < BROKEN_AFTER and not isinstance(error, ImageTooLargeError):
             self._arrivals[name] = arrival._replace(patience=BROKEN_AFTER)
             return None
-        bookmark = self._marked(Fingerprint(arrival.key, content_key(name, content)))
-        reason = f"cannot open the file: {error.strerror}" if isinstance(error, OSError) else error
-        return Frame(None, Moment(time.time()), printable(name), str(reason), bookmark)
+        broken = Frame(None, Moment(time.time()), printable(name), str(error))
+        if isinstance(error, OSError):  # its owner may yet let us read it, so it is tried again
+            self._arrivals[name] = _Arrival(arrival.key, time.monotonic(), BROKEN_AFTER, True)
+            reason = f"cannot open the file: {error.strerror}"
+            return None if arrival.is_reported else replace(broken, error=reason)
+        fingerprint = Fingerprint(arrival.key, content_key(name, content))
+        return replace(broken, bookmark=self._marked(fingerprint))
 
     def _marked(self, fingerprint: Fingerprint) -> dict[str, Any]:
         """Note a file as read, and give the bookmark that is stored together with its reading."""

@@ -110,6 +110,8 @@ class Recorder:
         payload, number = json.loads(message.payload), self.history.next_number()
         log.info("%s: %s by the %s: %s", channel.name, act.status, role, fields["text"])
         self.history.counts[channel.name, act.status] += 1
+        if act.status == "confirmed":
+            channel.kept.correct(act.fields["text"], act.fields.get("guess"))
         photo = act.attachments.get("photo") or act.attachments.get("crop")
         queued_as = self._queued(message, lambda: photo)
         record = record_of(number, channel.name, now.time, queued_as, payload)

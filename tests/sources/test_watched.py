@@ -133,6 +133,18 @@ def test_a_broken_file_is_reported_once_and_read_if_it_is_completed(watcher):
     assert [frame.error for frame in watcher.frames()] == [None]
 
 
+def test_a_file_that_may_not_be_read_is_reported_once_and_read_when_it_may(watcher, monkeypatch):
+    def forbidden(*_):
+        raise PermissionError(13, "Permission denied")
+
+    (watcher.folder / "a.jpg").write_bytes(encoded(1))
+    with monkeypatch.context() as patch:
+        patch.setattr(watched.Path, "open", forbidden)
+        errors = [frame.error for frame in watcher.frames(200)]
+    assert errors == ["cannot open the file: Permission denied"]
+    assert [frame.error for frame in watcher.frames(70)] == [None]
+
+
 def test_a_new_picture_under_an_old_name_is_read_and_a_moved_one_is_not(watcher):
     (watcher.folder / "now.jpg").write_bytes(encoded(1))
     assert watcher.names() == ["now.jpg"]
