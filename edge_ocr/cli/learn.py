@@ -7,8 +7,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from tqdm import tqdm
-
 from edge_ocr.cli.flags import add_reader_flags, options_from
 from edge_ocr.errors import ConfigError, DataError
 from edge_ocr.files import printable
@@ -56,7 +54,7 @@ def _photos_in(folder: Path) -> Iterator[LabelledPhoto]:
 
 
 def _report_skipped(remark: Remark) -> None:
-    tqdm.write(f"edge-ocr: skipped {_described(remark)}", file=sys.stderr)
+    print(f"edge-ocr: skipped {_described(remark)}", file=sys.stderr)
 
 
 def _print_report(result: Result) -> None:

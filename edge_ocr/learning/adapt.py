@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +11,12 @@ from edge_ocr.learning.examples import Example
 from edge_ocr.learning.finder import adapted_finder
 from edge_ocr.learning.matcher import adapted_matcher
 from edge_ocr.learning.rehearsal import rehearsal_rows
+from edge_ocr.learning.schedule import Schedule
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.learned import SiteModel
 
 MOST_GLYPHS = 600
 """The most that a glyph matcher learns from, which bounds its time and memory."""
-
-
-class Schedule(NamedTuple):
-    """How many steps each network takes. They fix the time, however many examples there are."""
-
-    matcher_steps: int
-    finder_steps: int
-    trusts_labels: bool = False
-    """Whether a person has checked each label, so that none is taken for a slip."""
 
 
 def adapted(
@@ -41,14 +32,7 @@ def adapted(
     if any(example.labelled for example in examples):
         rehearsal = rehearsal_rows(start.profile, model_set.finder, rng)
         matcher = adapted_matcher(
-            model_set.matcher,
-            examples,
-            rehearsal,
-            start.profile,
-            schedule.matcher_steps,
-            rng,
-            advance,
-            schedule.trusts_labels,
+            model_set.matcher, examples, rehearsal, start.profile, schedule, rng, advance
         )
         finder = adapted_finder(model_set.finder, examples, schedule.finder_steps, rng, advance)
         model_set = replace(model_set, matcher=matcher, finder=finder)

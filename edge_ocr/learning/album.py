@@ -17,6 +17,8 @@ from edge_ocr.learning.extract import Sight, extract_example, reads_cells, zone_
 from edge_ocr.learning.outcomes import Outcome
 from edge_ocr.learning.photos import LabelledPhoto
 from edge_ocr.learning.transcripts import normalised
+from edge_ocr.progress import with_progress
+from edge_ocr.readers.common import Effort
 from edge_ocr.readers.learned import SiteModel
 from edge_ocr.readers.options import Options, Script
 from edge_ocr.readers.reader import Reader
@@ -66,28 +68,20 @@ class Album:
         self._scripts: dict[int, Script] = {}
         self._readers: dict[tuple[SiteModel, int | None, int | None], Reader] = {}
 
-    def study(self, number: int) -> None:
-        """Read a photo, and put what it teaches in the spool. If it cannot be used, say why."""
-        try:
-            self._study(number, self._options.script)
-        except (ImageError, DataError, ConfigError) as error:
-            self._on_skip(Remark(self.photos[number], str(error)))
+    def study(self, title: str | None) -> None:
+        """Read each photo, and spool what it teaches. Name those that cannot be used."""
+        faults = self._study_each(range(len(self.photos)), title)
+        lost = [number for number in faults if number in self.texts]
+        if len(lost) > max(len(self._scripts), 2):  # so the shapes are at fault, and not the labels
+            faults = {number: faults[number] for number in faults.keys() - lost}
+            faults |= self._study_each(lost, title, is_checked=True)
+        self._settle_script()
+        for number in sorted(faults):
+            self._on_skip(Remark(self.photos[number], faults[number]))
 
-    def settle_script(self) -> None:
-        """Look again for the site's usual script, in the few photos that seemed to have another.
-
-        A Kannada 4 looks much like a Devanagari one, and must not be learned as one.
-        """
-        counts = Counter(self._scripts.values())
-        for usual, _ in counts.most_common(1):
-            for number, script in list(self._scripts.items()):
-                if script != usual and counts[script] < RARE_SCRIPT * len(self._scripts):
-                    with suppress(DataError, ImageError):  # so it really has that script
-                        self._study(number, usual)
-
-    def outcome(self, number: int, model: SiteModel) -> Outcome:
+    def outcome(self, number: int, model: SiteModel, effort: Effort | None) -> Outcome:
         reader = self._reader(number, model)
-        reading = reader.read(*self._opened(number))
+        reading = reader.read(*self._opened(number), effort=effort)
         return Outcome.of(reading, self.texts[number], reader.options)
 
     def is_doubtful(self, number: int, outcome: Outcome, model: SiteModel) -> bool:
@@ -109,7 +103,31 @@ class Album:
             losses.append(found.total_loss if found else math.inf)
         return losses[0] > losses[1] + IMPLAUSIBLE
 
-    def _study(self, number: int, script: Script) -> None:
+    def _study_each(
+        self, numbers: Sequence[int], title: str | None, is_checked: bool = False
+    ) -> dict[int, str]:
+        """Gives the fault of each photo that cannot be learned from."""
+        faults = {}
+        for number in with_progress(numbers, len(numbers), title):
+            try:
+                self._study(number, self._options.script, is_checked)
+            except (ImageError, DataError, ConfigError) as error:
+                faults[number] = str(error)
+        return faults
+
+    def _settle_script(self) -> None:
+        """Look again for the site's usual script, in the few photos that seemed to have another.
+
+        A Kannada 4 looks much like a Devanagari one, and must not be learned as one.
+        """
+        counts = Counter(self._scripts.values())
+        for usual, _ in counts.most_common(1):
+            for number, script in list(self._scripts.items()):
+                if script != usual and counts[script] < RARE_SCRIPT * len(self._scripts):
+                    with suppress(DataError, ImageError):  # so it really has that script
+                        self._study(number, usual)
+
+    def _study(self, number: int, script: Script, is_checked: bool = False) -> None:
         photo = self.photos[number]
         reader = self._reader(number, self._start)
         text = normalised(photo.text, reader.options)
@@ -121,7 +139,9 @@ class Album:
         self.digests[number] = short_digest(picture[::4, ::4].tobytes())
         self.before[number] = Outcome.of(reading, text, reader.options)
         sight = Sight(picture, chroma, reading)
-        example = extract_example(sight, photo.text, reader, self._aligner, photo.box, script)
+        example = extract_example(
+            sight, photo.text, reader, self._aligner, photo.box, script, is_checked
+        )
         if example is None:
             return
         if text:

@@ -10,7 +10,7 @@ import numpy as np
 
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.learning.characters import Character, characters_on, tidied
-from edge_ocr.learning.ctc import Trellis
+from edge_ocr.learning.ctc import MISREAD, Trellis
 from edge_ocr.learning.profiles import TRAITS
 from edge_ocr.learning.proposals import are_stacked, rows_above_and_below, searches, shifted
 from edge_ocr.learning.transcripts import Transcript, transcripts_of
@@ -100,16 +100,21 @@ class Aligner:
         self._labels = model_set.matcher.description.labels
 
     def align(
-        self, picture: Grey, text: str, options: Options, box: Box | None = None
+        self,
+        picture: Grey,
+        text: str,
+        options: Options,
+        box: Box | None = None,
+        misread: float = MISREAD,
     ) -> Alignment | None:
         """The likeliest place of `text`, within `box` if that is given. See `is_found`.
 
         It is None for an empty text, and for a photo that shows no row at all. Raises DataError if
-        `text` is no reading.
+        `text` is no reading. `misread` is the chance that one character is taken for another.
         """
         if not text.strip():
             return None
-        search = _Search(picture, text, options, self._matcher, self._labels)
+        search = _Search(picture, text, options, self._matcher, self._labels, misread)
         best = None
         seen: list[Row] = []
         for rows in searches(picture, box, self._finder, options.profile):
@@ -135,6 +140,7 @@ class _Search:
         options: Options,
         matcher: LineMatcher,
         labels: Sequence[str],
+        misread: float,
     ) -> None:
         self._picture = picture
         self._options = options
@@ -143,7 +149,7 @@ class _Search:
         self._labels = labels
         self._ways = transcripts_of(text, options)
         self._trellises = {
-            transcript: Trellis(transcript, labels, self._traits.beside)
+            transcript: Trellis(transcript, labels, self._traits.beside, misread)
             for way in self._ways
             for transcript in way
         }

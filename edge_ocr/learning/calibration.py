@@ -1,11 +1,12 @@
 """Make `confidence` true on photos that the models did not learn from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from edge_ocr.learning.outcomes import Outcome
-from edge_ocr.readers.judge import log_odds
+from edge_ocr.readers.judge import BIAS, Judge, log_odds
 from edge_ocr.readers.modelset import Calibration
 
 PIVOT = 2.0
@@ -37,3 +38,10 @@ def fitted_calibration(outcomes: Sequence[Outcome], least: float, most_wrong: in
     if len(wrong) > most_wrong and least > 0.5:
         offset = min(offset, log_odds(least) - slope * wrong[most_wrong] - 0.01)
     return Calibration(slope, offset)
+
+
+def calibrated_judge(judge: Judge, calibration: Calibration) -> Judge:
+    """A judge that is not factored, with the line folded into its weights."""
+    weights = {name: calibration.slope * weight for name, weight in judge.right.items()}
+    weights[BIAS] += calibration.offset
+    return replace(judge, right=weights)

@@ -113,6 +113,22 @@ def tidied(characters: Sequence[Character], profile: str) -> tuple[Character, ..
     return tuple(filter(stays, characters))
 
 
+def with_last_wheel_at(characters: Sequence[Character], digit: int) -> tuple[Character, ...]:
+    """With a counter's last wheel turned just enough to be read as `digit`.
+
+    A wheel in mid-turn counts as its lower numeral, and a person may have typed the higher one.
+    """
+    *others, last = characters
+    if not last.is_labelled or last.signs[0] not in ANY_WHEEL[:100]:
+        return tuple(characters)
+    past = (ANY_WHEEL.index(last.signs[0]) - 10 * digit + 50) % 100 - 50
+    return *others, replace(last, signs=_tenths_about(10 * digit + min(max(past, 0), 7)))
+
+
+def _tenths_about(tenth: int) -> Signs:
+    return tuple(ANY_WHEEL[(tenth + offset) % 100] for offset in (0, -1, 1))
+
+
 def _mark(step: int, chances: Floats, boxes: Floats, labels: Sequence[str]) -> Mark:
     """What one step sees. A step that sees nothing has no box, so it is given a usual one."""
     x, y, width, height = boxes[step].tolist()
@@ -142,8 +158,7 @@ def _narrowed(signs: Signs, chances: Floats, labels: Sequence[str], is_display: 
         (chances[labels.index(ANY_WHEEL[tenth])] + 1e-4) * (1 if tenth % 10 else AT_REST)
         for tenth in tenths
     ]
-    best = tenths[int(np.argmax(weights))]
-    return tuple(ANY_WHEEL[(best + offset) % 100] for offset in (0, -1, 1))
+    return _tenths_about(tenths[int(np.argmax(weights))])
 
 
 def _point_between(left: Character, right: Character) -> Character:

@@ -15,10 +15,14 @@ from edge_ocr.matching.signs import BLOT, GAP, LETTER, PUNCTUATION, TURNED
 
 MISREAD = 0.003
 """The chance that the line matcher takes a character for another, however sure it is."""
+UNKNOWN_SHAPES = 0.5
+"""The same chance, where the shapes may all be new to it, so that only their count tells."""
 MISSED = 1e-4
 """The chance that it sees no character where there is one."""
 STRAY = 0.02
 """The chance that it sees a character between two that were typed."""
+CROWDED = 0.01
+"""The chance that no step sees a space between two characters. More often they are one."""
 CLUTTER = 0.3
 """How little it costs to pass over a blot or a small letter."""
 UNTYPED = 0.3
@@ -28,7 +32,10 @@ UNTYPED = 0.3
 class Trellis:
     """The states of one transcript. `beside` is the chance of another character in its row."""
 
-    def __init__(self, transcript: Transcript, labels: Sequence[str], beside: float) -> None:
+    def __init__(
+        self, transcript: Transcript, labels: Sequence[str], beside: float, misread: float = MISREAD
+    ) -> None:
+        self._misread = misread
         self._transcript = transcript
         self._labels = labels
         self._beside = beside
@@ -71,7 +78,7 @@ class Trellis:
         table[:, ::2] = np.maximum(space, STRAY)[:, None]
         table[:, [0, -1]] = np.maximum(space, self._beside)[:, None]
         for at, signs in enumerate(characters):
-            mistaken = np.where(is_space, MISSED, MISREAD)
+            mistaken = np.where(is_space, MISSED, self._misread)
             table[:, 2 * at + 1] = np.maximum(mask_of(signs, self._labels), mistaken)
         return table
 
@@ -85,7 +92,7 @@ class Trellis:
         table = np.eye(count) + np.eye(count, k=1)
         for at in range(len(characters) - 1):
             if not set(characters[at]) & set(characters[at + 1]):
-                table[2 * at + 1, 2 * at + 3] = 1
+                table[2 * at + 1, 2 * at + 3] = CROWDED
         for at in range(first_typed + 1):
             table[0, 2 * at + 1] = UNTYPED ** (first_typed - at)
         for at in range(last_typed, len(characters)):

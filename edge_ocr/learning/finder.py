@@ -48,7 +48,10 @@ def adapted_finder(
     advance: Callable[[], object] = lambda: None,
 ) -> FilterModel:
     """`advance` is called after each step."""
-    with_scenes = [at for at, example in enumerate(examples) if example.scene]
+    is_wanted = {at: one.scene.is_wanted for at, one in enumerate(examples) if one.scene}
+    wanted = [at for at in is_wanted if is_wanted[at]]
+    # From unwanted rows alone, it would learn that there is never a row.
+    with_scenes = wanted + [at for at in is_wanted if not is_wanted[at]][: len(wanted) // 2]
     if not with_scenes:
         return model
     network = Network(model.filters)

@@ -1,6 +1,5 @@
 """Move a line matcher's filters and prototypes towards a site's rows."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -11,7 +10,6 @@ from edge_ocr.arrays import Floats, Grey
 from edge_ocr.features.planes import density_planes
 from edge_ocr.learning.augment import training_strip
 from edge_ocr.learning.backprop import Adam, Network, root_mean_square
-from edge_ocr.learning.characters import Character
 from edge_ocr.learning.examples import Example, Excerpt
 from edge_ocr.learning.matcher_loss import (
     WRONG_LABEL,
@@ -21,19 +19,10 @@ from edge_ocr.learning.matcher_loss import (
     labelled_loss,
     targets_of,
 )
-from edge_ocr.learning.transcripts import ANY_WHEEL
+from edge_ocr.learning.schedule import Schedule
+from edge_ocr.learning.trust import LabelTrust
 from edge_ocr.matching.filterfile import FilterModel
 from edge_ocr.matching.search import quantise
-
-LABELLED_STRIPS = 12
-HELD_STRIPS = 4
-"""The strips of each step on which the matcher is held to its old answers."""
-RATE = 0.008
-"""The size of a step, as a share of the root mean square of the weights that it changes."""
-CONTRADICTED = 0.02
-"""A typed character that was given less chance than this is either a slip or an odd shape."""
-ODD_SHAPE = 0.25
-"""It is an odd shape if this share of the same characters are contradicted. Slips are rarer."""
 
 
 class MatcherInTraining:
@@ -93,28 +82,27 @@ def adapted_matcher(
     examples: Sequence[Example],
     rehearsal: Sequence[Excerpt],
     profile: str,
-    steps: int,
+    schedule: Schedule,
     rng: Generator,
     advance: Callable[[], object] = lambda: None,
-    trusts_labels: bool = False,
 ) -> FilterModel:
-    """`advance` is called after each step. Unless it `trusts_labels`, likely slips are left out."""
+    """`advance` is called after each step."""
     matcher = MatcherInTraining(model)
-    adam = Adam(matcher.parameters, [RATE * size for size in matcher.step_sizes()], steps)
-    odd_shapes = _odd_shapes(examples)
+    steps = schedule.matcher_steps
+    adam = Adam(matcher.parameters, [schedule.rate * size for size in matcher.step_sizes()], steps)
+    trust = LabelTrust(examples, profile, schedule.is_checked)
     with_rows = [at for at, example in enumerate(examples) if example.labelled]
     for step in range(steps):
-        chosen = [examples[at] for at in rng.choice(with_rows, LABELLED_STRIPS).tolist()]
-        excerpts = [_any_of(example.labelled, rng) for example in chosen]
-        if not trusts_labels:
-            excerpts = [_without_slips(excerpt, odd_shapes) for excerpt in excerpts]
+        chosen = [examples[at] for at in rng.choice(with_rows, schedule.strips).tolist()]
+        excerpts = [trust.applied_to(_any_of(example.labelled, rng)) for example in chosen]
         strips = [training_strip(excerpt, profile, rng) for excerpt in excerpts]
-        held = [_held_strip(example, rehearsal, profile, rng) for example in chosen[:HELD_STRIPS]]
+        held = [_held_strip(one, rehearsal, profile, rng) for one in chosen[: schedule.held_strips]]
         # At first a large loss may be a shape that is still to be learned, and not a wrong label.
-        wrong_label = 0 if trusts_labels or step < steps / 3 else WRONG_LABEL
+        wrong_label = 0 if schedule.is_checked or step < steps / 3 else WRONG_LABEL
         targets = targets_of(strips, model.description.labels)
         planes = _planes([strip.picture for strip in strips])
-        adam.step(matcher.loss(planes, targets, _planes(held), wrong_label)[1])
+        _, gradients = matcher.loss(planes, targets, _planes(held), wrong_label)
+        adam.step(gradients)
         advance()
     return matcher.model()
 
@@ -128,33 +116,6 @@ def _held_strip(
         return training_strip(_any_of(example.labelled, rng), profile, rng).picture[::-1, ::-1]
     rows = example.others if example.others and choice < 0.45 else rehearsal
     return training_strip(_any_of(rows, rng), profile, rng).picture
-
-
-def _odd_shapes(examples: Sequence[Example]) -> set[str]:
-    """The characters that the matcher misreads so often that the labels must be right."""
-    seen: Counter[str] = Counter()
-    contradicted: Counter[str] = Counter()
-    for example in examples:
-        for one in (one for excerpt in example.labelled for one in excerpt.characters):
-            seen[_name(one)] += 1
-            contradicted[_name(one)] += one.chance < CONTRADICTED
-    return {name for name in seen if contradicted[name] >= ODD_SHAPE * seen[name]}
-
-
-def _without_slips(excerpt: Excerpt, odd_shapes: set[str]) -> Excerpt:
-    characters = (
-        one
-        if one.chance >= CONTRADICTED or _name(one) in odd_shapes
-        else replace(one, is_labelled=False)
-        for one in excerpt.characters
-    )
-    return replace(excerpt, characters=tuple(characters))
-
-
-def _name(character: Character) -> str:
-    """A wheel is named by its numeral, whichever tenth it stands at."""
-    sign = character.signs[0]
-    return f"{float(sign):.0f}"[-1] if sign in ANY_WHEEL[:100] else sign
 
 
 def _any_of(excerpts: Sequence[Excerpt], rng: Generator) -> Excerpt:

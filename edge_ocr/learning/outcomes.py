@@ -57,19 +57,26 @@ class Score(NamedTuple):
 
 
 def agrees(reading: Reading, typed: str, options: Options) -> bool:
+    """As `is_typed_value`, but a meter may be off by 1, as a turning wheel is read two ways."""
+    is_near = options.profile == "meter" and is_right(reading, typed, options)
+    return is_near or is_typed_value(reading, typed, options)
+
+
+def is_typed_value(reading: Reading, typed: str, options: Options) -> bool:
     """Whether a reading is the typed value, which may lack its zeros, its decimals or its point."""
     text = reading.text
     if options.profile == "plate":
         return [SAME_SHAPE.get(one, one) for one in text] == [SAME_SHAPE.get(c, c) for c in typed]
     if options.profile == "pin" or not text:
         return text == typed
+    if options.profile == "meter" and options.digits == 1:
+        return is_right(reading, typed, options)
     if text.replace(".", "").lstrip("0") == typed.lstrip("0") and len(text) >= len(typed):
         return True
-    if options.profile == "meter":
-        return is_right(reading, typed, options)
     whole, _, decimals = text.partition(".")
-    shortened = f"{whole}.{decimals[: len(typed.partition('.')[2])]}"
-    return len(whole) >= len(typed.partition(".")[0]) and Decimal(shortened) == Decimal(typed)
+    typed_whole, _, typed_decimals = typed.partition(".")
+    shortened = f"{whole or 0}.{decimals[: len(typed_decimals)]}"
+    return len(whole) >= len(typed_whole) and Decimal(shortened) == Decimal(typed)
 
 
 def has_helped(before: Sequence[Outcome], after: Sequence[Outcome]) -> bool:

@@ -26,7 +26,12 @@ DIGITS = "0123456789"
 COVERED_SHARE = 0.15
 
 _DEMO = Path(__file__).parent.parent / "demo"
-_DEMO_FOLDERS = {"digits": ("digits", "pin"), "pin": ("digits", "pin"), "plate": ("plate",)}
+_DEMO_FOLDERS = {
+    "digits": {"digits": 8, "pin": 1},
+    "pin": {"digits": 6, "pin": 2},
+    "plate": {"plate": 3},
+}
+"""For each profile: the folders of frames, and how many times each of their rows counts."""
 
 
 def rehearsal_rows(profile: str, finder: FilterModel, rng: Generator) -> list[Excerpt]:
@@ -34,9 +39,10 @@ def rehearsal_rows(profile: str, finder: FilterModel, rng: Generator) -> list[Ex
     draw = _counter if profile == "meter" else _lettering
     pictures = [draw(profile, rng) for _ in range(DRAWN_ROWS)]
     pictures = [_covered(one, rng) if rng.random() < COVERED_SHARE else one for one in pictures]
-    for folder in _DEMO_FOLDERS.get(profile, ()):
+    for folder, repeats in _DEMO_FOLDERS.get(profile, {}).items():
         for frame in map(load_image, sorted((_DEMO / folder).glob("*.jpg"))):
-            pictures += [excerpt_picture(frame, row) for row in find_rows(frame, finder)]
+            rows = [excerpt_picture(frame, row) for row in find_rows(frame, finder)]
+            pictures += rows * repeats
     return [Excerpt(picture) for picture in pictures]
 
 

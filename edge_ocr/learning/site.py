@@ -11,21 +11,20 @@ from dataclasses import dataclass
 
 from edge_ocr.api import open_reader
 from edge_ocr.errors import DataError
-from edge_ocr.learning.adapt import Schedule, adapted
+from edge_ocr.learning.adapt import adapted
 from edge_ocr.learning.album import Album, Remark
 from edge_ocr.learning.archive import Selection, Spool
 from edge_ocr.learning.averaging import averaged
-from edge_ocr.learning.calibration import fitted_calibration
 from edge_ocr.learning.extract import check_learnable
 from edge_ocr.learning.folds import FOLDS, folds_of
-from edge_ocr.learning.outcomes import Outcome, Score, has_helped
+from edge_ocr.learning.outcomes import Score, has_helped
 from edge_ocr.learning.photos import LabelledPhoto
-from edge_ocr.progress import progress_bar, with_progress
+from edge_ocr.learning.schedule import Schedule, schedule_for
+from edge_ocr.learning.validation import CrossValidation
+from edge_ocr.progress import progress_bar
 from edge_ocr.readers.learned import SiteModel
-from edge_ocr.readers.modelset import AS_JUDGED, Calibration, ModelSet
+from edge_ocr.readers.modelset import AS_JUDGED, ModelSet
 from edge_ocr.readers.options import Options
-
-MOST_MATCHER_STEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -67,44 +66,23 @@ def learn_site(
     open_reader(options)  # a fault in the options must not be reported for each photo
     with tempfile.TemporaryFile() as file:
         album = Album(photos, options, start, Spool(file), on_skip)
-        for number in with_progress(range(len(photos)), len(photos), title and "finding the texts"):
-            album.study(number)
-        album.settle_script()
+        album.study(title and "finding the texts")
         folds = folds_of(album.texts, album.digests, album.spool.numbers)
         models = _fold_models(album, folds, start.calibrated(AS_JUDGED), schedule, title)
-    guesses, doubted = _held_out_guesses(album, folds, models, title)
-
-    def calibration(numbers: Sequence[int]) -> Calibration:
-        was_wrong = sum(album.before[number].is_wrongly_accepted for number in numbers)
-        most_wrong = was_wrong + _spare_wrong(len(numbers))
-        own = [guesses[number] for number in numbers if album.texts[number] or guesses[number].text]
-        return fitted_calibration(own, options.least_confidence, most_wrong)
-
-    overall = calibration(list(guesses))
-    calibrated = [model.calibrated(overall) for model in models]
-    numbers = with_progress(guesses, len(guesses), title and "measuring")
-    after = [album.outcome(number, calibrated[folds[number]]) for number in numbers]
-    before = [album.before[number] for number in guesses]
-    fold_models = [
-        model.calibrated(calibration([number for number in guesses if folds[number] != fold]))
-        for fold, model in enumerate(models)
-    ]
+    least = options.least_confidence
+    validation = CrossValidation(album, folds, models, least, title and "measuring")
+    before = [album.before[number] for number in validation.outcomes]
+    after = list(validation.outcomes.values())
     return Result(
-        model=averaged(calibrated),
+        model=averaged(validation.models),
         has_helped=has_helped(before, after),
         before=Score.of(before),
         after=Score.of(after),
         learned_from=len(album.spool.numbers),
-        doubted=doubted,
-        fold_models=fold_models,
+        doubted=[remark for _, remark in sorted(validation.doubted.items())],
+        fold_models=[validation.calibrated(model, fold) for fold, model in enumerate(models)],
         folds=folds,
     )
-
-
-def schedule_for(photos: int) -> Schedule:
-    """More photos deserve more steps, though far from in proportion."""
-    matcher_steps = min(round(100 + 18 * photos**0.5), MOST_MATCHER_STEPS)
-    return Schedule(matcher_steps, finder_steps=matcher_steps // 2)
 
 
 def _fold_models(
@@ -129,31 +107,3 @@ def _fold_models(
             examples = Selection(album.spool, [one for one in usable if folds[one] != fold])
             models.append(adapted(start, examples, schedule, seed=fold, advance=advance))
     return models
-
-
-def _held_out_guesses(
-    album: Album, folds: Mapping[int, int], models: Sequence[SiteModel], title: str | None
-) -> tuple[dict[int, Outcome], list[Remark]]:
-    """How each photo is read by the model that has not seen it, and the labels that are doubted."""
-    guesses = {}
-    doubted = []
-    for number in with_progress(folds, len(folds), title and "checking the labels"):
-        model = models[folds[number]]
-        guess = album.outcome(number, model)
-        if album.is_doubtful(number, guess, model):
-            photo = album.photos[number]
-            doubted.append(
-                Remark(photo, f"typed as {photo.text}, but it seems to show {guess.text}")
-            )
-        else:
-            # With nothing to read, any guess is a wrong one, however it was refused.
-            guesses[number] = guess if album.texts[number] else guess._replace(is_right=False)
-    return guesses, doubted
-
-
-def _spare_wrong(count: int) -> int:
-    """How many more of `count` photos may be wrongly accepted, for one in a hundred of new ones.
-
-    A threshold that k of n known photos pass is passed by (k + 1) / (n + 1) of new ones.
-    """
-    return max((count + 1) // 100 - 1, 0)

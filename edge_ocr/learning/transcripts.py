@@ -91,9 +91,11 @@ def _counter(plain: str, script: Script, options: Options) -> Transcript:
     """A counter's point is not among its characters, for only a display shows one."""
     digits = plain.replace(POINT, "")
     zeros, decimals = _untyped_counts(plain, options)
-    if options.dials and options.digits:
-        digits = ("0" * zeros + digits)[: options.digits - len(options.dials)]
-        zeros = decimals = 0
+    if options.dials:
+        digits = _before_the_dials(plain, options)
+        zeros = max((options.digits or 0) - len(options.dials) - len(digits), 0)
+        zeros = zeros if options.digits else MOST_UNTYPED_ZEROS
+        decimals = 0
     if script != "latin":  # the line matcher finds such wheels, and the glyph matcher reads them
         wheel = (FOREIGN,)
         return Transcript((wheel,) * len(digits), script, (wheel,) * zeros, (wheel,) * decimals)
@@ -102,6 +104,17 @@ def _counter(plain: str, script: Script, options: Options) -> Transcript:
     decimals = max(decimals, 1)  # many a counter ends with a wheel that nobody reads
     point = None if options.dials else len(plain.partition(POINT)[2]) or None
     return Transcript(wheels[zeros:], script, wheels[:zeros], (ANY_WHEEL,) * decimals, point)
+
+
+def _before_the_dials(plain: str, options: Options) -> str:
+    """The numerals that the wheels show. Unless told otherwise, the dials are the decimals."""
+    dials = len(options.dials or ())
+    whole, point, fraction = plain.partition(POINT)
+    decimals = dials if options.decimals is None else options.decimals
+    untyped = 0 if not point and len(whole) == options.digits else decimals - len(fraction)
+    if not (wheels := (whole + fraction)[: len(whole + fraction) + untyped - dials]):
+        raise DataError(f"{plain!r} leaves no numeral for the wheels before the dials")
+    return wheels
 
 
 def _untyped_counts(plain: str, options: Options) -> tuple[int, int]:
