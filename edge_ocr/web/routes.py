@@ -22,6 +22,7 @@ from edge_ocr.web.pin_lists import store_pin_list
 from edge_ocr.web.screens import Screen
 from edge_ocr.web.settings import Settings
 from edge_ocr.web.state import state_json
+from edge_ocr.web.teaching import add_teaching
 from edge_ocr.web.workbench import Workbench
 
 FRAME_SIDE = 1280
@@ -32,12 +33,13 @@ SILENCE = 120
 
 def make_app(path: Path, settings: WebSettings, console: Console) -> Bottle:
     app = App(settings, Access(settings, console.config.device.state_dir))
-    bench = Workbench(path, console, app.access)
+    bench = Workbench(path, console)
     _add_signing_in(app)
     _add_reports(app, console)
     _add_cameras(app, console)
     _add_settings(app, path, console, bench)
     _add_workbench(app, bench)
+    add_teaching(app, console, bench)
     add_backups(app, path, console)
     add_meter(app, Screen(console, "meter"))
     add_kiosk(app, Screen(console, "pin"))
@@ -129,7 +131,6 @@ def _add_workbench(app: App, bench: Workbench) -> None:
 
     app.get("/api/entries/<number:int>/crop.jpg", lambda number: jpeg(bench.crop(number)))
     app.get("/api/entries/<number:int>/glyphs", bench.alone(bench.explain))
-    app.get("/api/lessons", lambda: bench.lessons(query("reader")))
     app.post_anything("/api/read", bench.alone(read))
-    for job in (bench.propose, bench.preview, bench.teach, bench.undo):
-        app.post(f"/api/{job.__name__}", bench.alone(job))
+    app.post("/api/propose", bench.alone(bench.propose))
+    app.post("/api/preview", bench.alone(bench.preview))
