@@ -10,9 +10,10 @@ from weakref import WeakValueDictionary
 
 from edge_ocr.errors import DataError
 from edge_ocr.gate import answers
+from edge_ocr.gate.listing import Listing, Roster
 from edge_ocr.gate.marks import key_of
 from edge_ocr.gate.passes import Pass, Refusal
-from edge_ocr.gate.roster import Listing, Roster, load_roster
+from edge_ocr.gate.roster import load_roster
 from edge_ocr.readers.plate.formats import Formats, formats_of
 from edge_ocr.sources.clock import Moment
 
@@ -64,6 +65,8 @@ class AllowList:
         found = _shared.get(key)
         if found is None:
             found = _shared[key] = cls(path, formats, state_dir)
+        elif found.error:
+            raise DataError(found.error)
         return found
 
     @property

@@ -116,10 +116,10 @@ def _role(heading: str, cells: Sequence[str], marks: MarkFinder) -> Role:
 
 
 def _limiting_role(said: str, cells: Sequence[str]) -> Role | None:
-    is_yes_or_no = vocabulary.IS_ALLOWED.fullmatch(said) or (
-        refusal_in(said) and len(said.removeprefix("is ").split()) <= 2
-    )
-    if vocabulary.STATUS.search(said) or (is_yes_or_no and not any(map(_is_date, cells))):
+    is_against = refusal_in(said) and len(said.removeprefix("is ").split()) <= 2
+    is_yes_or_no = vocabulary.IS_ALLOWED.fullmatch(said) or is_against
+    is_last_day = said.startswith(("valid", "expired")) and any(map(_is_date, cells))
+    if vocabulary.STATUS.search(said) or (is_yes_or_no and not is_last_day):
         return Role.STATUS
     if vocabulary.ENTRIES.search(said) or vocabulary.ONE_ENTRY.search(said):
         return Role.ENTRIES

@@ -8,8 +8,9 @@ from edge_ocr.config.file import ReaderSettings
 from edge_ocr.gate.allowlist import local_time
 from edge_ocr.gate.answers import load_answers
 from edge_ocr.gate.columns import Role
+from edge_ocr.gate.listing import Roster, column_named
 from edge_ocr.gate.passes import Pass, Refusal
-from edge_ocr.gate.roster import Roster, column_named, load_roster
+from edge_ocr.gate.roster import load_roster
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.sources.clock import Moment
 

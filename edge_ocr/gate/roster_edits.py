@@ -18,14 +18,13 @@ from edge_ocr.files import write_atomically
 from edge_ocr.gate import vocabulary
 from edge_ocr.gate.allowlist import stamp_of
 from edge_ocr.gate.columns import DAYS, LIMITING, Answers, Column, Role, says_something
+from edge_ocr.gate.listing import Roster, Table
 from edge_ocr.gate.marks import is_mark, key_of, marks_in
 from edge_ocr.gate.passes import Entry, Pass, Refusal
 from edge_ocr.gate.roster import (
     MAX_BYTES,
     MAX_ROWS,
     ListTooLargeError,
-    Roster,
-    Table,
     read_sheets,
     roster_of_sheets,
 )

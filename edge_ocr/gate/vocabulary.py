@@ -103,11 +103,11 @@ FLAT = _any_of(
 FIRST_DAY = _any_of(
     r"(valid|allowed)?(from|since|start(s|ing)?)(date)?|first day|begins?|effective( date)?$"
     r"|w ?e ?f|(in|entry) time|time in|check ?in|move ?in",
-    "ಇಂದ|ರಿಂದ|ದಿಂದ|ಆರಂಭ|ಪ್ರಾರಂಭ|ಮೊದಲ ದಿನ|(^| )से( |$)|आरंभ|आरम्भ|शुरू|शुरुआत|पहला दिन",
+    "ಇಂದ|ರಿಂದ|ದಿಂದ|ಆರಂಭ|ಪ್ರಾರಂಭ|ಮೊದಲ ದಿನ|(^| )से($| दिनांक| मान्य| वैध| लागू)|आरंभ|आरम्भ|शुरू|शुरुआत|पहला दिन",
 )
 LAST_DAY = _any_of(
-    r"(valid|allowed)?(until|till|up ?to|to|end(s|ing)?|exp|expir(y|es|e|ation))(date|on)?|validity"
-    r"|last (day|date)|valid (thru|through)|(out|exit) time|time out|check ?out|move ?out",
+    r"(valid|allowed)?(until|till|up ?to|to|end(s|ing)?|exp|expir(y|es|ed?|ation))(date|on)?"
+    r"|validity|last (day|date)|valid (thru|through)|(out|exit) time|time out|check ?out|move ?out",
     "ವರೆಗೆ|ತನಕ|ಕೊನೆ|ಅಂತಿಮ|ಮುಕ್ತಾಯ|ಅಂತ್ಯ|ಮಾನ್ಯತೆ|ಸಿಂಧುತ್ವ|ಅವಧಿ|(^| )तक( |$)|अंतिम|अन्तिम|आखिरी|समाप्ति|वैधता|अवधि",
 )
 OF_A_PASS = _any_of(

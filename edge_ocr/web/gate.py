@@ -1,124 +1,57 @@
-"""The routes of the guard's screen."""
+"""The routes of the guard's screen. The code behind them is loaded when one is first used."""
 
+from collections.abc import Callable
+from functools import cache
+from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any
 
-from edge_ocr.channels.entries import photo_of
-from edge_ocr.config.file import ReaderSettings
-from edge_ocr.errors import RefusedError
-from edge_ocr.gate.passages import entry_with_id, was_opened_for
-from edge_ocr.station.kinds import kind_of
-from edge_ocr.web import cameras, reports
 from edge_ocr.web.access import GUARD, OWNER
-from edge_ocr.web.app import OWNERS, App, Json, jpeg, query
-from edge_ocr.web.gate_books import Books
-from edge_ocr.web.gate_lists import Lists
+from edge_ocr.web.app import OWNERS, App
 from edge_ocr.web.screens import Screen
 
-LIVE_SIDE = 720
-MENDABLE = ("accepted", "rejected", "confirmed", "opened", "put_inside")
-"""The statuses of the log's entries whose plate a person can correct."""
+_PAGES = {
+    "": "lanes.now",
+    "/live.jpg": "lanes.live",
+    "/photo.jpg": "lanes.photo_at_barrier",
+    "/log": "books.log",
+    "/log.csv": "books.export",
+    "/log/<number:int>.jpg": "lanes.stored_photo",
+    "/inside": "books.inside",
+    "/list": "books.listed",
+}
+_ACTS = {
+    "/open": "lanes.open",
+    "/clear": "lanes.clear",
+    "/correct": "lanes.correct",
+    "/take_off": "lanes.take_off",
+    "/put_inside": "lanes.put_inside",
+    "/add": "lists.add",
+    "/remove": "lists.remove",
+}
 
 
-class Lanes:
-    """What the guard sees and does at the barriers."""
+def add_gate(app: App, screen: Screen, bench: object = None) -> None:
+    """`bench` is not used. It is accepted for callers that still pass one."""
 
-    def __init__(self, screen: Screen, books: Books) -> None:
-        self._screen = screen
-        self._console = screen.console
-        self._books = books
+    @cache
+    def parts() -> SimpleNamespace:
+        from edge_ocr.web.gate_books import Books
+        from edge_ocr.web.gate_lanes import Lanes
+        from edge_ocr.web.gate_lists import Lists
 
-    def now(self) -> Json:
-        """The query's lane, and in `lanes` all of them."""
-        view = self._screen.view()
-        lookup = reports.lookup(self._console)
-        numbers = (one.number for name in view["readers"] for one in lookup.newest(name, 1))
-        shared = {
-            "lanes": [self._lane(reader) for reader in self._screen.readers],
-            "newest": max(numbers, default=0),
-        }
-        return view | self._lane(self._screen.reader) | self._broker() | shared
+        books = Books(screen)
+        return SimpleNamespace(books=books, lanes=Lanes(screen, books), lists=Lists(screen, books))
 
-    def live(self) -> bytes:
-        frame, _ = cameras.reader_frame(self._console, self._screen.reader)
-        return jpeg(photo_of(frame, LIVE_SIDE, self._channel.zone))
+    def method(name: str) -> Callable[..., Any]:
+        return lambda *arguments, **named: attrgetter(name)(parts())(*arguments, **named)
 
-    def photo_at_barrier(self) -> bytes:
-        return jpeg(self._channel.photo_of(query("visit")))
-
-    def stored_photo(self, number: int) -> bytes:
-        return jpeg(reports.lookup(self._console).attachment(number, "photo"))
-
-    def open(self, _: Json) -> Json:
-        return self._screen.act(lambda gate: gate.open()) | self._broker()
-
-    def clear(self, _: Json) -> Json:
-        return self._screen.act(lambda gate: gate.clear())
-
-    def correct(self, asked: Json) -> Json:
-        entry_id = str(asked.get("id"))
-        text = str(asked.get("text"))
-        outbox = self._console.station.outbox
-        entry = entry_with_id(outbox, [self._screen.reader.name], entry_id)
-        logged: Json = {}
-        if entry and entry.status in MENDABLE:
-            visit = entry.more.get("visit")
-            logged = {
-                "guess": entry.text or entry.more.get("guess", ""),
-                "visit": visit,
-                "was_opened": bool(visit and was_opened_for(outbox, entry.reader, visit)),
-            }
-        payload = self._screen.act(lambda gate: gate.correct(entry_id, text, **logged))
-        return payload | self._broker()
-
-    def take_off(self, asked: Json) -> Json:
-        """The vehicle is named by the `id` of its entry under Inside, or by its `text`."""
-        entry = self._books.inside_entry(asked.get("id"), str(asked.get("text") or ""))
-        if entry is None:
-            raise RefusedError("not_inside", "that vehicle is not inside")
-        entry_id = entry.more.get("id")
-        visit = entry.more.get("visit")
-        text = entry.text
-        return self._screen.act(lambda gate: gate.take_off(text, entry_id, visit))
-
-    def put_inside(self, asked: Json) -> Json:
-        return self._screen.act(lambda gate: gate.put_inside(str(asked.get("text"))))
-
-    @property
-    def _channel(self) -> Any:
-        return self._console.station.channel(self._screen.reader.name, kind_of("plate"))
-
-    def _lane(self, reader: ReaderSettings) -> Json:
-        is_live = cameras.is_live(self._console, reader)
-        view = {"reader": reader.name, **self._console.views.get(reader.name, {})}
-        return view | {"is_live": is_live} | ({} if is_live else {"vehicle": None})
-
-    def _broker(self) -> Json:
-        if not self._console.config.mqtt.enabled:
-            return {"broker": None}
-        return {"broker": "up" if self._console.status.get("connected") else "down"}
-
-
-def add_gate(app: App, screen: Screen) -> None:
-    books = Books(screen)
-    lanes = Lanes(screen, books)
-    lists = Lists(screen, books)
     lookers = (*OWNERS, GUARD)
     app.screen("gate", lookers)
-    pages: dict[str, Any] = {
-        "": lanes.now,
-        "/live.jpg": lanes.live,
-        "/photo.jpg": lanes.photo_at_barrier,
-        "/log": books.log,
-        "/log.csv": books.export,
-        "/log/<number:int>.jpg": lanes.stored_photo,
-        "/inside": books.inside,
-        "/list": books.listed,
-    }
-    for route, page in pages.items():
-        app.get(f"/api/gate{route}", page, lookers)
-    at_barrier = lanes.open, lanes.clear, lanes.correct
-    for act in (*at_barrier, lanes.take_off, lanes.put_inside, lists.add, lists.remove):
-        app.post(f"/api/gate/{act.__name__}", act, (OWNER, GUARD))
-    app.get("/api/gate/columns", lists.columns, OWNERS)
-    app.post("/api/gate/columns", lists.set_roles, (OWNER,))
-    app.post_anything("/api/gate/upload", lists.upload, (OWNER,))
+    for route, name in _PAGES.items():
+        app.get(f"/api/gate{route}", method(name), lookers)
+    for route, name in _ACTS.items():
+        app.post(f"/api/gate{route}", method(name), (OWNER, GUARD))
+    app.get("/api/gate/columns", method("lists.columns"), OWNERS)
+    app.post("/api/gate/columns", method("lists.set_roles"), (OWNER,))
+    app.post_anything("/api/gate/upload", method("lists.upload"), (OWNER,))

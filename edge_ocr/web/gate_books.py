@@ -12,9 +12,9 @@ from edge_ocr.errors import DataError
 from edge_ocr.gate import passages
 from edge_ocr.gate.allowlist import AllowList, local_time
 from edge_ocr.gate.card import limits_of
+from edge_ocr.gate.listing import Doubt, Listing, Roster
 from edge_ocr.gate.marks import key_of, plain
 from edge_ocr.gate.passes import Refusal
-from edge_ocr.gate.roster import Doubt, Listing, Roster
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.sources.clock import Moment
 from edge_ocr.station.kinds import kind_of

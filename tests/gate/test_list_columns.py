@@ -126,6 +126,8 @@ def test_a_role_is_found_from_a_heading_in_three_languages(listed, headings, rol
         ("Comes", "weekends", "wrong_weekday", None),
         ("Entries", "3", "row_unclear", "bad_entries"),
         ("Remarks", "blocked by the committee", "blocked", "remark"),
+        ("Name", "Ravi (sold)", "not_active", "remark"),
+        ("Blocked on", "01/02/2026", "row_unclear", "bad_status"),
         ("Remarks", "parks on the left side", "allowed", None),
     ],
 )
