@@ -163,6 +163,7 @@ def test_from_a_first_install_to_a_gate_with_no_file_to_edit(new_tab, device, cl
     expect(tab.locator("#preview")).to_have_text("KA01MJ1234")
     tab.get_by_label("Keep a list").check()
     tab.get_by_label("Relay's GPIO").fill("23")
+    tab.get_by_label("Columns of the list").fill("label\n")
     tab.get_by_label("Open for").select_option("coming")
     tab.get_by_role("button", name="Save").click()
     expect(tab.locator("#setup-note")).to_have_text("Saved, and running.")
@@ -175,7 +176,11 @@ def test_from_a_first_install_to_a_gate_with_no_file_to_edit(new_tab, device, cl
         23,
         True,
     )
-    assert (reader.open_for, reader.presence) == ("coming", None)
+    assert (reader.open_for, reader.presence, reader.publish_columns) == (
+        "coming",
+        None,
+        ("label",),
+    )
     assert (config.mqtt.enabled, config.web.passwords()["guard"]) == (False, PASSWORDS["guard"])
     tab.get_by_role("link", name="Watch").click()
     expect(tab.locator(".entry")).to_contain_text(re.compile("KA01MJ1234.*kept on the device"))

@@ -87,16 +87,16 @@ def test_no_save_changes_a_setting_that_its_form_did_not_show(files, seed):
         change = {key: rng.choice(choices[key])}
         seen = opened[browser].reader("water")
         revisions = forms.reader_revision(opened[browser], seen)
-        try:
-            files.save(reader={"name": "water", **change}, revisions=revisions)
-        except RefusedError as refusal:
-            assert (refusal.code, files.config) == ("stale", now)
-            assert seen != now.reader("water")
-            outcomes.add("refused")
-        else:
-            assert seen == now.reader("water")
-            assert files.config == replace(now, readers=(now.readers[0], replace(seen, **change)))
+        body = {"reader": {"name": "water", **change}, "revisions": revisions}
+        if seen == now.reader("water"):
+            expected = replace(now, readers=(now.readers[0], replace(seen, **change)))
+            assert files.save(**body) == expected
             outcomes.add("saved")
+        else:
+            with pytest.raises(RefusedError, match="have changed"):
+                files.save(**body)
+            assert files.config == now
+            outcomes.add("refused")
     assert outcomes == {"saved", "refused"}
 
 
@@ -225,3 +225,11 @@ def test_a_save_that_fails_leaves_nothing_behind(files, monkeypatch):
     with pytest.raises(EdgeOcrError, match=r"nothing was saved.*No space left"):
         files.save(device={"id": "shed"})
     assert (files.path.read_text(), files.secrets()) == (FILE, [])
+
+
+def test_a_folder_is_watched_until_a_camera_takes_its_place(files):
+    camera = FILE[FILE.index('kind = "video"') : FILE.index("[[reader]]")]
+    files.path.write_text(FILE.replace(camera, 'kind = "folder"\npath = "in"\nrepeat = true\n'))
+    files.save(source={"watch": True})
+    assert files.save(source={"interval": 2}).source.watch
+    assert not files.save(source={"kind": "video", "path": 0}).source.watch

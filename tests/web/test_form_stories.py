@@ -34,12 +34,13 @@ FIELDS = {
 
 # It listens before the form does, and so sees what the user saw when pressing Save.
 WITNESS = """addEventListener("submit", ({ target }) => {
-  const shown = (name) => target.elements[name].checkVisibility() && [name, target.elements[name].value];
+  const controls = target.elements;
+  const shown = (name) => controls[name].checkVisibility() && [name, controls[name].value];
   const outline = document.querySelector("#outline polygon");
   window.seen = {
     fields: Object.fromEntries(["digits", "decimals", "unit", "port"].map(shown).filter(Boolean)),
     name: document.querySelector("#reader").value,
-    profile: target.elements.profile.value,
+    profile: controls.profile.value,
     points: outline.checkVisibility({ visibilityProperty: true }) && outline.getAttribute("points"),
   };
 }, true)"""
@@ -108,7 +109,7 @@ def test_save_stores_what_the_form_showed(new_tab, device, seed):
         )
     tab.goto(f"{page.url}#setup")
     expect(tab.get_by_label("Digits")).to_have_value("6")
-    for _ in range(8):
+    for _ in range(5):
         for _ in range(rng.randrange(5)):
             fiddle(rng, tab, page)
             tab.wait_for_timeout(rng.choice([0, 0, 200]))

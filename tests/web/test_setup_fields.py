@@ -61,14 +61,19 @@ def test_the_device_tab_mends_a_clash_and_restores_a_backup(
 
 
 def test_gas_and_a_list_of_pins(new_tab, device, tmp_path):
-    page, tab = Page(device, "profile = 'meter'\nunit = 'm³'", web=ROLES), new_tab("desktop")
+    page = Page(device, "profile = 'meter'\nunit = 'm³'\nkeep_frames = 5", web=ROLES)
+    tab = new_tab("desktop")
     tab.goto(f"{page.url}#setup")
     sign_in(tab, "owner")
     expect(tab.locator("#preview")).to_have_text("482731")
     tab.get_by_label("It measures").select_option("Gas")
+    tab.get_by_label("Billing day").fill("15")
+    tab.get_by_label("When a picture is not clear").select_option("quick")
     tab.get_by_role("button", name="Save").click()
     expect(tab.locator("#setup-note")).to_have_text(SAVED)
-    assert load_config(device.path).readers[0].device_class == "gas"
+    (reader,) = load_config(device.path).readers
+    assert (reader.device_class, reader.billing_day, reader.effort) == ("gas", 15, "quick")
+    assert reader.keep_frames == 5
 
     tab.get_by_label("PIN", exact=True).check()
     expect(tab.locator("#preview-note")).not_to_have_text("Reading…")
