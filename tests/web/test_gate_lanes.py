@@ -159,3 +159,32 @@ def test_the_owner_gives_a_column_its_role_and_a_maid_her_hours(new_tab, device)
     with tab.expect_event("dialog", lambda question: f"{RESIDENT} · Asha" in question.message):
         tab.get_by_role("button", name="Add", exact=True).tap()
     expect(rows.filter(has_text=RESIDENT)).to_contain_text("Asha · Sat · 09:00-17:00")
+
+
+def test_bad_requests_are_refused_by_name_and_change_nothing(device):
+    page = TwoCameras(device, SOCIETY)
+    listed = device.folder / "list.csv"
+
+    def ask(path, body=None):
+        return page.ask(f"/api/gate/{path}", body, PASSWORDS["owner"])
+
+    for path, body, cause in (
+        ("upload", f'Name,Vehicle No\n"Asha,{RESIDENT}\n', "quotation mark"),
+        ("upload?roles=[]", SOCIETY, "roles must give"),
+        ("upload", f"{RESIDENT}\n" * 20_001, "20,000 rows"),
+        ("columns", {"roles": {"status": "owner"}}, "roles must give"),
+        ("add", {"text": "GJ5K4821", "hours": "Mon-Fri"}, "hours must be"),
+        ("add", {"text": "GJ5K4821", "since": "2099-01-02", "until": "2099-01-01"}, "before"),
+        ("add", {"text": RESIDENT, "until": "2099-01-01"}, "on the list already as Asha"),
+        ("take_off", {"text": RESIDENT}, "not inside"),
+        ("correct", {"id": "nothing", "text": RESIDENT}, "has left"),
+    ):
+        answer = ask(path, body)
+        assert (answer.status in (400, 409), cause in answer.json["error"]) == (True, True), path
+    assert listed.read_text() == SOCIETY
+
+    listed.write_text(f'{SOCIETY}"A-4,Open quote\n')
+    page.until(lambda: ask("list").status == 400)
+    assert ask("upload", SOCIETY).json["added"]["count"] == 2
+    page.process.kill()
+    assert "Traceback" not in page.process.stderr.read()
