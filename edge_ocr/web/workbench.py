@@ -7,7 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from edge_ocr.arrays import Grey
 from edge_ocr.channels.entries import Entry, crop_of
 from edge_ocr.channels.taught import reader_for
 from edge_ocr.errors import DataError
@@ -16,9 +15,9 @@ from edge_ocr.reading import Reading
 from edge_ocr.sources.frames import Frame
 from edge_ocr.station.console import Console
 from edge_ocr.web import previews
-from edge_ocr.web.access import OWNER, Access
+from edge_ocr.web.access import OWNER
 from edge_ocr.web.app import Json, role
-from edge_ocr.web.cameras import newest_frame, reader_frame
+from edge_ocr.web.cameras import reader_frame
 from edge_ocr.web.reports import lookup
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ MAX_PREVIEWS = 8
 
 
 class Workbench:
-    def __init__(self, path: Path, console: Console, access: Access | None = None) -> None:
+    def __init__(self, path: Path, console: Console) -> None:
         self._path = path
         self._console = console
         self._state_dir = console.config.device.state_dir
@@ -45,10 +44,6 @@ class Workbench:
                     give_memory_back()
 
         return run
-
-    def frame(self) -> tuple[Frame, Grey]:
-        """The newest frame of the first camera."""
-        return newest_frame(self._console, self._console.config.readers[0].source)
 
     def crop(self, number: int) -> bytes | None:
         entry = self._held(number)
@@ -84,20 +79,6 @@ class Workbench:
         config = self._console.config
         settings = config.reader(name)
         return read_upload(file, settings, config.source_of(settings), self._state_dir)
-
-    def lessons(self, name: str | None) -> Json:
-        return self._teach_tab().lessons(name)
-
-    def teach(self, asked: Json) -> Json:
-        return self._teach_tab().teach(asked)
-
-    def undo(self, asked: Json) -> Json:
-        return self._teach_tab().undo(asked)
-
-    def _teach_tab(self) -> Any:
-        from edge_ocr.web.teaching import TeachTab
-
-        return TeachTab(self._console, self)
 
     def entry(self, number: Any) -> Entry:
         """A reading of the loop's or a preview, by its number. Raises DataError if it is gone."""
