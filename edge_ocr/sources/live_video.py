@@ -86,11 +86,7 @@ class LiveVideo:
             if self._closed.is_set():
                 break
             if self._wanted.is_set():
-                with suppress(ImageError):  # a torn frame; the next will do
-                    picture, chroma = opened_with_chroma(io.BytesIO(content), self._in_colour)
-                    self._give(
-                        Frame(at_full_range(picture), Moment.now(), self._name, chroma=chroma)
-                    )
+                self._give_picture(content)
         return has_pictures or self._closed.is_set()
 
     def _follow_video(self) -> bool:
@@ -101,16 +97,8 @@ class LiveVideo:
                 age = lag.at(capture.get(cv2.CAP_PROP_POS_MSEC) / 1000) if self._is_stream else 0.0
                 if lag.is_lasting:
                     return True
-                if (
-                    self._wanted.is_set()
-                    and age <= MAX_AGE
-                    and (pixels := capture.retrieve()[1]) is not None
-                ):
-                    now = Moment.now()
-                    taken = now._replace(time=now.time - age, uptime=now.uptime - age)
-                    self._give(
-                        replace(decoded_frame(pixels, taken, self._name, self._in_colour), age=age)
-                    )
+                if self._wanted.is_set() and age <= MAX_AGE:
+                    self._give_grabbed(capture, age)
             return False
         finally:
             capture.release()
@@ -143,6 +131,19 @@ class LiveVideo:
         while not (self._closed.is_set() or self._wanted.wait(0.2)):
             pass
         return not self._closed.is_set()
+
+    def _give_picture(self, content: bytes) -> None:
+        with suppress(ImageError):  # a torn frame; the next will do
+            picture, chroma = opened_with_chroma(io.BytesIO(content), self._in_colour)
+            self._give(Frame(at_full_range(picture), Moment.now(), self._name, chroma=chroma))
+
+    def _give_grabbed(self, capture: cv2.VideoCapture, age: float) -> None:
+        """The colour picture takes megabytes, so it must not outlive this call."""
+        pixels = capture.retrieve()[1]
+        if pixels is not None:
+            now = Moment.now()
+            taken = now._replace(time=now.time - age, uptime=now.uptime - age)
+            self._give(replace(decoded_frame(pixels, taken, self._name, self._in_colour), age=age))
 
     def _give(self, frame: Frame) -> None:
         self._wanted.clear()
