@@ -22,8 +22,10 @@ SAME_LENGTH = 0.15
 SAME_SIZE = 0.35
 """The most that its length and its numerals' size differ then."""
 
-MOST_UNDER_A_HAND = 0.7
+MOST_UNDER_A_HAND = 0.5
 """The share of its writing that a hand may hide while the rest still speaks for the item."""
+MOST_SLIPS = 2
+"""The numerals of a PIN that a finger may cause to be misread."""
 SAME_INK = 16
 """The most by which two fingerprints of one unmoved item differ in any cell, of 255."""
 
@@ -164,7 +166,16 @@ class Item:
     def _match_by_sight(self, overlay: Overlay, numerals: Numerals | None) -> Match:
         likeness = overlay.likeness
         if likeness is Likeness.DIFFERENT:
-            return Match.OTHER
+            # A hand as pale as the paper wipes writing out, and its creases look like new writing.
+            is_mostly_alike = overlay.hidden_share < MOST_UNDER_A_HAND
+            if numerals and not (
+                self.numerals and numerals.slips_from(self.numerals) <= MOST_SLIPS
+            ):
+                return Match.OTHER
+            if is_mostly_alike and overlay.has_an_outline:
+                return Match.UNKNOWN
+            if not (is_mostly_alike and overlay.had_an_outline):
+                return Match.OTHER
         if self.numerals and numerals and self._reads_as(numerals):
             is_same = likeness is Likeness.SAME or numerals.is_written_as(self.numerals)
             return Match.IN_VIEW if is_same else Match.OTHER
@@ -180,7 +191,7 @@ class Item:
         """Whether a hand could bring that about: by spoiling a numeral or two, or by hiding all
         of them, so that a number elsewhere is read."""
         own = self.numerals
-        return own is None or numerals.slips_from(own) <= 2 or not numerals.overlaps(own)
+        return own is None or numerals.slips_from(own) <= MOST_SLIPS or not numerals.overlaps(own)
 
     def _reads_as(self, numerals: Numerals | None) -> bool:
         known = (self.read, self.answer, self.numerals and self.numerals.text)

@@ -55,6 +55,7 @@ class Items:
         self._scene: Scene | None = None
         self._moment = Moment(0)
         self._still_since = Moment(0)
+        self._in_view_at = Moment(0)
         self._still = 0
         self._agreeing = 0
         self._bare = 0
@@ -159,7 +160,9 @@ class Items:
             if in_view is not self.item:
                 self._take_up(in_view)
             return self._see_item(in_view, reading)
-        if any(self._still_for < PATIENCE.get(match, 0) for match in matches.values()):
+        hidden_for = min(self._still_for, self._moment.since(self._in_view_at))
+        worth_waiting_for = (item for item in known if item.pin or item.numerals)
+        if any(hidden_for < PATIENCE.get(matches[item], 0) for item in worth_waiting_for):
             self.phase = Phase.COVERED
         elif self._is_ready(reading):
             item = Item(self._numerals, self._scene)
@@ -188,6 +191,7 @@ class Items:
 
     def _see_item(self, item: Item, reading: Reading) -> Reading | None:
         """Gives the reading if it is news: the item's PIN, or the first question about it."""
+        self._in_view_at = self._moment
         if self._is_reread and reading.accepted:
             item.read = reading.text
         if item.pin:

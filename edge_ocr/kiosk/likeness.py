@@ -100,12 +100,17 @@ class Overlay:
         return bool(self._outlines[1].any())
 
     @property
+    def had_an_outline(self) -> bool:
+        """Whether a finger or a pen was in the old scene, and is not in the new."""
+        return bool(self._outlines[0].any())
+
+    @property
     def shows_more(self) -> bool:
         """Whether the new scene shows the item better than the old one does."""
         if self.has_an_outline or self.matched < LEAST_MATCH:
             return False
         is_uncovered = cv2.countNonZero(self._new.writing) > 1.1 * self.matched
-        return bool(self._outlines[0].any()) or (is_uncovered and self.likeness is Likeness.SAME)
+        return self.had_an_outline or (is_uncovered and self.likeness is Likeness.SAME)
 
     @cached_property
     def hidden_share(self) -> float:

@@ -108,6 +108,8 @@ class Day:
             self._kiosk.show(replace(self._tableau, letter=None))
             self.counts["a PIN on the screen of an empty tray"] += "text" in self._kiosk.view
         self._tableau = self._placed(replace(self._tableau, letter=letter, shadow=None))
+        if rng.random() < 0.3:  # it is held for a while as it is laid down
+            self._hand()
         self._kiosk.show(self._tableau)
         return "swap" if is_swapped else "new letter"
 
