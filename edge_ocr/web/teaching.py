@@ -74,7 +74,9 @@ class TeachTab:
         """Of an entry or a customer's answer, by its `number`, or of the frame that was `kept`."""
         from edge_ocr.teaching.teacher import Specimen
 
-        text = str(asked.get("text", "")).strip()
+        if asked.get("text") is None:
+            raise DataError("a lesson needs a text, which is empty if nothing may be read")
+        text = str(asked["text"]).strip()
         title = text
         kept = None
         if "kept" in asked:

@@ -5,6 +5,7 @@ import { $, ask, element, forReader, readerName, reporting, tell } from "./commo
 const FRAMES_TO_KEEP = 50;
 const FRAMES_SHOWN = 6;
 const LISTING_PERIOD = 4000;
+const SPACED = { display: "grid", gap: "10px" };
 const LEARNING = "Learning. This takes a little while…";
 
 let specimen = null;
@@ -25,6 +26,7 @@ const keptCard = element(
   keptList,
   keptCount,
 );
+Object.assign(keptCard.style, SPACED);
 $("#answers-part").before(keptCard);
 
 export function choose(entry) {
@@ -107,6 +109,7 @@ function keptRow({ key, time, guess, reason, correction }) {
     element("div", "actions", drop, element("button", "button primary", "Teach")),
     note,
   );
+  Object.assign(row.style, SPACED);
   row.dataset.key = key;
   row.onsubmit = teaching(note, () => ({ name: readerName(), kept: key, text: truth.value }), keptNote);
   drop.onclick = reporting(keptNote, "Discarding…", async () => {
