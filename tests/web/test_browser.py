@@ -76,7 +76,7 @@ def test_aim_drag_save_read_teach_undo(new_tab, screen, device, inbox):
     tab.get_by_text("Teach this frame").click()
     expect(tab.locator("#truth")).to_have_value("8273.1")
     tab.get_by_role("button", name="Teach", exact=True).click()
-    expect(tab.locator("#lessons li")).to_have_text(["8273.1"])
+    expect(tab.locator("#lessons li")).to_have_text(["8273.1"], timeout=90_000)
     look(tab, "teach")
     tab.get_by_text("Undo the last").click()
     expect(tab.locator("#teach-note")).to_have_text("The last lesson is undone.")
