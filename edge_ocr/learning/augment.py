@@ -82,7 +82,7 @@ def shuffled(excerpt: Excerpt, rng: Generator) -> Excerpt:
 
 def relit(picture: Grey, rng: Generator) -> Grey:
     """With its light, its sharpness and its noise changed."""
-    light = picture.astype(np.float32)
+    light: Floats = picture.astype(np.float32)
     if rng.random() < 0.4:
         light = cv2.GaussianBlur(light, (0, 0), rng.uniform(0.3, 1.1), sigmaY=rng.uniform(0.3, 1.1))
     elif rng.random() < 0.3:
@@ -97,7 +97,7 @@ def relit(picture: Grey, rng: Generator) -> Grey:
 
 def _joined(pieces: list[Grey]) -> Grey:
     """Side by side. Each is lit to meet the one before, or its seam would look like a stroke."""
-    joined = [pieces[0].astype(np.float32)]
+    joined: list[Floats] = [pieces[0].astype(np.float32)]
     for piece in pieces[1:]:
         step = joined[-1][:, -1:] - piece[:, :1]
         fading = np.exp(-np.arange(piece.shape[1], dtype=np.float32) / (2 * ZOOM))

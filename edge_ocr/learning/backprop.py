@@ -31,8 +31,8 @@ class Network:
 
     def __init__(self, filters: Filters, dtype: type = np.float32) -> None:
         self.layers = filters.layers
-        self.weights = [np.array(matrix, dtype) for matrix in filters.weights]
-        self.biases = [np.array(vector, dtype) for vector in filters.biases]
+        self.weights: list[Floats] = [np.array(matrix, dtype) for matrix in filters.weights]
+        self.biases: list[Floats] = [np.array(vector, dtype) for vector in filters.biases]
         self._traces: list[_Trace] = []
 
     @property

@@ -119,7 +119,7 @@ def _held_strip(
 
 
 def _any_of(excerpts: Sequence[Excerpt], rng: Generator) -> Excerpt:
-    return excerpts[rng.integers(len(excerpts))]
+    return excerpts[int(rng.integers(len(excerpts)))]
 
 
 def _planes(pictures: Sequence[Grey]) -> Floats:

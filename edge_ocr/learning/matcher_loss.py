@@ -99,7 +99,7 @@ def labelled_loss(logits: Floats, boxes: Floats, targets: Targets, wrong_label: 
     chances = softmax(logits.astype(float))
     gap = chances[:, -1]
     own = (chances * targets.signs).sum(axis=1)
-    is_named = targets.signs.any(axis=1)
+    is_named = targets.signs.sum(axis=1) > 0
 
     def by_character(values: Floats) -> Floats:
         return np.bincount(targets.owners, values, len(values))[targets.owners]

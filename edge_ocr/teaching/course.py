@@ -21,6 +21,7 @@ from edge_ocr.channels.taught import (
     taught_set_path,
 )
 from edge_ocr.config.file import ReaderSettings
+from edge_ocr.digests import short_digest
 from edge_ocr.errors import DataError, ImageError
 from edge_ocr.learning import glyphs
 from edge_ocr.learning.adapt import MOST_GLYPHS, adapted
@@ -129,8 +130,9 @@ class Course:
                 examples.append(viewer.example(specimen, aligner))
                 taught.append(specimen)
             except (DataError, ImageError) as error:
-                name = specimen.frame.name if isinstance(specimen.frame, Path) else None
-                name = name or (specimen.reading and specimen.reading.source)
+                name = (
+                    specimen.name if len(specimens) > 1 or isinstance(error, ImageError) else None
+                )
                 skipped.append(f"{name}: {error}" if name else str(error))
         if not examples:
             raise DataError("; ".join(skipped) or "there is nothing to teach")
@@ -231,10 +233,10 @@ def _check_room_and_agreement(earlier: Sequence[Lesson], lesson: Lesson) -> None
             )
 
 
-def _statements(lesson: Lesson) -> dict[str | bytes, str]:
+def _statements(lesson: Lesson) -> dict[str, str]:
     """What a lesson says each frame shows. One that has no frames says it of each glyph."""
-    keys = (picture.tobytes() for picture in lesson.pictures)
-    return {**lesson.texts} or dict(zip(keys, lesson.labels, strict=True))
+    keys = (short_digest(picture.tobytes()) for picture in lesson.pictures)
+    return lesson.texts or dict(zip(keys, lesson.labels, strict=True))
 
 
 def _is_without_glyphs(file: Path) -> bool:

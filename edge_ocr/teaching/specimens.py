@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from pathlib import Path
 
-import cv2
+import numpy as np
 
 from edge_ocr.arrays import Chroma, Grey, quantiles
 from edge_ocr.digests import short_digest
@@ -90,8 +90,8 @@ class Viewer:
             return None
         crop = opened_image(io.BytesIO(specimen.crop))
         room = min(crop.shape)
-        paper = quantiles(crop, 0.5)
-        return cv2.copyMakeBorder(crop, *[room] * 4, cv2.BORDER_CONSTANT, value=paper), None
+        (paper,) = quantiles(crop, 0.5)
+        return np.pad(crop, room, constant_values=paper), None
 
     def _glyph_matcher_leads(self, reading: Reading) -> bool:
         """A glyph model that was trained or taught may overrule the line matcher."""

@@ -27,6 +27,12 @@ class Specimen(NamedTuple):
     reading: Reading | None = None
     """An earlier reading, whose glyphs are used where no picture will do."""
 
+    @property
+    def name(self) -> str | None:
+        if self.frame is not None:
+            return self.frame.name
+        return self.reading.source if self.reading else None
+
 
 class Progress(NamedTuple):
     """Of a lesson's characters, how many were read right."""
