@@ -1,7 +1,7 @@
 """Whether a frame is evidence that a hidden vehicle has gone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from edge_ocr.gate.lane import BODY, SURROUNDINGS, Lane, Look
 from edge_ocr.gate.place import ABREAST, LEVEL, Place
@@ -44,17 +44,32 @@ def has_gone(
 
 
 def _path(vehicle: Vehicle, zone: Box) -> list[Place]:
-    """Where it may be by now: from its last place onwards, to the zone's edge."""
-    path = [place := vehicle.place]
+    """Where it may be by now: from its last place onwards, to the zone's edge.
+
+    One that was read in a single frame may have been driving any way towards the camera.
+    """
+    path = [vehicle.place]
     if vehicle.direction == "going" or (vehicle.stop and not vehicle.is_rolling):
         return path
-    across, down = vehicle.stride if vehicle.is_rolling else (0.0, 1.0)
+    if vehicle.is_rolling:
+        headings = [vehicle.stride]
+    elif vehicle.is_legible and vehicle.sightings == 1:
+        headings = [(across, 1.0) for across in (-1.5, -0.6, 0.0, 0.6, 1.5)]
+    else:
+        headings = [(0.0, 1.0)]
+    for heading in headings:
+        path += _way_to_edge(vehicle.place, heading, zone)
+    return path
+
+
+def _way_to_edge(place: Place, heading: tuple[float, float], zone: Box) -> Iterator[Place]:
+    across, down = heading
     step = 0.7 * place.width / math.hypot(across, down)
     while True:
         place = place._replace(x=place.x + step * across, y=place.y + step * down)
         if not (zone.x < place.x < zone.right and zone.y < place.y < zone.bottom):
-            return path
-        path.append(place)
+            return
+        yield place
 
 
 def _was_leaving(vehicle: Vehicle, zone: Box) -> bool:

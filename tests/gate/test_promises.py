@@ -26,6 +26,11 @@ def test_a_stranger_that_was_read_rightly_is_not_let_in_as_its_listed_twin():
     assert counts["opened twice"] == 0
 
 
+def test_a_stranger_that_was_seen_once_may_have_driven_on_to_one_side():
+    counts = tally([1002418])
+    assert (counts["strangers"], counts["opened for a stranger"]) == (1, 0)
+
+
 def test_a_misreading_that_lasts_gives_no_second_opening():
     assert tally([1, 116, 204, 261, 413, 464, 694, 1503])["opened twice"] == 0
 

@@ -203,7 +203,7 @@ def tally(
     return sum((played(Story(seed), new_lane, faults) for seed in seeds), Counter())
 
 
-def stories(_: Path, count: int = 5000, first: int = 1_000_000) -> None:
+def stories(_: Path, count: int = 5000, first: int = 2_000_000) -> None:
     """The gate's promises, in stories that are played as readings."""
     rows = []
     for name, faults in (("1 frame", BRIEF), ("5 frames", LASTING), ("and twins", CONFUSING)):
