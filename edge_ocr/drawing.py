@@ -46,13 +46,13 @@ def annotated(picture: Grey, reading: Reading, region: Box | None = None) -> Col
         label = to_ascii(glyph.char) if glyph.position is None else f"{glyph.position:.1f}"
         y = max(y - LINE, 0)
         cv2.rectangle(canvas, (x, y), (x + 10 * len(label) + 4, y + LINE), colour, -1)
-        _write(canvas, label, x + 2, y, WHITE)
+        write(canvas, label, x + 2, y, WHITE)
     extra = max(0, WIDTHS[0] - canvas.shape[1])
     canvas = cv2.copyMakeBorder(canvas, 0, 2 * LINE + 6, 0, extra, cv2.BORDER_CONSTANT, value=WHITE)
     text = f"{len(reading.glyphs)} characters" if reading.profile == "text" else reading.text
     verdict = f"{reading.status} {text} {reading.script or ''} {reading.confidence:.3f}"
-    _write(canvas, verdict, 4, len(canvas) - 2 * LINE - 4, GREEN if reading.accepted else AMBER)
-    _write(canvas, reading.reason or "", 4, len(canvas) - LINE - 4, BLACK)
+    write(canvas, verdict, 4, len(canvas) - 2 * LINE - 4, GREEN if reading.accepted else AMBER)
+    write(canvas, reading.reason or "", 4, len(canvas) - LINE - 4, BLACK)
     return canvas
 
 
@@ -69,7 +69,7 @@ def contact_sheet(
         scale = min((width - 4) / picture.shape[1], height / picture.shape[0])
         small = resized(picture, scale, scale)
         sheet[y : y + small.shape[0], x : x + small.shape[1]] = small[:, :, None]
-        _write(sheet[:, x : x + width - 4], caption, 0, y + height, BLACK)
+        write(sheet[:, x : x + width - 4], caption, 0, y + height, BLACK)
     return sheet
 
 
@@ -85,7 +85,7 @@ def _outline(
     return x, y
 
 
-def _write(canvas: Colour, text: str, x: int, y: int, colour: Sequence[int]) -> None:
+def write(canvas: Colour, text: str, x: int, y: int, colour: Sequence[int]) -> None:
     plain = (
         to_ascii(text).replace("\n", " ").encode("ascii", "replace").decode()
     )  # all that OpenCV's font has

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 DETAILS = frozenset({"region", "circle", "district", "doubtful_place", "raw", "display", "dials"})
 """The fields that only some profiles report."""
+_OF_DOUBT = ("alternatives", "doubtful_place")
 
 
 class Status(StrEnum):
@@ -70,6 +71,14 @@ class Box(NamedTuple):
         """The smallest box that holds all of `boxes`."""
         return reduce(cls.joined, boxes)
 
+    def turned_back(self, turns: int, shape: tuple[int, ...]) -> "Box":
+        """Where it was before its picture, now of this shape, was turned counter-clockwise."""
+        box = self
+        for _ in range(turns):
+            box = Box(shape[0] - box.bottom, box.x, box.height, box.width)
+            shape = shape[::-1]
+        return box
+
     def joined(self, other: "Box") -> "Box":
         x, y = min(self.x, other.x), min(self.y, other.y)
         return Box(x, y, max(self.right, other.right) - x, max(self.bottom, other.bottom) - y)
@@ -108,6 +117,10 @@ class Plate(NamedTuple):
     def moved(self, x: int, y: int) -> "Plate":
         return Plate(self.reading.moved(x, y), self.box.moved(x, y), self.height)
 
+    def turned_back(self, turns: int, shape: tuple[int, ...]) -> "Plate":
+        reading = self.reading.turned_back(turns, shape)
+        return Plate(reading, self.box.turned_back(turns, shape), self.height)
+
     def to_dict(self) -> dict[str, Any]:
         whole = self.reading.to_dict()
         return {key: whole[key] for key in ("text", "status", "confidence")} | {"box": [*self.box]}
@@ -132,6 +145,8 @@ class Reading:
     """For the plate profile: every plate, nearest first. In JSON these are `plates`."""
     reason_code: str | None = None
     """A short, stable name for the cause that `reason` gives in words."""
+    is_ruled_out: bool = field(default=False, repr=False, compare=False)
+    """Whether a plain rule refuses it, so that no confidence could get it accepted."""
 
     def __post_init__(self) -> None:
         code = _DEFAULT_CODES.get(self.status)
@@ -157,8 +172,25 @@ class Reading:
         raise AttributeError(f"a Reading has no attribute {name!r}")
 
     def rejected(self, reason: str, code: str = "unsure") -> Self:
-        """The same best guess, not to be acted on."""
+        """The same best guess, not to be acted on, however clear it is."""
+        return replace(self.doubted(reason, code), is_ruled_out=True)
+
+    def doubted(self, reason: str, code: str = "unsure") -> Self:
+        """The same best guess, rejected only because it is not sure enough."""
         return replace(self, status=Status.REJECTED, reason=reason, reason_code=code)
+
+    def as_accepted(self) -> Self:
+        """The same best guess, without its doubts and what they offered."""
+        details = {name: value for name, value in self.details.items() if name not in _OF_DOUBT}
+        return replace(self, status=Status.ACCEPTED, reason=None, details=details)
+
+    def turned_back(self, turns: int, shape: tuple[int, ...]) -> Self:
+        """The same reading, for its picture as it was before these counter-clockwise turns."""
+        if not turns:
+            return self
+        glyphs = tuple(replace(g, box=g.box.turned_back(turns, shape)) for g in self.glyphs)
+        in_view = tuple(plate.turned_back(turns, shape) for plate in self.in_view)
+        return replace(self, glyphs=glyphs, in_view=in_view)
 
     def moved(self, x: int, y: int) -> Self:
         """The same reading, for a picture in which the one that was read starts at `x`, `y`."""

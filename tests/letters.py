@@ -39,4 +39,4 @@ def doubtful_pin():
         mixed = np.maximum(three, (eight * share).astype(np.uint8))
         glyphs = [*map(written, "572"), mixed, *map(written, "41")]
         tries.append(snap(on_paper(in_boxes(glyphs), 50)))
-    return min(tries, key=lambda picture: read(picture, "pin").confidence)
+    return min(tries, key=lambda picture: read(picture, "pin", effort="quick").confidence)

@@ -18,7 +18,12 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     add("--decimals", type=int, metavar="N", help="how many of them follow the point")
     add("--box", type=box, metavar="X,Y,W,H", help="read only this part, in pixels")
     add("--model", type=Path, metavar="FILE", help="a model from `edge-ocr learn` or `train`")
-    add("--min-confidence", type=float, metavar="P", help="to accept (0.9 to 0.95, by profile)")
+    add(
+        "--min-confidence",
+        type=float,
+        metavar="P",
+        help="to accept (default: 0.9, or 0.95 for text)",
+    )
     text = "whether to look at a refused picture in more views (default: thorough)"
     add("--effort", choices=get_args(Effort), help=text)
     add = parser.add_argument_group("meters").add_argument

@@ -12,7 +12,7 @@ from typing import TextIO
 
 from edge_ocr.api import open_reader, read_with
 from edge_ocr.batch import read_files, read_on_cluster
-from edge_ocr.cli.drawings import Drawings
+from edge_ocr.cli.drawings import Drawings, Explanations
 from edge_ocr.cli.flags import add_jobs_flag, add_reader_flags, options_from
 from edge_ocr.cli.output import Format, Unfinished
 from edge_ocr.errors import ConfigError
@@ -29,6 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("images", nargs="+", type=Path, metavar="IMAGE_OR_FOLDER", help="- is standard input")
     add_reader_flags(parser)
     add("--annotate", type=Path, metavar="DIR", help="draw what was seen into DIR")
+    text = "write into DIR where it looked, what it read there, and why it refused"
+    add("--explain", type=Path, metavar="DIR", help=text)
     add("--recursive", action="store_true", help="read the folders within a folder too")
     form = parser.add_mutually_exclusive_group().add_argument
     form("--json", action="store_true", help="print each reading as JSON")
@@ -42,14 +44,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     reader, skipped = open_reader(options_from(arguments)), Skipped()
     kind = "json" if arguments.json else "csv" if arguments.csv else "words"
-    form, folder = Format(kind, reader.options.profile), arguments.annotate
+    form = Format(kind, reader.options.profile)
     if arguments.resume and kind == "words":
         raise ConfigError("--resume needs --json or --csv")
-    if folder:
-        if folder.is_file():
-            raise ConfigError(f"--annotate needs a folder, and {folder} is a file")
-        folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as cleanup:
+        folders = {Drawings: arguments.annotate, Explanations: arguments.explain}
+        writers = [
+            cleanup.enter_context(closing(writer(folder, arguments)))
+            for writer, folder in folders.items()
+            if folder
+        ]
         paths = _listed(arguments, skipped, cleanup)
         out: TextIO = sys.stdout
         failed, heading = False, form.heading
@@ -63,12 +67,11 @@ def run(arguments: argparse.Namespace) -> int:
             out = cleanup.enter_context(arguments.resume.open("a", encoding="utf-8", newline=""))
         if heading:
             print(heading, file=out, flush=True)
-        drawings = folder and cleanup.enter_context(closing(Drawings(folder, arguments)))
         for image, reading in _readings(reader, paths, arguments, not out.isatty()):
             print(form.line(reading), file=out, flush=True)
             failed |= reading.status is Status.ERROR
-            if drawings and reading.status is not Status.ERROR:
-                drawings.draw(image, reading, reader)
+            for writer in writers if reading.status is not Status.ERROR else ():
+                writer.draw(image, reading, reader)
     if skipped:
         print(f"edge-ocr: {skipped}", file=sys.stderr)
     return int(failed)

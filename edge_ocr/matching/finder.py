@@ -23,6 +23,8 @@ USUAL_HEIGHT = 20.0
 # In the pixels that are searched.
 MOST_PIXELS = 231_000
 """Half the width and height of a 1280 x 720 frame."""
+OVERLAP = 64
+"""Of the parts of a picture that is too large to search at once. The filters see about so far."""
 NARROWEST = 48
 CUT_OUT = 64
 """A small, wide picture often shows one line, large. So it is first searched this high."""
@@ -40,16 +42,20 @@ def reduction_of(picture: Grey) -> float:
     return math.sqrt(picture.size / MOST_PIXELS)
 
 
-def find_rows(picture: Grey, model: FilterModel, coarsest: float = 2, fill: float = 0) -> list[Row]:
+def find_rows(
+    picture: Grey, model: FilterModel, coarsest: float = 2, fill: float = 0, zoom: float = 1
+) -> list[Row]:
     """The surest first. Its time depends on the picture's size, not on what it shows.
 
     A picture that is small enough is searched reduced by `coarsest`. It is taken to be a cut-out
-    of one row only if that row is longer than `fill` of its width.
+    of one row only if that row is longer than `fill` of its width. With a `zoom`, it is searched at
+    so many times the size that it otherwise would be.
     """
     height, width = picture.shape
     factor = max(reduction_of(picture), min(coarsest, min(height, width) / NARROWEST))
     if (
         fill < 1
+        and zoom == 1
         and width > 1.6 * height
         and (cut_out := height / CUT_OUT) > factor
         and height < 5 * CUT_OUT
@@ -58,7 +64,7 @@ def find_rows(picture: Grey, model: FilterModel, coarsest: float = 2, fill: floa
         is_large = rows and rows[0].height > height / 7 and rows[0].length > fill * width
         if len(rows) == 1 and is_large and rows[0].chance > SURE:
             return rows
-    return sorted(_rows_at(picture, factor, model), key=lambda row: -row.chance)
+    return sorted(_rows_at(picture, factor / zoom, model), key=lambda row: -row.chance)
 
 
 def _rows_at(picture: Grey, factor: float, model: FilterModel) -> list[Row]:
@@ -80,8 +86,21 @@ def _scaled(picture: Grey, factor: float) -> Grey:
     return picture if abs(picture.shape[1] - width) <= 1 else cv2.resize(picture, (width, height))
 
 
+def _cells(picture: Grey, model: FilterModel) -> Floats:
+    """What the filters say of each cell. A large picture is done in halves, to bound the memory."""
+    if picture.size < 1.1 * MOST_PIXELS:
+        return model.filters(density_planes(picture))
+    axis = int(picture.shape[1] > picture.shape[0])
+    middle = picture.shape[axis] // 2 // OVERLAP * OVERLAP
+    first = _cells(np.split(picture, [middle + OVERLAP], axis)[0], model)
+    second = _cells(np.split(picture, [middle - OVERLAP], axis)[1], model)
+    first = np.split(first, [middle // CELL], axis)[0]
+    second = np.split(second, [OVERLAP // CELL], axis)[1]
+    return np.concatenate([first, second], axis)
+
+
 def _rows_in(picture: Grey, model: FilterModel) -> list[Row]:
-    cells = model.filters(density_planes(picture))
+    cells = _cells(picture, model)
     down, across = np.nonzero(cells[:, :, COVERED] > 0)
     if not len(down):
         return []

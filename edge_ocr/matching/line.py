@@ -116,8 +116,12 @@ def _blended(mark: Mark, twin: Mark | None) -> Mark:
 
 
 class LineMatcher:
-    def __init__(self, model: FilterModel) -> None:
+    """Its marks have a chance for each of `signs`, which may be more than `model` has learned."""
+
+    def __init__(self, model: FilterModel, signs: Sequence[str] = ()) -> None:
         self._model = model
+        self._signs = signs or model.description.labels
+        self._columns = np.array([self._signs.index(sign) for sign in model.description.labels])
         self._index = Index(model.prototypes, model.description.counts)
         self._gap = STEP * max(layer.padding[1] for layer in model.filters.layers) // POOL
 
@@ -127,8 +131,8 @@ class LineMatcher:
 
     def marks_of(self, strips: Sequence[Grey]) -> list[list[Mark]]:
         """As `marks` for each, in less time: they pass through the filters side by side."""
-        labels = self._model.description.labels
-        return [_marks(labels, *steps) for batch in _batches(strips) for steps in self._each(batch)]
+        each = (steps for batch in _batches(strips) for steps in self._each(batch))
+        return [_marks(self._signs, chances, boxes) for chances, boxes in each]
 
     def steps(self, strip: Grey) -> tuple[Floats, Floats]:
         """(steps, signs) chances, and (steps, 4): the middle and size of what each step sees."""
@@ -156,7 +160,8 @@ class LineMatcher:
         description = self._model.description
         distances = self._index.class_distances(quantise(results[:, : description.dimensions]))
         margins = (distances - distances.min(axis=1, keepdims=True)) / description.temperature
-        chances = np.exp(-np.minimum(margins, 40))
+        chances = np.zeros((len(results), len(self._signs)), np.float32)
+        chances[:, self._columns] = np.exp(-np.minimum(margins, 40))
         return chances / chances.sum(axis=1, keepdims=True), results[:, description.dimensions :]
 
 

@@ -15,8 +15,6 @@ Effort = Literal["quick", "thorough"]
 
 @dataclass(frozen=True, kw_only=True)
 class CommonOptions:
-    READER: ClassVar = "digits:DigitsProfile"
-    """Its module in this package, and its class. It is imported only if used, to save memory."""
     MODELS: ClassVar[tuple[str, ...]] = ("numerals",)
     """The glyph models that it uses unless told otherwise."""
     MAX_DIGITS: ClassVar = 40
@@ -24,7 +22,7 @@ class CommonOptions:
     NEEDS_WHOLE_FRAME: ClassVar = False
     """Whether it is handed more than its box."""
     USES_COLOUR: ClassVar = False
-    """Whether its `read` takes the whole frame's chroma too."""
+    """Whether it reads better with the frame's chroma."""
 
     profile: Profile = "digits"
     script: Script = "auto"
@@ -42,6 +40,8 @@ class CommonOptions:
     def check(self) -> None:
         """Raises ConfigError. A subclass checks what is its own, and is asked after this."""
         check_choice("script", self.script, get_args(Script))
+        if self.effort is not None:
+            check_choice("effort", self.effort, get_args(Effort))
         if not 0 <= (self.min_confidence or 0) <= 1:
             raise ConfigError(f"min_confidence must be from 0 to 1, not {self.min_confidence}")
         check_boxes([self.box])

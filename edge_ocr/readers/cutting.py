@@ -93,11 +93,12 @@ class Cut:
 
     def own(self, mark: Mark, other: "Cut") -> Mark:
         """A mark of another cut along the same row, in this one's pixels."""
-        left, top = self._in_strip(*other._place(mark.left, mark.top))
-        right, bottom = self._in_strip(*other._place(mark.right, mark.bottom))
+        left, top = self.in_strip(*other._place(mark.left, mark.top))
+        right, bottom = self.in_strip(*other._place(mark.right, mark.bottom))
         return Mark(mark.signs, mark.chances, left, top, right, bottom, mark.ink)
 
-    def _in_strip(self, x: float, y: float) -> tuple[float, float]:
+    def in_strip(self, x: float, y: float) -> tuple[float, float]:
+        """Where a point of the picture is in the strip."""
         (along, below), scale = self.row.offset_of(x, y), ROW_HEIGHT / self.row.height
         return along * scale * self.wider - self.start, below * scale + STRIP_HEIGHT / 2
 

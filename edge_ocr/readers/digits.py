@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, takewhile
 
-from edge_ocr.arrays import Grey, median
+from edge_ocr.arrays import Chroma, Grey, median
 from edge_ocr.matching.keywords import LETTERS
 from edge_ocr.matching.line import Mark
 from edge_ocr.matching.model import Model
@@ -18,15 +18,17 @@ from edge_ocr.matching.signs import (
     ROW_HEIGHT,
     SLASH,
 )
-from edge_ocr.readers.cutting import is_cut_amiss
 from edge_ocr.readers.judge import RIVAL, Measurement
 from edge_ocr.readers.modelset import ModelSet, model_set_of
 from edge_ocr.readers.numbers import evidence
 from edge_ocr.readers.numbers.evidence import Candidate, against, evidence_of, judged
-from edge_ocr.readers.numbers.guesses import Guess, Place, guesses, with_prior
-from edge_ocr.readers.numbers.lines import Line, LineReader
+from edge_ocr.readers.numbers.guesses import PUNCTUATION_PRIORS, Guess, Place, guesses, with_prior
+from edge_ocr.readers.numbers.lines import UNLIKELY, Line, LineReader
 from edge_ocr.readers.options import Options
+from edge_ocr.readers.protocol import ProfileReader
+from edge_ocr.readers.rows import read_rows
 from edge_ocr.readers.verdict import with_decimals
+from edge_ocr.readers.views import FAIR
 from edge_ocr.reading import Box, Reading, Status
 from edge_ocr.vision.clutter import edge_share
 from edge_ocr.vision.row import Row
@@ -35,12 +37,8 @@ PROFILE = "digits"
 
 MAX_ROWS = 4
 STEEPEST = math.radians(35)
-OVERHANG = 2.6
-"""Heights that are read past each end of a row."""
 SMALL_PRINT = 0.55
 """A row this much lower than the tallest is a caption or dirt."""
-UNLIKELY = 0.1
-"""A mark with less chance than this of being a numeral is taken for none."""
 OTHER_COUNT = 0.02
 """The prior of a reading of another length, when `digits` is given."""
 
@@ -65,9 +63,10 @@ _NOT_PLAIN = {
     r"^\.": "a mark before the first numeral may be a decimal point",
     r"\..*\.": "there is more than one decimal point",
 }
+_MORE_THAN_A_NUMBER = ("cut_off", "letters", "punctuation", "several_numbers", "wide_gap")
 
 
-class DigitsProfile:
+class DigitsProfile(ProfileReader):
     def __init__(
         self, options: Options, models: Sequence[Model], model_set: ModelSet | None = None
     ) -> None:
@@ -75,19 +74,26 @@ class DigitsProfile:
         self._options = options
         self._reader = LineReader(models[0], options.script, model_set=self._model_set)
 
-    def read(self, picture: Grey) -> Reading:
-        if not (candidates := self.candidates(picture)):
+    def read(self, picture: Grey, chroma: Chroma | None = None, zoom: float = 1) -> Reading:
+        if not (candidates := self.candidates(picture, zoom)):
             return Reading(PROFILE, Status.EMPTY, "no numerals were found")
         best, reading = judged(candidates, MEASUREMENTS, self._options, self._model_set)
         return reading.rejected(*objection) if (objection := self.objection_to(best)) else reading
 
-    def candidates(self, picture: Grey) -> list[Candidate]:
+    def is_final(self, reading: Reading) -> bool:
+        """Once a number is found, other views cut the same strip again and only gamble on it."""
+        return reading.confidence > FAIR and reading.reason_code != "upside_down"
+
+    def overrules(self, one: Reading, other: Reading) -> bool:
+        """A view that overlooks what stands beside a number has not read it better."""
+        return one.reason_code in _MORE_THAN_A_NUMBER and one.confidence > 0.1
+
+    def candidates(self, picture: Grey, zoom: float = 1) -> list[Candidate]:
         """One for each row with numerals. Where `digits` suits some, those alone."""
-        rows = [level for row in self._reader.rows(picture) if (level := _level(row))]
+        rows = [level for row in self._reader.rows(picture, zoom) if (level := _level(row))]
         rows = sorted(rows, key=lambda row: -row.length * row.height * row.chance**2)[:MAX_ROWS]
         rows = [row for at, row in enumerate(rows) if not any(r.holds(row) for r in rows[:at])]
-        lines = self._reader.lines(picture, rows, OVERHANG)
-        lines = [line for line in lines if any(m.numeral_chance > UNLIKELY for m in line.marks)]
+        lines = read_rows(picture, rows, self._reader)
         tallest = max((line.cut.row.height for line in lines), default=0)
         found = [one for line in lines if (one := self._candidate(line, tallest))]
         return [one for one in found if len(one.found[0].numerals) == self._options.digits] or found
@@ -106,11 +112,8 @@ class DigitsProfile:
         return next(((words, "punctuation") for words in broken), None)
 
     def _candidate(self, line: Line, tallest: float) -> Candidate | None:
-        options, cut = self._options, line.cut
-        small_print = float(cut.row.height < SMALL_PRINT * tallest)
-        if line.characters and is_cut_amiss(cut.row, better := cut.row_through(line.characters)):
-            line = self._reader.line(cut.picture, better, OVERHANG)
-        line = self._reader.checked(line)
+        options = self._options
+        small_print = float(line.cut.row.height < SMALL_PRINT * tallest)
         places = _places(_without_words(line.marks), options)
         if not places or not (found := guesses(places, self._reader.scripts)):
             return None
@@ -166,7 +169,8 @@ def _shape_of(guess: Guess, line: Line, options: Options) -> dict[str, float]:
         measured["gap"] = min(max(widest - max([0, *others]) - 0.3, 0), 1)
     if options.decimals is None and POINT not in guess.text and len(marks) > 2:
         steps = [right.middle[0] - left.middle[0] for left, right in pairwise(marks)]
-        measured["room_for_point"] = min(max(steps.pop(-2) / max(1, *steps) - 1.1, 0), 0.3)
+        room = min(max(steps.pop(-2) / max(1, *steps) - 1.1, 0), 0.3)
+        measured["room_for_point"] = room * PUNCTUATION_PRIORS[guess.script]
     if guess.script == "latin":
         ends = (marks[0], marks[1:]), (marks[-1], marks[:-1])
         measured["off_line"] = max(_off_line(*end) for end in ends)

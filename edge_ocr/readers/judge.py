@@ -48,6 +48,8 @@ class Verdict(NamedTuple):
     """The chance that it is the wanted one, and is read right."""
     against: tuple[str, ...]
     """Its measurements, led by the one that costs it most beside a typical right reading."""
+    costs: dict[str, float]
+    """What each measurement takes from its log odds, beside a typical right reading."""
 
     def cause(self, measurements: Mapping[str, Measurement]) -> Measurement:
         known = (measurements[name] for name in self.against if name in measurements)
@@ -90,11 +92,14 @@ class Judge:
         index, evidence = self.choose(candidates)
         right = self.chance_right(evidence)
         if not self.factored:
-            return Verdict(index, right, self._against(self.right, evidence))
-        alone, wanted = self.chance_wanted(evidence), self.chance_chosen(evidence)
-        against = self._against(self.wanted if wanted < right else self.right, evidence)
-        is_rivalled = wanted / alone < min(alone, right)
-        return Verdict(index, wanted * right, (RIVAL,) * is_rivalled + against)
+            costs = self._costs(self.right, evidence)
+            return Verdict(index, right, tuple(costs), costs)
+        alone = self.chance_wanted(evidence)
+        wanted = self.chance_chosen(evidence)
+        costs = self._costs(self.wanted if wanted < right else self.right, evidence)
+        if wanted / alone < min(alone, right):
+            costs = {RIVAL: log_odds(alone) - log_odds(wanted), **costs}
+        return Verdict(index, wanted * right, tuple(costs), costs)
 
     def chance_chosen(self, evidence: Evidence) -> float:
         """From what `choose` gives: that this candidate is wanted, and that its rival is not."""
@@ -102,9 +107,14 @@ class Judge:
         rival = wanted * evidence[RIVAL] / (1 - evidence[RIVAL])
         return wanted * (1 - rival) / max(1 - wanted * rival, 1e-12)
 
-    def _against(self, weights: Mapping[str, float], evidence: Evidence) -> tuple[str, ...]:
-        usual = {name: value for name, value in self.typical.items() if name in weights}
-        return (*sorted(usual, key=lambda n: weights[n] * (evidence.get(n, 0) - usual[n])),)
+    def _costs(self, weights: Mapping[str, float], evidence: Evidence) -> dict[str, float]:
+        """The greatest first."""
+        costs = {
+            name: weights[name] * (usual - evidence.get(name, 0))
+            for name, usual in self.typical.items()
+            if name in weights
+        }
+        return dict(sorted(costs.items(), key=lambda item: -item[1]))
 
 
 def log_odds(chance: float, limit: float = 1e-4) -> float:

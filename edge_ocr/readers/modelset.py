@@ -64,7 +64,12 @@ class TaughtModels(list[Model]):
 
 def shipped_set(profile: str) -> ModelSet:
     finder, matcher = _FILTERS[profile]
-    return ModelSet(shipped_filters(finder), shipped_filters(matcher), shipped_judge(profile))
+    return ModelSet(
+        shipped_filters(finder),
+        shipped_filters(matcher),
+        shipped_judge(profile),
+        views_judge=shipped_judge(f"{profile}-views"),
+    )
 
 
 def model_set_of(options: Options, models: Sequence[Model] = ()) -> ModelSet:

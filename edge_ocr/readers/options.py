@@ -24,8 +24,7 @@ __all__ = [
 
 
 class DigitsOptions(CommonOptions):
-    LEAST_CONFIDENCE = 0.92
-    """A free number has no format that could catch a misreading, so it must be surer."""
+    """The `digits` profile has no options of its own."""
 
 
 PROFILES: dict[str, type[CommonOptions]] = {

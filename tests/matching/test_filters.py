@@ -69,7 +69,7 @@ def test_the_planes_tell_direction_and_hardly_contrast():
 
 
 @pytest.mark.parametrize(
-    ("name", "signs"), [("line", LINE_SIGNS), ("counter", COUNTER_SIGNS), ("dial", DIAL_SIGNS)]
+    ("name", "signs"), [("mail", LINE_SIGNS), ("counter", COUNTER_SIGNS), ("dial", DIAL_SIGNS)]
 )
 def test_each_step_is_named_by_its_nearest_int8_prototype(name, signs):
     model, strip = shipped_filters(name), strip_of("4072")

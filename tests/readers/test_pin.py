@@ -182,7 +182,7 @@ def test_each_item_is_published_once_when_it_lies_still(device, inbox):
     device.show(letter(), letter(), letter(20), letter(20), tray(), tray(), letter(), letter())
     device.run()
     assert [payload["source"] for payload in inbox.payloads("/reading")] == ["0003.png", "0016.png"]
-    assert sorted(path.name for path in (device.folder / "state").iterdir()) == ["state.db"]
+    assert all(path.name.startswith("state.db") for path in (device.folder / "state").iterdir())
 
 
 def test_two_cards_with_one_pin_in_boxes_of_another_size_are_two_items(device, inbox):

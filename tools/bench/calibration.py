@@ -15,6 +15,7 @@ def left_out(data: Path) -> None:
     rows = []
     for name, module in JUDGES.items():
         fit = import_module(f"tools.models.{module}")
-        outcomes = judge.left_out(fit.examples(BuildCache(data, WORK)), fit.MEASUREMENTS)
+        examples = fit.examples(BuildCache(data, WORK), halves=(0, 1))
+        outcomes = judge.left_out(examples, fit.MEASUREMENTS)
         rows.append([name, *by_band([outcome[1:] for outcome in outcomes])])
     print_table(("Judge", *BAND_HEADINGS), rows)

@@ -27,7 +27,7 @@ SAMPLE = 60
 PAGES = Trial("real-pages", "real-pages", always(profile="text"))
 TRIALS = (*METERS, *PLATES, *WRITING, PAGES)
 
-_DRUM_GROUPS = ("water-cn", "kwh-in", "gas-it", "kwh-vn", "kwh-th", "gas-hu", "water-rw")
+_DRUM_GROUPS = ("water-cn", "gas-it", "kwh-vn", "kwh-th", "gas-hu", "water-rw")
 
 
 class Case(NamedTuple):

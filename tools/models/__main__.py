@@ -12,7 +12,7 @@ from pathlib import Path
 from edge_ocr.errors import EdgeOcrError, MissingExtraError
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import save_model
-from tools.models import meter, numerals, plate, text
+from tools.models import judge, meter, numerals, plate, text, views_judge
 from tools.models.steps import BuildCache
 
 ROOT = Path(__file__).parents[2]
@@ -49,7 +49,12 @@ def _with_filters(name: str, build_cache: BuildCache, path: Path) -> None:
 
 
 def _judge(name: str, build_cache: BuildCache, path: Path) -> None:
-    import_module(f"tools.models.{JUDGES[name]}").build(build_cache, path)
+    module = import_module(f"tools.models.{JUDGES[name]}")
+    judge.save(judge.fit(module.examples(build_cache), module.MEASUREMENTS), path)
+
+
+def _views_judge(name: str, build_cache: BuildCache, path: Path) -> None:
+    views_judge.build(import_module(f"tools.models.{JUDGES[name]}").photos(build_cache), path)
 
 
 BUILDERS: dict[str, Builder] = {
@@ -73,6 +78,7 @@ BUILDERS: dict[str, Builder] = {
     **{f"{name}.model": _in_one_step(partial(text.build_print, name)) for name in text.PRINT},
     "text-handwritten.model": _in_one_step(text.build_handwriting),
     **{f"{name}.judge": partial(_judge, name) for name in JUDGES},
+    **{f"{name}-views.judge": partial(_views_judge, name) for name in JUDGES if name != "dial"},
 }
 
 
@@ -88,9 +94,11 @@ def main() -> None:
     add("--steps", type=int, help="how many steps to train filters for")
     add("--shards", type=int, help="how many shards of pictures to draw for them")
     add("--rate", type=float, help="the learning rate: 0.004, or 0.001 with --from-shipped")
+    text = "with --from-shipped: the share of the shipped line matcher to average into the result"
+    add("--keep", type=float, default=0, help=text)
     arguments = parser.parse_args()
     rate = arguments.rate or (0.001 if arguments.from_shipped else 0.004)
-    training = arguments.from_shipped, arguments.steps, arguments.shards, rate
+    training = arguments.from_shipped, arguments.steps, arguments.shards, rate, arguments.keep
     build_cache = BuildCache(arguments.data, arguments.work, *training)
     arguments.out.mkdir(parents=True, exist_ok=True)
     for file in (files[name] for name in arguments.only or files):

@@ -1,66 +1,62 @@
-"""Fit the `digits` profile's judge, on real lines and drawn ones."""
+"""What the judges of `digits` are fitted on: real lines in many framings, and drawn ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from edge_ocr.arrays import Grey
-from edge_ocr.matching.modelfile import shipped_model
-from edge_ocr.readers.digits import MEASUREMENTS, DigitsProfile
+from edge_ocr.readers.digits import MEASUREMENTS, PROFILE, DigitsProfile
 from edge_ocr.readers.options import Options
-from edge_ocr.sources.images import load_image
-from edge_ocr.training.labels import labelled_images
-from tools.bench.real_trials import half_of
+from edge_ocr.readers.reader import models_of
+from edge_ocr.reading import Reading, Status
 from tools.bench.writing_sets import WRITING
 from tools.models.drawn_sets import drawn
-from tools.models.judge import Example, Labelled, fit, save
+from tools.models.judge import Example, Labelled
+from tools.models.photos import TURNED, Photo, drawn_photo, real_photos
 from tools.models.steps import BuildCache
 from tools.synthetic.snapshots import any_number
 
-__all__ = ["MEASUREMENTS", "build", "examples"]
+__all__ = ["MEASUREMENTS", "examples", "photos"]
 
 DRAWN = 3000
 REAL_WEIGHT = 4.0
 FAULT_WEIGHT = 0.1
 """What must be refused is drawn far more often than it is met."""
 
-
-def build(build_cache: BuildCache, path: Path) -> None:
-    save(fit(examples(build_cache), MEASUREMENTS), path)
-
-
-def examples(build_cache: BuildCache) -> list[Example]:
-    return [*_real(build_cache.data), *_drawn(build_cache)]
+_FITTED = [
+    one for one in WRITING if one.folder == "real-lines" or one.title == "no-reading, digits"
+]
 
 
-def _real(data: Path) -> Iterator[Example]:
-    for trial in (one for one in WRITING if one.folder in ("real-lines", "no-reading")):
-        for image in filter(trial.wanted, labelled_images(data / trial.folder)):
-            if (options := trial.options(image)).profile == "digits":
-                truth = image.text, image.columns.get("script", "")
-                found = _labelled(load_image(image.path), *truth, options, image.group != "cheque")
-                yield Example(trial.title, half_of(image), found, REAL_WEIGHT)
+def photos(build_cache: BuildCache, halves: Sequence[int] = (0,)) -> Iterator[Photo]:
+    return (photo for photo, _ in _with_numbers(build_cache, halves))
 
 
-def _drawn(build_cache: BuildCache) -> Iterator[Example]:
+def examples(build_cache: BuildCache, halves: Sequence[int] = (0,)) -> list[Example]:
+    return [
+        Example(photo.source, photo.half, _labelled(photo, has_a_number), photo.weight)
+        for photo, has_a_number in _with_numbers(build_cache, halves)
+    ]
+
+
+def _with_numbers(build_cache: BuildCache, halves: Sequence[int]) -> Iterator[tuple[Photo, bool]]:
+    """Each photo, and whether it shows an upright number that may be accepted."""
+    for photo in real_photos(_FITTED, build_cache.data, halves):
+        has_a_number = bool(photo.image and photo.image.text) and photo.framing not in TURNED
+        yield photo._replace(weight=REAL_WEIGHT * photo.weight), has_a_number
     for at, one in enumerate(drawn(build_cache, any_number, "numbers", DRAWN)):
         options = Options() if at % 4 else replace(Options(), script=one.script)  # type: ignore[arg-type]
-        found = _labelled(one.picture, one.text, one.script, options)
-        yield Example("drawn numbers", 0, found, 1 if one.text else FAULT_WEIGHT)
+        weight = 1 if one.text else FAULT_WEIGHT
+        yield drawn_photo("drawn numbers", one.picture, options, one.text, weight), bool(one.text)
 
 
-def _labelled(
-    picture: Grey, text: str, script: str, options: Options, has_points: bool = True
-) -> list[Labelled]:
+def _labelled(photo: Photo, has_a_number: bool) -> list[Labelled]:
     """The tallest number is the wanted one. What a plain rule refuses is not judged."""
-    profile = DigitsProfile(options, [shipped_model("numerals")])
-    found = profile.candidates(picture)
-    if text and any(map(profile.objection_to, found)):
+    profile = DigitsProfile(photo.options, models_of(photo.options))
+    found = profile.candidates(photo.picture)
+    if has_a_number and any(map(profile.objection_to, found)):
         return []
     labelled = []
     for one in found:
-        read = one.text if has_points else one.text.replace(".", "")
-        is_right = read == text and one.found[0].script == script
-        is_wanted = is_right or (bool(text) and not one.evidence["small_print"])
+        is_right = photo.is_right(Reading(PROFILE, Status.ACCEPTED, text=one.text))
+        is_wanted = is_right or (has_a_number and not one.evidence["small_print"])
         labelled.append(Labelled(one.text, one.evidence, is_wanted, is_right))
     return labelled

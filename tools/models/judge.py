@@ -71,7 +71,7 @@ def save(judge: Judge, path: Path) -> None:
 
 def outcomes(judge: Judge, examples: Sequence[Example]) -> Iterator[Outcome]:
     for example in (example for example in examples if example.candidates):
-        index, confidence, _ = judge.verdict(example.candidates)
+        index, confidence, *_ = judge.verdict(example.candidates)
         yield Outcome(example.source, confidence, example.candidates[index].is_right)
 
 

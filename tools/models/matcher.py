@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -14,13 +16,16 @@ from edge_ocr.arrays import Floats
 from edge_ocr.features.density import DIRECTIONS
 from edge_ocr.matching.filterfile import Description, FilterModel, save_filters, shipped_filters
 from edge_ocr.matching.filters import Layer
+from edge_ocr.matching.keywords import KEYWORDS
 from edge_ocr.matching.search import quantise
-from edge_ocr.matching.signs import STEP, STRIP_HEIGHT
+from edge_ocr.matching.signs import LETTER, STEP, STRIP_HEIGHT
+from tools.models.averaging import averaged
 from tools.models.descent import Run, Stack, descend, planes_of
 from tools.models.materials import Datasets, datasets
+from tools.models.real_strips import RealRow, real_rows
 from tools.models.steps import BuildCache
 from tools.synthetic.dataset import Dataset
-from tools.synthetic.strips import DrawnStrip
+from tools.synthetic.strips import UNLABELLED, DrawnStrip
 
 SHARD, BATCH = 20_000, 64
 REACH = 1.25 * STEP
@@ -30,6 +35,14 @@ PULL = 0.004
 """Draws a point towards its prototype, so that distances stay within what int8 can hold."""
 
 _UNKNOWN = -1
+
+
+class RealStrips(NamedTuple):
+    """Strips from real photos, which take the place of some of the drawn ones."""
+
+    profile: str
+    cut: Callable[[Sequence[RealRow], Generator], DrawnStrip]
+    share: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,7 @@ class Plan:
     shared: Mapping[int, Floats] | None = None
     """For signs that shade into others, as a wheel's tenths do: each sign's share of them."""
     datasets: Callable[[BuildCache], Datasets] = datasets
+    real: RealStrips | None = None
 
 
 def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
@@ -54,9 +68,14 @@ def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
 
     @cache
     def shard(number: int) -> np.ndarray:
-        return build_cache.array(
-            f"{plan.name}/{number}.npy", lambda: _drawn(plan, both().learning, SHARD, number)
-        )
+        def made() -> np.ndarray:
+            rng = np.random.default_rng([1, number])
+            strips = plan.draw(both().learning, rng)
+            if plan.real:
+                strips = _mixed(strips, plan.real, real_rows(build_cache, plan.real.profile), rng)
+            return _examples(strips, plan.signs, SHARD)
+
+        return build_cache.array(f"{plan.name}/{number}.npy", made)
 
     torch.manual_seed(0)
     matcher = Matcher(plan)
@@ -71,15 +90,25 @@ def build(plan: Plan, build_cache: BuildCache, path: Path) -> None:
     steps = build_cache.steps or plan.steps
     run = Run(steps, build_cache.folder / f"{plan.name}.pt", build_cache.rate)
     descend(matcher.stack, [matcher.prototypes], loss_at, run)
+    unmet = plan.draw(both().held_out, np.random.default_rng([1, 999]))
     held_out = build_cache.array(
-        f"{plan.name}/held-out.npy", lambda: _drawn(plan, both().held_out, SHARD // 5, 999)
+        f"{plan.name}/held-out.npy", partial(_examples, unmet, plan.signs, SHARD // 5)
     )
-    save_filters(matcher.finished(held_out), path)
+    model = matcher.finished(held_out)
+    if build_cache.keep:
+        model = averaged(model, shipped_filters(plan.name), build_cache.keep)
+    save_filters(model, path)
 
 
-def _drawn(plan: Plan, dataset: Dataset, count: int, seed: int) -> np.ndarray:
-    strips = plan.draw(dataset, np.random.default_rng([1, seed]))
-    made = [(s.picture, *_truth(s, plan.signs)) for _, s in zip(range(count), strips, strict=False)]
+def _mixed(
+    drawn: Iterator[DrawnStrip], real: RealStrips, rows: Sequence[RealRow], rng: Generator
+) -> Iterator[DrawnStrip]:
+    while True:
+        yield real.cut(rows, rng) if rng.random() < real.share else next(drawn)
+
+
+def _examples(strips: Iterator[DrawnStrip], alphabet: Sequence[str], count: int) -> np.ndarray:
+    made = [(strip.picture, *_truth(strip, alphabet)) for strip in islice(strips, count)]
     picture, steps = made[0][0].shape, (len(made[0][1]),)
     parts = [("picture", "u1", picture), ("signs", "i2", steps), ("owners", "i1", steps)]
     return np.array(made, [*parts, ("boxes", "f2", (*steps, 4))])
@@ -90,7 +119,7 @@ def _truth(strip: DrawnStrip, alphabet: Sequence[str]) -> tuple[np.ndarray, ...]
     and that character's box from there. A square picture is one step, and its box is told
     by how it differs from the picture's."""
     height, length = strip.picture.shape
-    named = np.array([alphabet.index(sign) for sign in strip.signs])
+    named = np.array([_UNKNOWN if s == UNLABELLED else alphabet.index(s) for s in strip.signs])
     if height == length:
         corners = strip.boxes.reshape(2, 2)
         box = [*(corners.mean(axis=0) - length / 2), *(corners[1] - corners[0] - length)]
@@ -123,7 +152,10 @@ class Matcher:
         self.prototypes = nn.Parameter(0.15 * torch.randn(sum(self._counts), self._dimensions))
 
     def start_from(self, model: FilterModel, loss_at: Callable[[int], Tensor]) -> None:
-        """A sign that `model` lacks, or has fewer prototypes for, keeps its random ones."""
+        """A sign that `model` lacks, or has fewer prototypes for, keeps its random ones.
+
+        A new keyword starts among the letters.
+        """
         known, gain = model.description, model.description.temperature**0.5
         theirs = np.split(model.prototypes / gain, np.cumsum(known.counts)[:-1])
         for sign, own in zip(
@@ -132,6 +164,9 @@ class Matcher:
             if sign in known.labels:
                 old = theirs[known.labels.index(sign)][: len(own)]
                 own[: len(old)] = torch.from_numpy(old)
+            elif sign in KEYWORDS:
+                letters = theirs[known.labels.index(LETTER)]
+                own += torch.from_numpy(letters[: len(own)]).float()
         gains = np.repeat([gain, BOX_UNIT], [self._dimensions, 4])
         self.stack.start_from(model.filters, gains, loss_at)
 

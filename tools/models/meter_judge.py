@@ -1,110 +1,106 @@
-"""Fit the judge of counters, on the studied halves of the real sets and on drawn meters."""
+"""What the judges of counters are fitted on: real meters in several framings, and drawn ones."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.readers.meter.candidate import Candidate
 from edge_ocr.readers.meter.profile import MeterProfile
 from edge_ocr.readers.meter.verdict import MEASUREMENTS, described
-from edge_ocr.readers.options import Options
 from edge_ocr.readers.reader import models_of
-from edge_ocr.sources.images import load_with_chroma
+from edge_ocr.reading import Reading
 from edge_ocr.training.evaluate import is_right
-from edge_ocr.training.labels import labelled_images
-from tools.bench.counter_sets import COUNTERS, MOUNTED
-from tools.bench.real_trials import Trial, half_of
-from tools.models.judge import Example, Labelled, fit, save
+from edge_ocr.training.labels import Labelled as LabelledImage
+from tools.bench.counter_sets import COUNTERS, MOUNTED, counted
+from tools.bench.real_trials import Trial
+from tools.models.judge import Example, Labelled
 from tools.models.materials import datasets
+from tools.models.photos import Photo, real_photos
+from tools.models.real_strips import is_held_out
 from tools.models.steps import BuildCache
-from tools.synthetic.counter_photos import Photo, meter_photo
+from tools.synthetic import counter_photos
 from tools.synthetic.stock import Stock
 
-__all__ = ["MEASUREMENTS", "build", "examples"]
+__all__ = ["MEASUREMENTS", "examples", "photos"]
 
-DRAWN, DRAWN_WEIGHT = 900, 0.5
+DRAWN = 900
+DRAWN_WEIGHT = 0.5
 MOST_MISREAD = 2
 """A candidate that has no more wrong numerals than this is the counter, though it is misread."""
 
 
-class Case(NamedTuple):
-    source: str
-    half: int
-    picture: Grey
-    chroma: Chroma | None
-    options: Options
-    labels: Sequence[str]
-    """Each of them is right. There are none if nothing may be accepted."""
-
-    def candidates(self) -> list[Candidate]:
-        profile = MeterProfile(self.options, models_of(self.options))
-        return profile.candidates(self.picture, self.chroma)
-
-    def is_right(self, candidate: Candidate) -> bool:
-        reading = described(candidate, 1, self.picture.shape)
-        is_exact = reading.details["display"] == "lcd" or "-" in "".join(self.labels)
-        if self.source == "drawn" and is_exact:
-            return reading.text in self.labels
-        return any(is_right(reading, label, self.options) for label in self.labels)
+def _is_unmet(image: LabelledImage) -> bool:
+    return (
+        is_held_out(image)
+        and bool(image.columns["decimals"] and image.columns["digits"])
+        and "?" not in image.text
+    )
 
 
-def real_cases(trials: Sequence[Trial], data: Path) -> Iterator[Case]:
-    """A source is one collection of photos, however many ways it is read."""
-    for trial in trials:
-        for image in filter(trial.wanted, labelled_images(data / trial.folder)):
-            source = image.group if trial.folder.endswith("meters") else trial.folder
-            labels = f"{image.text} {image.columns.get('also', '')}".split()
-            picture, chroma = load_with_chroma(image.path)
-            yield Case(source, half_of(image), picture, chroma, trial.options(image), labels)
+UNMET = Trial("train-meters", "train-meters", counted, _is_unmet)
+"""The meters that could have been learned from, and were not."""
 
 
-def drawn_cases(
-    draw: Callable[[Stock, Generator], Photo], count: int, build_cache: BuildCache
-) -> Iterator[Case]:
+def photos(build_cache: BuildCache, halves: Sequence[int] = (0,)) -> Iterator[Photo]:
+    yield from real_photos((*COUNTERS, MOUNTED, UNMET), build_cache.data, halves)
+    yield from drawn_photos(counter_photos.meter_photo, DRAWN, DRAWN_WEIGHT, build_cache)
+
+
+def examples(build_cache: BuildCache, halves: Sequence[int] = (0,)) -> list[Example]:
+    return [*map(_example_of, photos(build_cache, halves))]
+
+
+def drawn_photos(
+    draw: Callable[[Stock, Generator], counter_photos.Photo],
+    count: int,
+    weight: float,
+    build_cache: BuildCache,
+) -> Iterator[Photo]:
     """From the fonts that the matchers did not learn from."""
 
-    def photos() -> list[Photo]:
+    def made() -> list[counter_photos.Photo]:
         rng = np.random.default_rng(3)
         stock = Stock(datasets(build_cache).held_out, rng)
         return [draw(stock, rng) for _ in range(count)]
 
-    for photo in build_cache.kept(f"{draw.__name__}s.pickle", photos):
-        yield Case("drawn", 0, photo.picture, None, photo.options, photo.text.split())
+    for one in build_cache.kept(f"{draw.__name__}s.pickle", made):
+        yield Photo("drawn", 0, one.picture, None, one.options, partial(_shows, one), weight)
 
 
-def examples(build_cache: BuildCache) -> list[Example]:
-    real = real_cases((*COUNTERS, MOUNTED), build_cache.data)
-    drawn = drawn_cases(meter_photo, DRAWN, build_cache)
-    return [*map(example_of, real), *map(partial(example_of, weight=DRAWN_WEIGHT), drawn)]
+def candidates_in(photo: Photo) -> list[Candidate]:
+    profile = MeterProfile(photo.options, models_of(photo.options))
+    return profile.candidates(photo.picture, photo.chroma)
 
 
-def example_of(case: Case, weight: float = 1) -> Example:
+def _shows(drawn: counter_photos.Photo, reading: Reading) -> bool:
+    if not drawn.text or reading.details.get("display") == "lcd" or "-" in drawn.text:
+        return reading.text == drawn.text
+    return is_right(reading, drawn.text, drawn.options)
+
+
+def _example_of(photo: Photo) -> Example:
+    found = [one for one in candidates_in(photo) if one.counter]
+    rights = [_is_right(one, photo) for one in found]
+    truths = [one.text for one, right in zip(found, rights, strict=True) if right]
+    truths += [photo.image.text] if photo.image else []
     labelled = [
-        Labelled(one.text, one.evidence, right or _resembles(one.text, case.labels), right)
-        for one in case.candidates()
-        if one.counter
-        for right in [_has_its_wheels_right(one, case) if one.dials else case.is_right(one)]
+        Labelled(one.text, one.evidence, right or _resembles(one.text, truths), right)
+        for one, right in zip(found, rights, strict=True)
     ]
-    return Example(case.source, case.half, labelled, weight)
+    return Example(photo.source, photo.half, labelled, photo.weight)
 
 
-def build(build_cache: BuildCache, path: Path) -> None:
-    save(fit(examples(build_cache), MEASUREMENTS), path)
+def _is_right(candidate: Candidate, photo: Photo) -> bool:
+    if candidate.dials and photo.image:  # its dials are for their own judge
+        return abs(float(candidate.text) - float(photo.image.text)) < 0.6
+    return photo.is_right(described(candidate, 1, photo.picture.shape))
 
 
-def _has_its_wheels_right(candidate: Candidate, case: Case) -> bool:
-    """Its dials are for their own judge."""
-    return abs(float(candidate.text) - float(case.labels[0])) < 0.6
-
-
-def _resembles(text: str, labels: Sequence[str]) -> bool:
+def _resembles(text: str, truths: Sequence[str]) -> bool:
     return any(
-        len(text) == len(label) > 2 * MOST_MISREAD
-        and sum(map(str.__ne__, text, label)) <= MOST_MISREAD
-        for label in labels
+        len(text) == len(truth) > 2 * MOST_MISREAD
+        and sum(map(str.__ne__, text, truth)) <= MOST_MISREAD
+        for truth in truths
     )

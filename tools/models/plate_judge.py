@@ -1,13 +1,13 @@
-"""What the plate profile's judge is fitted on: real vehicles, and drawn ones with faults."""
+"""What the plate profile's judges are fitted on: real vehicles, and drawn ones with faults."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
 from functools import cache
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
 
-from edge_ocr.arrays import Grey
 from edge_ocr.readers.judge import Measurement
 from edge_ocr.readers.options import Options
 from edge_ocr.readers.plate import evidence
@@ -16,12 +16,12 @@ from edge_ocr.readers.plate.profile import PlateProfile
 from edge_ocr.readers.plate.search import Candidate
 from edge_ocr.readers.reader import models_of
 from edge_ocr.reading import Box
-from edge_ocr.sources.images import load_image
-from edge_ocr.training import labels
+from edge_ocr.synthetic.augment import one_of
 from tools.bench.plate_sets import ANY_MARK, PLATES
-from tools.bench.real_trials import Trial, half_of
-from tools.models.judge import Example, Labelled, fit, save
+from tools.compare.cases import AS_TAKEN
+from tools.models.judge import Example, Labelled
 from tools.models.materials import plate_datasets
+from tools.models.photos import Photo, drawn_photo, real_photos
 from tools.models.steps import BuildCache
 from tools.synthetic.plate_scenes import SPOILERS, GateScene, gate_scenes
 
@@ -32,48 +32,64 @@ SCENES = 1800
 DRAWN_WEIGHT, SPOILED_WEIGHT = 0.25, 0.3
 """Of a drawn picture, and of a real one that is spoiled, beside a real one."""
 
-
-def build(build_cache: BuildCache, path: Path) -> None:
-    save(fit(examples(build_cache), MEASUREMENTS), path)
-
-
-def examples(build_cache: BuildCache) -> list[Example]:
-    trials = (trial for trial in PLATES if trial.folder != "plates-kannada")
-    real = [example for trial in trials for example in _real(trial, build_cache.data)]
-    return [*real, *map(_drawn, _scenes(build_cache))]
+NO_PLATES = "no-reading, plate"
+_FITTED = [trial for trial in PLATES if trial.folder != "plates-kannada"]
 
 
-def _real(trial: Trial, data: Path) -> Iterator[Example]:
-    """Each picture, and each studied one again with its plate spoiled in each way."""
+def photos(build_cache: BuildCache, halves: Sequence[int] = (0,)) -> Iterator[Photo]:
+    """Real ones, some of them spoiled, and some of the drawn ones."""
     rng = np.random.default_rng(0)
-    for image in filter(trial.wanted, labels.labelled_images(data / trial.folder)):
-        picture, half = load_image(image.path), half_of(image)
-        box = Box(*(int(image.columns[key]) for key in "xywh")) if image.columns.get("x") else None
-        yield Example(trial.title, half, _judged(picture, box, image, trial))
-        if half or box is None:
-            continue
-        for spoil in SPOILERS.values():
-            spoiled = _judged(spoil(picture, box, rng), box, image, trial)
-            yield Example(trial.title, 0, _as_drawn(spoiled, 1 / 2), SPOILED_WEIGHT)
+    for photo in real_photos(_FITTED, build_cache.data, halves):
+        yield photo
+        if spoiled := [*_spoiled(photo, rng)]:
+            yield one_of(spoiled, rng)
+    for scene in _scenes(build_cache)[: SCENES // 5]:
+        yield drawn_photo("drawn", scene.picture, _options_for(scene), scene.text, DRAWN_WEIGHT)
 
 
-def _judged(picture: Grey, box: Box | None, image: labels.Labelled, trial: Trial) -> list[Labelled]:
+def examples(build_cache: BuildCache, halves: Sequence[int] = (0,)) -> list[Example]:
+    rng = np.random.default_rng(0)
+    found = []
+    for photo in real_photos(_FITTED, build_cache.data, halves):
+        found.append(Example(photo.source, photo.half, _judged(photo), photo.weight))
+        for spoiled in _spoiled(photo, rng):
+            judged = _as_drawn(_judged(spoiled), 1 / 2)
+            found.append(Example(photo.source, 0, judged, spoiled.weight))
+    return [*found, *map(_drawn, _scenes(build_cache))]
+
+
+def _spoiled(photo: Photo, rng: Generator) -> Iterator[Photo]:
+    """A studied photo again, with its plate spoiled in each way."""
+    box = _box_of(photo)
+    for spoil in SPOILERS.values() if box and not photo.half else ():
+        assert box is not None
+        yield photo._replace(picture=spoil(photo.picture, box, rng), weight=SPOILED_WEIGHT)
+
+
+def _box_of(photo: Photo) -> Box | None:
+    if photo.image is None or photo.framing != AS_TAKEN or not photo.image.columns.get("x"):
+        return None
+    return Box(*(int(photo.image.columns[key]) for key in "xywh"))
+
+
+def _judged(photo: Photo) -> list[Labelled]:
     """Only one plate of a picture is labelled, so the fit is not told that another is none."""
+    text = photo.image.text if photo.image else ""
+    box = _box_of(photo)
     judged = []
-    for candidate in _profile(trial.options(image)).candidates(picture):
-        one, rows = candidate.registration, [line.row for line in candidate.registration.lines]
+    for candidate in _profile(photo.options).candidates(photo.picture):
+        one = candidate.registration
+        rows = [line.row for line in one.lines]
         if box:
             is_on_it = any(box.meets(Box(round(row.x), round(row.y), 1, 1)) for row in rows)
-        else:  # it is cut out already, or there is none
-            is_on_it = bool(image.text) and any(3 * r.length > picture.shape[1] for r in rows)
-        may_be_another = (one.formats.is_indian and one.fit > 0.5) or not image.text
-        labelled = _labelled(candidate, image.text, is_on_it)
-        if (
-            labelled.is_wanted
-            or half_of(image)
-            or trial.folder == "no-reading"
-            or not may_be_another
-        ):
+        elif photo.framing == AS_TAKEN:  # it is cut out already, or there is none
+            is_on_it = bool(text) and any(3 * r.length > photo.picture.shape[1] for r in rows)
+        else:
+            is_on_it = SequenceMatcher(None, one.text, text).ratio() > 0.5 and bool(text)
+        labelled = _labelled(candidate, text, is_on_it)
+        may_be_another = (one.formats.is_indian and one.fit > 0.5) or not text
+        is_unknown = may_be_another or photo.framing != AS_TAKEN
+        if labelled.is_wanted or photo.half or photo.source == NO_PLATES or not is_unknown:
             judged.append(labelled)
     return judged
 
@@ -86,9 +102,13 @@ def _scenes(build_cache: BuildCache) -> list[GateScene]:
     return build_cache.kept("plate-scenes.pickle", drawn)
 
 
+def _options_for(scene: GateScene) -> Options:
+    return Options(profile="plate", patterns=None if scene.is_indian else ANY_MARK)
+
+
 def _drawn(scene: GateScene) -> Example:
-    options, judged = Options(profile="plate", patterns=None if scene.is_indian else ANY_MARK), []
-    for one in _profile(options).candidates(scene.picture):
+    judged = []
+    for one in _profile(_options_for(scene)).candidates(scene.picture):
         is_on_it = any(row.holds(line.row) for row in scene.rows for line in one.registration.lines)
         judged.append(_labelled(one, scene.text, is_on_it))
     return Example(f"drawn, {scene.fault}", 0, _as_drawn(judged, 1), DRAWN_WEIGHT)

@@ -24,6 +24,8 @@ class BuildCache:
     shards: int | None = None
     rate: float = 0.004
     """The learning rate. `steps` and `shards` replace those of each model's plan."""
+    keep: float = 0
+    """The share of the shipped line matcher's weights in what is made from it."""
 
     def made(self, name: str, make: Callable[[Path], object]) -> Path:
         """The file of this name. If there is none yet, `make` writes it to the path it is given."""

@@ -2,11 +2,11 @@
 
 from numpy.random import Generator
 
-from edge_ocr.matching.keywords import ADDRESSEE, PHONE, SENDER
+from edge_ocr.matching.keywords import ABROAD, ADDRESSEE, PHONE, PIN_LABEL, SENDER
 from edge_ocr.scripts import to_native
 from edge_ocr.synthetic.augment import one_of
 from tools.synthetic.chance import by_weight
-from tools.synthetic.texts import numerals, word
+from tools.synthetic.texts import INDIC_KEYWORDS, numerals, word
 from tools.synthetic.writing import KeywordLetter
 
 # What stands in brackets is the keyword.
@@ -14,8 +14,15 @@ _LABELS = {
     PHONE: "[Ph]|[Ph]|[Ph]|[Ph]. No|[Phone]|[Phone] No|[Tel]|[Mob]|[Mobile]|[Contact]|[Cell]|[Fax]",
     SENDER: "[From]|[From]|[From]|[From]|[Sender]|[Return] address|[Return] to|[Sold] by|"
     "If [undelivered], [return] to|[Shipped] by|Ship [From]",
-    ADDRESSEE: "[To]|[To]|[To]|[To]|Ship [To]|[Deliver] to|[Delivery] address",
+    ADDRESSEE: "[To]|[To]|[To]|[To]|Ship [To]|[Deliver] to|[Delivery] address|[Consignee]",
+    PIN_LABEL: "[PIN]|[PIN]|[Pin]|[Pin]|[pin]|[Pin] [Code]|"
+    "[Pincode]|[Pincode]|[PIN] [code]|[Pin] No",
 }
+_BOXES = "P.O. [Box]|PO [Box]|Post [Box]|Post [Box] No.|[Box]|[Box] No.|P.O.[Box]|Post [Bag]"
+_ABROAD = (
+    "[Singapore]|[Singapore]|[Singapore]|[China]|[China]|[Beijing]|[Shanghai]|[Russia]|[Moscow]|"
+    "[Romania]|[Kazakhstan]|[Nigeria]|[Colombia]|[Vietnam]|[Belarus]|[Uzbekistan]"
+)
 _REFERENCES = "[Order]|[Order] No|[Ref]|[Invoice]|[AWB]|[Order] ID"
 
 # Some begin or end as a keyword does.
@@ -23,20 +30,47 @@ _TOWNS = (
     "Bengaluru Mysuru Hubballi Chennai Mumbai Pune Delhi Kolkata Indore Jaipur Lucknow Patna Kochi "
     "Hyderabad Bhopal Surat Nagpur Udupi Tumakuru Shillong Guwahati Karnataka Kerala Gujarat Goa "
     "Phagwara Phaltan Telangana Tonk Tollygunge Moga Mohali Morbi Solan Sendhwa Rewa Firozpur "
-    "Puri Thane Thrissur Tirupati Raipur Ranchi Dist Post Taluk Patel Bihar Odisha Punjab"
+    "Puri Thane Thrissur Tirupati Raipur Ranchi Dist Post Taluk Patel Bihar Odisha Punjab "
+    "Pimpri Pinjore Pilani Singrauli Siliguri Chinchwad Chittoor Belagavi Rourkela Bokaro India "
+    "INDIA Maharashtra Rajasthan Pradesh Tamil Nadu Bengal Coimbatore Vijayawada Kanpur Nashik"
 )
 _STREETS = (
     "Road Street Cross Main Nagar Layout Colony Floor Phase Tower Town Fort Block Sector Near"
 )
 _NAMES = "Smt. Sri Mr. Mrs. Dr. The Manager Asha Ravi Kumar Rao Singh Philip Tom Mohan Francis Devi"
 _DIGIPIN_SYMBOLS = "23456789CFJKLMPT"
+_PRINT = (
+    "Name Address City State Date Weight Hub Bag code Speed Post Parcel Registered Prepaid COD "
+    "Qty Total Amount Item Description Signature Booking Office Surface Express Courier Pieces "
+    "Customer Product Price Tax GSTIN Route Counter Thank you Postage Paid Stamp Card Inland"
+)
 
 
-def label(kind: str, rng: Generator) -> list[str]:
+def label(kind: str, rng: Generator, script: str = "latin") -> list[str]:
     ends = (
         ("", ":", ":", ".", ".:", " :", "-", " -") if kind == PHONE else ("", ":", ":", ",", ":-")
     )
-    return [*_keyed(_LABELS[kind], kind, rng), *one_of(ends, rng)]
+    if script == "latin":
+        return [*_keyed(_LABELS[kind], kind, rng), *one_of(ends, rng)]
+    syllables = one_of(INDIC_KEYWORDS[script][kind], rng).split()
+    letters = [" " if one == "_" else KeywordLetter(one, kind) for one in syllables]
+    return [*letters, *one_of(ends, rng)]
+
+
+def other_print(rng: Generator) -> list[str]:
+    """A few words, such as a form, a label or a postcard bears."""
+    words = ("".join(_word(_PRINT, "latin", rng)) for _ in range(rng.integers(1, 4)))
+    return [*" ".join(words), *one_of(("", "", ":", " :"), rng)]
+
+
+def post_box(rng: Generator) -> list[str]:
+    number = f"{rng.integers(1, 10)}{numerals(5, rng)}"
+    return [*_keyed(_BOXES, PHONE, rng), *one_of((" ", " ", ": ", " - "), rng), *number]
+
+
+def country(rng: Generator) -> list[str]:
+    """One whose postcodes could be taken for PINs."""
+    return _keyed(_ABROAD, ABROAD, rng)
 
 
 def name(script: str, rng: Generator) -> list[str]:
@@ -66,11 +100,11 @@ def town(pin: str, script: str, rng: Generator) -> list[str]:
     place, number = _word(_TOWNS, script, rng), to_native(pin, script)
     if not pin:
         return place
-    match by_weight(rng, {"after": 7, "alone": 1.5, "labelled": 1.5, "before": 0.7}):
+    match by_weight(rng, {"after": 7, "alone": 1.5, "labelled": 2, "before": 1.2}):
         case "alone":
             return list(number)
-        case "labelled" if script == "latin":
-            return [*one_of(("PIN ", "PIN: ", "Pin - ", "Pin Code: ", "Pincode "), rng), *number]
+        case "labelled":
+            return [*label(PIN_LABEL, rng, script), " ", *number]
         case "before":
             return [*place, *" - ", *number, *one_of((", ", " "), rng), *_word(_TOWNS, script, rng)]
     link = one_of((" - ", " - ", " ", " ", "-", "- ", ", "), rng)
@@ -105,7 +139,14 @@ def digipin(rng: Generator) -> list[str]:
 
 def any_address_line(rng: Generator) -> list[str]:
     """In Latin, for the line matcher to learn from."""
-    match by_weight(rng, {"label": 5, "phone": 3, "town": 4, "door": 3, "words": 2, "other": 2}):
+    keyed = {"label": 5, "phone": 3, "pin": 2, "box": 1, "abroad": 2}
+    match by_weight(rng, keyed | {"town": 5, "door": 2.5, "words": 4, "other": 2}):
+        case "pin":
+            return [*label(PIN_LABEL, rng), " ", *numerals(6, rng)]
+        case "box":
+            return post_box(rng)
+        case "abroad":
+            return [*country(rng), " ", *numerals(6, rng)]
         case "label":
             heading = label(one_of((SENDER, ADDRESSEE), rng), rng)
             return [*heading, *[" ", *_word(_NAMES, "latin", rng)] * (rng.random() < 0.4)]
@@ -116,8 +157,21 @@ def any_address_line(rng: Generator) -> list[str]:
         case "door":
             return door("latin", rng)
         case "words":
-            return one_of((name, street), rng)("latin", rng)
+            words = name("latin", rng), street("latin", rng), other_print(rng)
+            return one_of(words, rng)
     return one_of((digipin, reference), rng)(rng)
+
+
+def any_indic_line(script: str, rng: Generator) -> list[str]:
+    """A heading, a labelled PIN, or other words."""
+    match by_weight(rng, {"heading": 3, "pin": 1, "words": 2}):
+        case "heading":
+            heading = label(one_of((SENDER, ADDRESSEE), rng), rng, script)
+            return [*heading, *[" ", *word(script, rng)] * (rng.random() < 0.3)]
+        case "pin":
+            pin = to_native(numerals(6, rng), one_of((script, "latin"), rng))
+            return [*label(PIN_LABEL, rng, script), " ", *pin]
+    return name(script, rng)
 
 
 def _word(choices: str, script: str, rng: Generator) -> list[str]:

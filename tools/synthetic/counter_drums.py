@@ -35,6 +35,10 @@ def drums(parts: Parts, rng: Generator) -> Register:
         _tick_marks(ink, centres[-1] + width / 2 + 2, (pitch - width) / 2, roll, rng)
     if rng.random() < 0.4:
         ink = _unevenly_lit(ink, rng)
+    if rng.random() < 0.2:
+        ink = _glinting(ink, rng)
+    if rng.random() < 0.12:
+        _lamp_spots(ink, centres, half, rng)
     ground, paint = _wheel_colours(
         ink.shape[1], centres[-one_of((1, 1, 2, 3), rng)] - pitch / 2, rng
     )
@@ -108,6 +112,27 @@ def _unevenly_lit(ink: Ink, rng: Generator) -> Ink:
     band = least + (1 - least) * np.exp(-0.5 * away**2)
     patchy = (0.85 + smooth_noise(ink.shape, rng.uniform(12, 50), rng) * 0.16).clip(0.35, 1)
     return (ink * band * patchy).astype(np.uint8)
+
+
+def _glinting(ink: Ink, rng: Generator) -> Ink:
+    """Light from above catches the level strokes of engraved numerals, and leaves the rest dull."""
+    thinner = cv2.erode(ink, np.ones((2, 2), np.uint8))
+    if thinner.sum() > 0.6 * ink.sum():
+        ink = thinner
+    level = cv2.blur(ink, (int(rng.integers(7, 14)), 1)) / np.float32(255)
+    patchy = 0.75 + smooth_noise(ink.shape, rng.uniform(6, 16), rng) * rng.uniform(0.1, 0.3)
+    dullest = rng.uniform(0.25, 0.8)
+    return (ink * (dullest + (1 - dullest) * level) * patchy.clip(0.25, 1)).astype(np.uint8)
+
+
+def _lamp_spots(ink: Ink, centres: Floats, half: float, rng: Generator) -> None:
+    """Each glossy drum mirrors the lamp, at the same height: at its numeral's head or foot."""
+    y = MIDDLE + one_of((-1, 1), rng) * rng.uniform(0.45 * UNIT, max(half, 0.5 * UNIT))
+    for x in centres.tolist():
+        if rng.random() < 0.7:
+            middle = round(x + rng.normal(0, 3)), round(y + rng.normal(0, 1))
+            axes = int(rng.integers(4, 15)), int(rng.integers(2, 5))
+            cv2.ellipse(ink, middle, axes, 0, 0, 360, (rng.uniform(150, 255),), -1, cv2.LINE_AA)
 
 
 def _mask(

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from edge_ocr.arrays import Floats, Grey
 from edge_ocr.matching.signs import BLOT, DASH, LETTER, POINT, STRIP_HEIGHT, TURNED
 from edge_ocr.readers.meter.rows import without_highlights
-from edge_ocr.synthetic.augment import one_of
+from edge_ocr.synthetic.augment import one_of, smooth_noise
 from edge_ocr.vision.resample import resized
 from tools.synthetic.chance import about_one, by_weight, log_uniform
 from tools.synthetic.counter_displays import display
@@ -56,7 +56,7 @@ def _strip(register: Register, stock: Stock, rng: Generator) -> DrawnStrip | Non
     wider = log_uniform(rng, 1, 2.6) if is_display and rng.random() < 0.35 else about_one(rng, 0.1)
     slant = rng.normal(0, 0.09 * wider**1.5)
     view = view_of(register.left, register.right, rng, wider, slant)
-    turned = rng.random() < 0.08
+    turned = rng.random() < 0.14
     if turned:
         view = np.column_stack([-view[:, :2], SIZE - view[:, 2]])
     seen, opening = (cv2.warpAffine(one, view, SIZE) for one in (register.light, register.opening))
@@ -183,6 +183,9 @@ def _taken(light: Floats, signs: list[str], boxes: Floats, rng: Generator) -> Dr
     scale = log_uniform(rng, 0.2, 0.5) if rng.random() < 0.4 else rng.uniform(0.5, 1)
     if rng.random() < 0.2:  # a shaking hand, or a cheap lens
         light = cv2.GaussianBlur(light, (0, 0), rng.uniform(0.5, 2.2), None, rng.uniform(0.5, 2.2))
+    if rng.random() < 0.12:  # a small sensor in the dark, whose noise comes in blotches
+        blotches = smooth_noise(light.shape, rng.uniform(2.5, 6), rng)
+        light = light + blotches * np.float32(rng.uniform(0.05, 0.25) * light.std())
     picture = at_resolution(light, scale, (LENGTH, STRIP_HEIGHT), rng)
     if rng.random() < 0.25:
         crop_near(picture, boxes / FINE, rng)

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from edge_ocr.arrays import Grey
+from edge_ocr.matching.keywords import PIN_LABEL
 from edge_ocr.reading import Box
 from edge_ocr.scripts import to_native
 from edge_ocr.synthetic.augment import one_of
-from tools.synthetic import texts
-from tools.synthetic.addresses import any_address_line
+from tools.synthetic import addresses, texts
 from tools.synthetic.boxes import boxed, framed, in_a_table
 from tools.synthetic.chance import by_weight, log_uniform
 from tools.synthetic.hands import Hand, Repertoire, handwritten
@@ -54,7 +54,7 @@ class Dataset:
         if rng.random() < (0.2 if by_hand else 0.06):
             return self.in_boxes(script, by_hand, rng)
         if script == "latin" and rng.random() < 0.3:
-            return self.write(any_address_line(rng), script, rng.random() < 0.5, rng)
+            return self.write(addresses.any_address_line(rng), script, rng.random() < 0.5, rng)
         writing = self.write(texts.any_line(script, by_hand, rng), script, by_hand, rng)
         if rng.random() < (0.03 if by_hand else 0.12):
             return in_a_table(writing, rng)
@@ -67,7 +67,7 @@ class Dataset:
         text = to_native(texts.numerals(count, rng), script)
         writing = boxed(self.write(text, script, by_hand, rng, pitch), pitch, rng)
         if rng.random() < 0.15:
-            label = self.write(one_of(("PIN", "Pin Code", "No."), rng), "latin", False, rng)
+            label = self.write(addresses.label(PIN_LABEL, rng), "latin", False, rng)
             return label.then(writing, UNIT * (pitch / 2 + rng.uniform(0.2, 0.8)))
         return writing
 

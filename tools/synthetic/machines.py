@@ -112,7 +112,9 @@ def _nameplate(sheet: Sheet, stock: Stock, length: float, half: float, rng: Gene
 
 def _with_dials(face: Floats, sheet: Sheet, stock: Stock, under: Point, rng: Generator) -> Floats:
     """In a row or an arc below the register."""
-    size, count, bend = rng.uniform(1.8, 3.6), int(rng.integers(1, 5)), rng.uniform(0, 0.4)
+    size = log_uniform(rng, 1.8, 6)
+    count = int(rng.integers(1, 5))
+    bend = rng.uniform(0, 0.4)
     for place in np.arange(count) - rng.uniform(0, count - 1):
         scale = dials.scale(stock.dataset.parts, rng.random() < 0.7, rng)
         drawn = dials.dial(scale, rng.random(), rng)

@@ -1,7 +1,7 @@
 """Whole items of mail under a kiosk's camera, each with the addressee's PIN as its truth."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from tools.synthetic.hands import Hand
 from tools.synthetic.paper import ruled
 from tools.synthetic.post import postmark, stamp
 from tools.synthetic.sheet import Point, Sheet
+from tools.synthetic.striking import struck_out
 from tools.synthetic.writing import CROSSED_OUT, UNIT, Text, Writing
 
 FRAME = 720, 1280
@@ -59,8 +60,8 @@ class _Address(NamedTuple):
 def any_mail(dataset: Dataset, rng: Generator, two_pins: bool = False) -> Mail:
     """An envelope or a parcel label. Unless `two_pins`, the sender or either PIN may be missing."""
     is_label, by_hand = rng.random() < 0.35, rng.random() < 0.5
-    has_sender = two_pins or rng.random() < 0.7
-    has_pin = two_pins or rng.random() < 0.75
+    has_sender = two_pins or rng.random() < 0.55
+    has_pin = two_pins or rng.random() < 0.82
     headings = by_weight(rng, {(1, 1): 5, (0, 1): 2, (1, 0): 0.7, (0, 0): 0.5 if is_label else 3})
     by_hand &= not is_label or rng.random() < 0.5
     to = _address(dataset, ADDRESSEE, headings[0], has_pin, by_hand, 1, rng)
@@ -82,8 +83,12 @@ def any_mail(dataset: Dataset, rng: Generator, two_pins: bool = False) -> Mail:
     place = _write(sheet, to, (0, 0), rng)
     if has_sender:
         _write(sheet, sender, (x, y), rng)
+    if not has_sender and rng.random() < 0.7:
+        _other_print(sheet, dataset, (x, y + sender.height - sender.leading), rng)
     if is_label:
         _frame(sheet, (left + 1, top + 0.5), (right - 1, bottom - 0.5))
+    elif rng.random() < 0.15:
+        _franking_mark(sheet, dataset, (right - 5, top + 0.5), rng)
     else:
         _frank(sheet, dataset, (right - 5, top + 0.5), rng)
     return Mail(_photo(sheet, (left, top, right, bottom), rng), to.pin, to.script, place)
@@ -107,7 +112,8 @@ def _address(
 
     lines = [written(addresses.name(script, rng), script)]
     if headed:
-        heading = written(addresses.label(kind, rng))
+        tongue = script if rng.random() < 0.6 else "latin"
+        heading = written(addresses.label(kind, rng, tongue), tongue)
         lines = [heading, *lines] if rng.random() < 0.7 else [heading.then(lines[0], UNIT / 2)]
     for _ in range(rng.integers(1, 3)):
         street = addresses.door if rng.random() < 0.25 else addresses.street
@@ -117,12 +123,16 @@ def _address(
         pitch = rng.uniform(1.3, 2)
         lines.append(written(addresses.town("", script, rng), script))
         lines.append(boxed(written(to_native(pin, script), script, pitch), pitch, rng))
+    elif not pin and kind == ADDRESSEE and rng.random() < 0.4:
+        lines.append(_no_pin(written, rng))
     else:
         town = addresses.town(pin or one_of(("", "1", "34"), rng), script, rng)
         lines.append(
             written([*town, *f" {CROSSED_OUT}" * (by_hand and rng.random() < 0.06)], script)
         )
     pin_line = len(lines) - 1
+    if rng.random() < 0.2:
+        lines.append(written(addresses.town("", script, rng), script))
     for other, chance in (
         (addresses.phone, 0.35),
         (addresses.digipin, 0.12),
@@ -132,6 +142,36 @@ def _address(
             lines.append(written(other(rng)))
     leading = size * rng.uniform(1.7 if script == "latin" and not by_hand else 2, 2.5)
     return _Address(lines, size, leading, pin, pin_line, script)
+
+
+def _no_pin(written: Callable[[Text], Writing], rng: Generator) -> Writing:
+    """A last line with six numerals that must not be accepted."""
+    number = f"{rng.integers(1, 9)}{texts.numerals(5, rng)}"
+    match one_of(("box", "abroad", "struck"), rng):
+        case "box":
+            return written(addresses.post_box(rng))
+        case "abroad":
+            return written([*addresses.country(rng), " ", *number])
+    line = written(addresses.town(number, "latin", rng))
+    return struck_out(line, max(len(line.signs) - one_of((7, 40), rng), 0), rng)
+
+
+def _other_print(sheet: Sheet, dataset: Dataset, at: Point, rng: Generator) -> None:
+    """A slogan, a courier's table or a shop's name, which is no address."""
+    size = rng.uniform(0.5, 1.4)
+    for row in range(rng.integers(1, 3)):
+        line = dataset.write(addresses.other_print(rng), "latin", False, rng)
+        sheet.write(line, (at[0], at[1] - 1.8 * size * row), size)
+
+
+def _franking_mark(sheet: Sheet, dataset: Dataset, corner: Point, rng: Generator) -> None:
+    """In place of a stamp, with the PIN of the office where the item was posted."""
+    size = rng.uniform(0.5, 0.8)
+    office = addresses.town(f"{rng.integers(1, 9)}{texts.numerals(5, rng)}", "latin", rng)
+    postage = f"{one_of(('Rs ', 'Rs.', '₹ ', ''), rng)}{rng.integers(5, 90)}.00"
+    for row, text in enumerate(("INDIA POST", office[-12:], postage)):
+        line = dataset.write("".join(text).strip(), "latin", False, rng)
+        sheet.write(line, (corner[0] - 3, corner[1] + size * (1 + 1.8 * row)), size)
 
 
 def _on_an_envelope(to: _Address, sender: _Address, rng: Generator) -> Point:

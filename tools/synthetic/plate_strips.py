@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from edge_ocr.arrays import Floats
 from edge_ocr.matching.plates import USUAL_PITCH
-from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT
+from edge_ocr.matching.signs import BLOT, LETTER, ROW_HEIGHT, STRIP_HEIGHT
 from edge_ocr.synthetic.augment import one_of
 from edge_ocr.vision.resample import resized
 from tools.synthetic.chance import about_one, log_uniform
@@ -19,6 +19,7 @@ from tools.synthetic.vehicles import any_body, badge, by_day_or_night, filmed, m
 
 LOWEST = {True: 6.5, False: 11.0}
 """Pixels of character height in the poorest pictures, by whether the mark is in Latin."""
+_TURNED_OVER = {"6": "9", "9": "6", "M": "W", "W": "M", BLOT: BLOT} | {s: s for s in "018HNSXZ"}
 
 
 def plate_strips(dataset: Dataset, rng: Generator) -> Iterator[DrawnStrip]:
@@ -47,7 +48,15 @@ def _strip(plate: Plate, line: PlateLine, rng: Generator) -> DrawnStrip:
     picture = cv2.resize(picture, (LENGTH, STRIP_HEIGHT), interpolation=cv2.INTER_AREA)
     if rng.random() < 0.1:
         crop_near(picture, boxes + (-2, -2, 2, 2), rng)
-    return DrawnStrip(255 - picture if rng.random() < 0.03 else picture, line.signs, boxes)
+    strip = DrawnStrip(255 - picture if rng.random() < 0.03 else picture, line.signs, boxes)
+    return _upside_down(strip) if rng.random() < 0.03 else strip
+
+
+def _upside_down(strip: DrawnStrip) -> DrawnStrip:
+    """Most characters are then none of a plate's, but a few are still, or become another."""
+    signs = [_TURNED_OVER.get(sign, LETTER) for sign in strip.signs]
+    boxes = (LENGTH, STRIP_HEIGHT) * 2 - strip.boxes[:, [2, 3, 0, 1]]
+    return DrawnStrip(strip.picture[::-1, ::-1], signs, boxes)
 
 
 def _view(line: PlateLine, rng: Generator) -> tuple[Floats, float]:

@@ -219,6 +219,8 @@ def _fittings(
     for x in (width / 2 - apart, width / 2 + apart) if rng.random() < 0.65 else ():
         cv2.circle(ink, (round(x), y), size, rng.uniform(100, 255), -1, cv2.LINE_AA)
         cv2.circle(ink, (round(x), y), size - 1, shade, -1, cv2.LINE_AA)
+    if rng.random() < 0.22:
+        _bolts_within(ink, one_of(lines, rng), rng)
     if width - rim - end > TEXT and rng.random() < 0.3:
         place = round((end + width - rim) / 2), round(rng.uniform(top, bottom))
         cv2.circle(ink, place, int(rng.integers(4, 12)), rng.uniform(50, 200), -1, cv2.LINE_AA)
@@ -241,6 +243,19 @@ def _fittings(
         inset, pen = rim + int(rng.integers(0, 3)), int(rng.integers(1, 4))
         corners = (inset, inset), (width - 1 - inset, height - 1 - inset)
         cv2.rectangle(ink, *corners, rng.uniform(140, 255), pen)
+
+
+def _bolts_within(ink: Ink, line: PlateLine, rng: Generator) -> None:
+    """A plate is drilled to suit its bracket, so a bolt may stand in a 0 and make it like an 8."""
+    zeros = [at for at, sign in enumerate(line.signs) if sign in ("0", "D", "C", "U")]
+    for at in (one_of(zeros or [0], rng), int(rng.integers(len(line.boxes)))):
+        left, top, right, bottom = line.boxes[at]
+        middle = np.array([left + right, top + bottom]) / 2 + rng.normal(0, (1, 0.14 * TEXT))
+        size = max(2, round(TEXT * rng.uniform(0.07, 0.15)))
+        place = middle.round().astype(int).tolist()
+        cv2.circle(ink, place, size, rng.uniform(110, 255), -1, cv2.LINE_AA)
+        if rng.random() < 0.5:  # its head catches the light
+            cv2.circle(ink, place, size - 1, rng.uniform(0, 150), -1, cv2.LINE_AA)
 
 
 def _painted(ink: Ink, rim: int, rng: Generator) -> Grey:

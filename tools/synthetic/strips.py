@@ -9,19 +9,26 @@ from numpy.random import Generator
 
 from edge_ocr.arrays import Floats, Grey, Ink
 from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT, TURNED
-from tools.synthetic.addresses import any_address_line
-from tools.synthetic.chance import about_one, log_uniform
+from edge_ocr.synthetic.augment import one_of
+from tools.synthetic.addresses import any_address_line, any_indic_line, town
+from tools.synthetic.chance import about_one, by_weight, log_uniform
 from tools.synthetic.dataset import Dataset
 from tools.synthetic.exposure import at_resolution, in_black_and_white, lit, on_paper
 from tools.synthetic.hands import Hand
 from tools.synthetic.paper import any_paper
+from tools.synthetic.striking import struck_out
+from tools.synthetic.texts import numerals
 from tools.synthetic.writing import MIDDLE, UNIT, Writing, faded, moved_boxes
 
 LENGTH = 176
 FINE = 2
 """It is drawn this much larger, before the camera sees it."""
+STRUCK_OUT = 0.12
+"""The share of the lines of addresses that are struck out."""
 
 SIZE = FINE * LENGTH, FINE * STRIP_HEIGHT
+UNLABELLED = "?"
+"""The sign of a character in a real photo that nobody has named. It teaches nothing."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,15 @@ def any_strips(dataset: Dataset, rng: Generator, addresses: float = 0) -> Iterat
 
 
 def _address_start(dataset: Dataset, rng: Generator) -> Writing:
-    """That is where a keyword stands."""
-    text, careful = any_address_line(rng), replace(dataset, hand=Hand.careful(rng))
-    return careful.write(text[: rng.integers(9, 14)], "latin", rng.random() < 0.4, rng)
+    """That is where a keyword stands. Some lines are struck out."""
+    script = by_weight(rng, {"latin": 8, "kannada": 1, "devanagari": 1})
+    careful = replace(dataset, hand=Hand.careful(rng))
+    by_hand = rng.random() < 0.4
+    if rng.random() < STRUCK_OUT:
+        line = careful.write(town(numerals(6, rng), script, rng), script, by_hand, rng)
+        return struck_out(line, max(len(line.signs) - one_of((6, 40), rng), 0), rng)
+    text = any_address_line(rng) if script == "latin" else any_indic_line(script, rng)
+    return careful.write(text[: rng.integers(9, 16)], script, by_hand, rng)
 
 
 def _strip(writing: Writing, other: Writing, dataset: Dataset, rng: Generator) -> DrawnStrip:

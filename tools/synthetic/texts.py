@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.random import Generator
 
+from edge_ocr.matching.keywords import ADDRESSEE, PIN_LABEL, SENDER
 from edge_ocr.scripts import to_native
 from edge_ocr.synthetic.augment import one_of
 from tools.synthetic.chance import by_weight
@@ -14,12 +15,26 @@ from tools.synthetic.writing import CROSSED_OUT
 LATIN_CHARACTERS = string.ascii_letters + string.digits + ".,-=:/()#₹$%&*+@"
 
 _COMMON = "aaaaabbcddeeeeefgghhhiiiijkklllmmnnnnoooopprrrrssstttuuuvwxyzq"
-_LABELS = ("PIN", "Pin", "Pin:", "PIN-", "No.", "No", "Rs.", "#", "₹")
+_LABELS = ("No.", "No", "Rs.", "#", "₹")
 
 # Consonants, lone vowels, vowel signs, the virama, and marks that stand as letters of their own.
 _INDIC = {
     "kannada": ("ಕಖಗಘಚಛಜಟಠಡಢಣತಥದಧನಪಫಬಭಮಯರಲವಶಷಸಹಳ", "ಅಆಇಈಉಊಎಏಐಒಓ", "ಾಿೀುೂೆೇೈೊೋೌ", "್"),
     "devanagari": ("कखगघचछजझटठडढणतथदधनपफबभमयरलवशषसह", "अआइईउऊएओ", "ािीुूेैोौं", "्"),
+}
+
+# Each keyword's syllables are parted by spaces, and its words by an underscore.
+INDIC_KEYWORDS = {
+    "kannada": {
+        ADDRESSEE: ("ಗೆ", "ಇ ವ ರಿ ಗೆ", "ಇ ವ ರಿ ಗೆ", "ರ ವ ರಿ ಗೆ"),
+        SENDER: ("ಇಂ ದ", "ಇಂ ದ", "ಇ ವ ರಿಂ ದ"),
+        PIN_LABEL: ("ಪಿ ನ್", "ಪಿ ನ್ _ ಕೋ ಡ್"),
+    },
+    "devanagari": {
+        ADDRESSEE: ("से वा _ में", "से वा _ में", "प्र ति"),
+        SENDER: ("प्रे ष क", "प्रे ष क", "भे ज ने _ वा ला"),
+        PIN_LABEL: ("पि न", "पि न _ को ड"),
+    },
 }
 
 
@@ -32,7 +47,10 @@ def syllables(script: str) -> tuple[str, ...]:
     joined = [one_of(consonants, rng) + virama + one_of(signed, rng) for _ in range(30)]
     # The anusvara is a ring beside its letter, just like a 0.
     ringed = [one_of(consonants + vowels, rng) + "ಂ" for _ in range(25 * (script == "kannada"))]
-    return (*consonants, *consonants, *vowels, *signed, *joined, *ringed)
+    # Other words have the keywords' syllables too.
+    keywords = " ".join(word for words in INDIC_KEYWORDS[script].values() for word in words)
+    common = dict.fromkeys(keywords.replace("_", "").split())
+    return (*consonants, *consonants, *vowels, *signed, *joined, *ringed, *common)
 
 
 def numerals(count: int, rng: Generator) -> str:

@@ -81,7 +81,7 @@ def of_counter(counter: Counter, dials: Dials | None, options: Options) -> Candi
     evidence = {**counter.evidence, **{name: log_odds(one) for name, one in chances.items()}}
     evidence["matchers"] = log_odds(math.prod(chances.values()))
     evidence["misfit"] = bool(counter.doubt or doubt)
-    if counter.is_display and 0 < decimals < len(counter.cells):
+    if dials is None and 0 < decimals < len(counter.cells):
         evidence["point"] = float(counter.points[-decimals])
     return Candidate(counter, dials, decoded, decimals, counter.doubt or doubt, chances, evidence)
 
@@ -96,7 +96,7 @@ def compared(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _decimals(counter: Counter, options: Options) -> tuple[int, Doubt | None]:
-    """A display's point must bear out the number that was given. Red wheels need not."""
+    """A display's point must bear out the number that was given."""
     given, count = options.decimals, len(counter.cells)
     points = counter.points * (counter.is_display or (given is None and options.RED_DECIMALS))
     best = float(points.max(initial=0))

@@ -18,7 +18,6 @@ Point = tuple[int, int]
 
 @dataclass(frozen=True, kw_only=True)
 class MeterOptions(CommonOptions):
-    READER: ClassVar = "meter.profile:MeterProfile"
     MODELS: ClassVar[tuple[str, ...]] = ("meter-latin", "meter-kannada")
     MAX_DIGITS: ClassVar = 12
     NEEDS_WHOLE_FRAME: ClassVar = True

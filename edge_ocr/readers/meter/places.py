@@ -21,6 +21,10 @@ RARE = 0.02
 """The prior of a hidden place or a stray mark, and the least chance of a mark that is weighed."""
 OTHER_COUNT = 0.1
 """The prior of a count of places that is not the one expected."""
+SPARE_WHEELS = 0.5
+"""The prior of more wheels than `digits`, for users often leave out the fast ones on the right."""
+BLOT_AS_PLACE = 0.1
+"""The prior that a blot is a covered wheel, where the others suffice. It is oftener the frame."""
 MOST_DOUBTFUL = 4
 COVERED, COVERED_BAR = 0.15, 8.0
 """What the odds of a cover count for. Real places are covered less often than the drawn ones
@@ -29,6 +33,7 @@ were; but what is left of a covered wheel most often looks like a 1."""
 SAME, SKIPPED, APART = 0.4, 1.7, 2.6
 """In pitches: two marks that are one, that have room for a place between them, that are not of
 one counter."""
+HINT_OF_TURNING = 0.3
 SMALLER = 0.84
 """Of the others' height: so a display shows its decimals."""
 
@@ -94,6 +99,11 @@ class Places:
         """The chance that it is upside down."""
         return shared_chance(mark.chance_of(TURNED) / presence(mark) for mark in self.marks)
 
+    @property
+    def may_be_turned(self) -> bool:
+        """Whether any mark hints that it is upside down. Its zeros look upright either way."""
+        return sum(mark.chance_of(TURNED) for mark in self.strip) > HINT_OF_TURNING
+
     @cached_property
     def points(self) -> Floats:
         """The chance of a point after each place but the last. Smaller digits tell of one too."""
@@ -126,9 +136,11 @@ def layouts(strip: Sequence[Mark], digits: int | None, decimals: int | None) -> 
     if not run:
         return []
     chances = [presence(mark) for mark in run]
-    if digits and len(run) > digits:  # some must go, and a frame or a logo is no clear numeral
-        clarity = Places((*run,), strip).clarity
-        chances = np.maximum(clarity, np.multiply(chances, OTHER_COUNT)).tolist()
+    whole_run = Places((*run,), strip)
+    if digits and len(run) > digits:  # some may have to go, and a frame or a logo is no numeral
+        numerals = [1 - mark.chance_of(POINT, DASH, LETTER, GAP, BLOT) for mark in run]
+        chances = np.maximum(numerals, np.multiply(chances, BLOT_AS_PLACE)).tolist()
+    spare = OTHER_COUNT if whole_run.is_display else SPARE_WHEELS
     sure = [at for at, chance in enumerate(chances) if chance > EVEN]
     by_doubt = sorted(range(len(run)), key=lambda at: abs(chances[at] - EVEN))
     doubtful = {*sure[:1], *sure[-1:], *by_doubt[:MOST_DOUBTFUL]}
@@ -139,7 +151,8 @@ def layouts(strip: Sequence[Mark], digits: int | None, decimals: int | None) -> 
     for weight, kept in sorted(priors, reverse=True)[:10]:
         marks = (*compress(run, kept),)
         own = marks[: digits or MeterOptions.MAX_DIGITS]
-        weight *= 1 if len(marks) == (digits or len(marks)) else OTHER_COUNT
+        if digits and len(marks) != digits:
+            weight *= spare if len(marks) > digits else OTHER_COUNT
         if decimals and decimals < len(own):
             points = Places(own, strip).points
             weight *= 1 + RARE + points[-decimals] - points.max()

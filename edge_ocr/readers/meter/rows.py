@@ -3,16 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Chroma, Grey
+from edge_ocr.arrays import Chroma, Floats, Grey
 from edge_ocr.matching.finder import KINDS
 from edge_ocr.matching.line import LineMatcher, Mark
 from edge_ocr.matching.places import DISPLAY, DRUM
-from edge_ocr.matching.signs import ROW_HEIGHT, STRIP_HEIGHT, TURNED
+from edge_ocr.matching.signs import DASH, GAP, LETTER, POINT, ROW_HEIGHT, STRIP_HEIGHT, TURNED
 from edge_ocr.readers.cutting import Cut
 from edge_ocr.readers.judge import log_odds
 from edge_ocr.readers.meter.carry import numerals_of, turns
@@ -20,7 +21,7 @@ from edge_ocr.readers.meter.colours import chroma_in, evenly_lit, in_its_own_lig
 from edge_ocr.readers.meter.counter import EVEN, Counter, Doubt
 from edge_ocr.readers.meter.matcher import Matcher, patches_of
 from edge_ocr.readers.meter.places import RARE, SKIPPED, SMALLER, Places, layouts, presence
-from edge_ocr.readers.modelset import ModelSet
+from edge_ocr.readers.rows import RowRules, read_rows
 from edge_ocr.vision.quads import Quad, tilted
 from edge_ocr.vision.row import Row
 
@@ -37,65 +38,83 @@ CLEAR = 0.98
 BARE = 0.3
 """A blank place has less than this share of a lit one's edges."""
 
-Seen = tuple[Cut, list[Places]]
+
+class Line(NamedTuple):
+    """A strip, and the likely ways in which its marks are a counter's places, best first."""
+
+    cut: Cut
+    layouts: list[Places]
 
 
-class RowReader:
-    """`digits` and `decimals` are how many places to expect, where that is known."""
+@dataclass
+class RowReader(RowRules[Line, Counter]):
+    """The rules for a counter's row: unless it is clear, it is cut again, to fit and in colour."""
 
-    def __init__(
-        self,
-        matchers: Sequence[Matcher],
-        digits: int | None,
-        decimals: int | None,
-        model_set: ModelSet,
-    ) -> None:
-        self.finder = model_set.finder
-        self.digits, self._decimals = digits, decimals
-        self._line = LineMatcher(model_set.matcher)
-        self._matchers = {matcher.script: matcher for matcher in matchers}
+    matcher: LineMatcher
+    glyph_matchers: dict[str, Matcher]
+    """By script."""
+    digits: int | None
+    decimals: int | None
+    """How many places to expect, and how many of those follow the point, where that is known."""
+    chroma: Chroma | None = None
 
     def counters(self, picture: Grey, chroma: Chroma | None, rows: Sequence[Row]) -> list[Counter]:
-        """Unless one is clear, the two with most numerals are cut again, to fit and in colour."""
-        cuts = [Cut.of(picture, replace(row, light=False), OVERHANG) for row in rows]
-        first = sorted(self._read(cuts, None), key=_numerals, reverse=True)[:2]
-        first = [seen for seen in first if _numerals(seen) > _numerals(first[0]) / 2]
-        unclear = [] if first and self._is_clear(*first[0]) else first
-        second = self._read([cut for seen in unclear for cut in _fitted(*seen)], chroma)
+        return read_rows(picture, rows, replace(self, chroma=chroma))
+
+    def first_cut(self, picture: Grey, row: Row) -> Cut:
+        return Cut.of(picture, replace(row, light=False), OVERHANG)
+
+    def strip(self, cut: Cut, is_second_cut: bool) -> Grey:
+        return _strip(cut, self.chroma if is_second_cut else None)
+
+    def line_of(self, cut: Cut, strip: Grey, marks: Sequence[Mark]) -> Line:
+        return Line(cut, layouts(marks, self.digits, self.decimals))
+
+    def worth_reading(self, lines: Sequence[Line]) -> Sequence[Line]:
+        """The two with most numerals."""
+        ranked = sorted((line for line in lines if line.layouts), key=_numerals, reverse=True)
+        return [line for line in ranked[:2] if _numerals(line) > _numerals(ranked[0]) / 2]
+
+    def second_cuts(self, line: Line, among: Sequence[Line]) -> Sequence[Cut]:
+        return [] if self._is_clear(*among[0]) else [*_fitted(*line)]
+
+    def combined(self, first: Line, seconds: Sequence[Line]) -> Sequence[Line]:
+        return [first, *seconds]
+
+    def second_opinion(self, lines: Sequence[Line]) -> Sequence[Counter]:
+        """One counter for all the cuts that show the same numerals."""
         alike = defaultdict(list)
-        for cut, found in first + second:
+        for cut, found in lines:
             for places in (one for one in found if _upright(cut, one) > MIN_UPRIGHT):
                 alike[*numerals_of(places.tenths), *(places.points > EVEN)].append((cut, places))
-        return [self._counter(chroma, own) for own in alike.values()]
+        return [self._counter(self.chroma, own) for own in alike.values()]
 
     def _is_clear(self, cut: Cut, found: list[Places]) -> bool:
         places = found[0]
         chance = places.chance * (places.clarity * places.uncovered).prod() * _upright(cut, places)
-        return len(places.marks) == self.digits and not places.surplus and chance > CLEAR
-
-    def _read(self, cuts: Sequence[Cut], chroma: Chroma | None) -> list[Seen]:
-        strips = self._line.marks_of([_strip(cut, chroma) for cut in cuts])
-        found = (layouts(marks, self.digits, self._decimals) for marks in strips)
-        return [(cut, own) for cut, own in zip(cuts, found, strict=True) if own]
+        is_whole = len(places.marks) == self.digits and len(places.surplus) <= 1
+        return is_whole and chance > CLEAR and not places.may_be_turned
 
     def _counter(self, chroma: Chroma | None, alike: list[tuple[Cut, Places]]) -> Counter:
         """From the clearest of the cuts that show the same numerals."""
         cut, places = max(alike, key=lambda one: one[1].chance * one[1].clarity.prod())
-        matcher = self._matchers.get("kannada" if places.kinds.argmax() == 2 else "latin")
-        matcher = matcher or next(iter(self._matchers.values()))
+        matcher = self.glyph_matchers.get("kannada" if places.kinds.argmax() == 2 else "latin")
+        matcher = matcher or next(iter(self.glyph_matchers.values()))
         all_cells = [_cell(cut, m, places, matcher.script) for m in places.marks + places.surplus]
         patches = patches_of(cut.picture, cells := all_cells[: len(places.marks)])
         is_display = places.is_display if matcher.display == "auto" else matcher.display == "lcd"
         chances = np.array([mark.chances for mark in places.marks])
         chances[:, DRUM if is_display else DISPLAY] /= 10
         stands, legible = matcher.second_opinion(turns(np.log(chances)), patches)
-        legible *= np.min([one.uncovered for _, one in alike], axis=0)
+        legible *= np.mean([one.uncovered for _, one in alike], axis=0)
         legible *= evenly_lit(patches) if is_display else 1
-        points, surplus = places.points, max(len(places.surplus) - 1, 0)
-        if chroma is not None and not is_display and (surplus or self._decimals is None):
-            points = red_points(chroma, cut.picture, all_cells)
-            points, surplus = points[: len(cells) - 1], surplus * (1 - points.max(initial=0))
+        points, surplus = places.points, max(len(places.surplus) - 1.0, 0)
         doubt = self._doubt(cut, places, is_display, numerals_of(stands)[0])
+        if chroma is not None and not is_display:
+            reds = red_points(chroma, cut.picture, all_cells)
+            points = reds[: len(cells) - 1]
+            surplus *= 1 - reds.max(initial=0)
+            doubt = doubt or self._against_red_wheels(reds, places)
         kinds, tall = cut.row.kinds, places.height * cut.wider
         evidence = {
             "layout": places.chance,
@@ -104,12 +123,29 @@ class RowReader:
             "finder": log_odds(kinds[KINDS.index("counter")] if kinds else 1, RARE),
             "crowded": 0 if is_display else max(0, math.log(tall / places.pitch)),
             "surplus": surplus,
+            "numerals": log_odds(math.prod(map(_numeral_chance, places.marks))),
+            "turned_over": not cut.row.is_level,
+            "display": is_display,
             "repeated": len(alike) > 1 or self._is_clear(cut, [places]),
             "missing": max(0, (self.digits or 0) - len(cells)) if doubt else 0,
             "few": 0 if self.digits else 1 / len(cells),
         }
         seen = cells, patches, stands, legible, is_display, points, matcher.script
         return Counter(*seen, places.minus(self.digits), len(places.surplus), doubt, evidence)
+
+    def _against_red_wheels(self, reds: Floats, places: Places) -> Doubt | None:
+        """Red wheels show the decimals. If they begin elsewhere, the reading is a place out.
+
+        With `decimals` of 0 and no wheel to spare, the user has asked for the red ones too.
+        """
+        if self.decimals is None or not (self.decimals or places.surplus) or not reds.size:
+            return None
+        first_red = int(reds.argmax()) + 1
+        seen = len(places.marks) - first_red
+        if reds.max() < CLEAR or seen == self.decimals or seen < 0 == self.decimals:
+            return None
+        words = f"the red wheels begin at digit {first_red + 1}, and decimals is {self.decimals}"
+        return Doubt(words, "red_wheels")
 
     def _doubt(self, cut: Cut, places: Places, is_display: bool, first: int) -> Doubt | None:
         """Where the places that were seen go against the number that was given."""
@@ -147,8 +183,13 @@ def _strip(cut: Cut, chroma: Chroma | None) -> Grey:
     return without_highlights(strip, *(max(0, round(x - cut.start)) for x in (-half, half + 1)))
 
 
-def _numerals(seen: Seen) -> float:
-    places = seen[1][0]
+def _numeral_chance(mark: Mark) -> float:
+    """The chance that it is an upright numeral, whether or not something lies over it."""
+    return 1 - mark.chance_of(POINT, DASH, LETTER, GAP, TURNED)
+
+
+def _numerals(line: Line) -> float:
+    places = line.layouts[0]
     return float(places.clarity.sum() + sum(mark.chance_of(TURNED) for mark in places.marks))
 
 
@@ -161,7 +202,7 @@ def _fitted(cut: Cut, found: list[Places]) -> Iterator[Cut]:
     overhang, wider = OVERHANG * min(max(pitch, 1), 2), min(max(SMALLER / pitch, 1), 2)
     if _upright(cut, places) > MIN_UPRIGHT:
         yield Cut.of(cut.picture, row, overhang, wider)
-    if places.turned > EVEN or not row.is_level:
+    if places.may_be_turned or not row.is_level:
         yield Cut.of(cut.picture, row.turned_over(), overhang, wider)
 
 

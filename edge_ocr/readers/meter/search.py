@@ -1,14 +1,16 @@
 """Where to look for a counter: in a whole frame, or in the region that the user has given."""
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from edge_ocr.arrays import Chroma, Grey
+from edge_ocr.arrays import Chroma, Floats, Grey
 from edge_ocr.matching.filterfile import FilterModel, shipped_filters
 from edge_ocr.matching.finder import KINDS, find_rows
+from edge_ocr.readers import trace
 from edge_ocr.readers.meter.carry import peak_share
 from edge_ocr.readers.meter.colours import chroma_in
 from edge_ocr.readers.meter.counter import Counter
@@ -27,55 +29,67 @@ TALLEST_REGION = 400
 _SHADOWS_LIFTED = np.sqrt(255 * np.arange(256)).astype(np.uint8)
 
 
-def rows_in(picture: Grey, finder: FilterModel | None = None) -> list[Row]:
+@dataclass(frozen=True)
+class CounterSearch:
+    reader: RowReader
+    finder: FilterModel
+    zoom: float = 1
+    """How much larger than usual the finder sees a picture."""
+
+    def in_frame(self, picture: Grey, chroma: Chroma | None) -> list[Counter]:
+        """Every counter that may be in the rows that the finder thinks likeliest."""
+        found = [row for row in rows_in(picture, self.finder, self.zoom) if row.kind != "dial"]
+        found.sort(key=_promise, reverse=True)
+        likely = [row for row in found[:MOST_ROWS] if _promise(row) > _promise(found[0]) / 5]
+        return self.reader.counters(picture, chroma, likely + self._filling(picture))
+
+    def in_region(self, picture: Grey, chroma: Chroma | None, region: Quad) -> list[Counter]:
+        """A snug region needs no finder. A counter that it cuts short is followed out of it."""
+        region = region.clip(0, picture.shape[::-1])
+        if min(size_of(region)) < 2:
+            return []
+        region = part_of(region, -0.02, 1.02, -0.1, 1.1)
+        width, height = size_of(region)
+        scale = min(1, TALLEST_REGION / height)
+        size = max(10, round(scale * width)), max(10, round(scale * height))
+        part = cut_out(picture, region, *size)
+        part_to_picture = map_of(region, *size)
+        colour = None if chroma is None else chroma_in(chroma, picture, region, part.shape)
+        counters = self.reader.counters(part, colour, self._filling(part))
+        if not any(map(_is_clear, counters)):
+            counters = self.in_frame(part, colour)
+        found = [_pointed_out(counter, part_to_picture) for counter in counters]
+        return found + self._followed(picture, chroma, found)
+
+    def _followed(
+        self, picture: Grey, chroma: Chroma | None, found: Sequence[Counter]
+    ) -> list[Counter]:
+        digits = self.reader.digits or 0
+        longest = max(found, key=lambda counter: len(counter.cells), default=None)
+        if longest and all(one.doubt for one in found) and 1 < len(longest.cells) < digits:
+            return self.reader.counters(picture, chroma, [_extended(longest, digits)])
+        return []
+
+    def _filling(self, picture: Grey) -> list[Row]:
+        """The row of a wide picture, which may be all window. Each zoom tries another height."""
+        height, width = picture.shape
+        numerals = height / WINDOW / self.zoom**0.4
+        return [Row(width / 2, height / 2, width, numerals, 0)] if width > 2 * height else []
+
+
+def rows_in(picture: Grey, finder: FilterModel | None = None, zoom: float = 1) -> list[Row]:
     """A counter lies deep in its meter, and is often the dimmest print there."""
     reduction = max(math.sqrt(picture.size / SEARCHED_PIXELS), WINDOW)
-    return find_rows(
-        cv2.LUT(picture, _SHADOWS_LIFTED), finder or shipped_filters("finder"), reduction
-    )
+    lifted = cv2.LUT(picture, _SHADOWS_LIFTED)
+    rows = find_rows(lifted, finder or shipped_filters("finder"), reduction, zoom=zoom)
+    trace.note(trace.Searched(picture, rows))
+    return rows
 
 
-def in_frame(reader: RowReader, picture: Grey, chroma: Chroma | None) -> list[Counter]:
-    """Every counter that may be in the rows that the finder thinks likeliest."""
-    rows = sorted(
-        (row for row in rows_in(picture, reader.finder) if row.kind != "dial"), key=_promise
-    )[::-1]
-    rows = [row for row in rows[:MOST_ROWS] if _promise(row) > _promise(rows[0]) / 5]
-    return reader.counters(picture, chroma, rows + _filling(picture))
-
-
-def in_region(
-    reader: RowReader, picture: Grey, chroma: Chroma | None, region: Quad
-) -> list[Counter]:
-    """A snug region needs no finder. A counter that it cuts short is followed out of it."""
-    region = region.clip(0, picture.shape[::-1])
-    if min(size_of(region)) < 2:
-        return []
-    width, height = size_of(region := part_of(region, -0.02, 1.02, -0.1, 1.1))
-    scale = min(1, TALLEST_REGION / height)
-    size = max(10, round(scale * width)), max(10, round(scale * height))
-    view, back = cut_out(picture, region, *size), map_of(region, *size)
-    colour = None if chroma is None else chroma_in(chroma, picture, region, view.shape)
-    found = []
-    snug = reader.counters(view, colour, _filling(view))
-    for counter in snug if any(map(_is_clear, snug)) else in_frame(reader, view, colour):
-        cells = list(cv2.perspectiveTransform(np.array(counter.cells), back))
-        # A long row is likelier a serial number, but not where the user has pointed it out.
-        found.append(replace(counter, cells=cells, evidence={**counter.evidence, "surplus": 0}))
-    longest = max(found, key=lambda counter: len(counter.cells), default=None)
-    if (
-        longest
-        and all(one.doubt for one in found)
-        and 1 < len(longest.cells) < (reader.digits or 0)
-    ):
-        found += reader.counters(picture, chroma, [_extended(longest, reader.digits or 0)])
-    return found
-
-
-def _filling(picture: Grey) -> list[Row]:
-    """The row of a wide picture, which may be all window."""
-    height, width = picture.shape
-    return [Row(width / 2, height / 2, width, height / WINDOW, 0)] if width > 2 * height else []
+def _pointed_out(counter: Counter, to_picture: Floats) -> Counter:
+    """A long row is likelier a serial number, but not where the user has pointed it out."""
+    cells = list(cv2.perspectiveTransform(np.array(counter.cells), to_picture))
+    return replace(counter, cells=cells, evidence={**counter.evidence, "surplus": 0})
 
 
 def _is_clear(counter: Counter) -> bool:

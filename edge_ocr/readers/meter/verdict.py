@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from edge_ocr.readers import trace
 from edge_ocr.readers.judge import RIVAL, Measurement, shipped_judge
 from edge_ocr.readers.meter.candidate import Candidate
 from edge_ocr.readers.meter.carry import peak_share, positions
@@ -27,7 +28,8 @@ MEASUREMENTS = {
     "misfit": Measurement(-1),
     "legible": Measurement(1, "occluded", "digit {hidden} is not legible; something may cover it"),
     "upright": Measurement(1, "upside_down", "it may lie upside down; turn the picture"),
-    **dict.fromkeys(("decoder", "repeated"), _UNCLEAR),
+    **dict.fromkeys(("decoder", "repeated", "numerals"), _UNCLEAR),
+    **dict.fromkeys(("turned_over", "display"), Measurement(0)),
     **dict.fromkeys(("layout", "point"), _PLACES),
     "missing": _PLACES._replace(sign=-1),
     **dict.fromkeys(("presence", "finder", "size"), _ELSE),
@@ -45,6 +47,7 @@ def reading_of(
     if best.counter and best.counter.evidence:
         verdict = judge.verdict(candidates)
         best = candidates[verdict.index]
+        trace.note(trace.Weighed(best.text, verdict.costs))
         # However like a counter it is, nothing makes up for a digit that the matchers doubt.
         confidence = min(verdict.confidence, best.chances["decoder"], best.chances["legible"])
         against = verdict.against[0] if confidence == verdict.confidence else against
@@ -66,7 +69,7 @@ def reading_of(
             {"text": best.written(value), "confidence": round(chance, 4)}
             for value, chance in list(best.decoded.values.items())[:MAX_ALTERNATIVES]
         ]
-    return reading.rejected(*doubt)
+    return reading.doubted(*doubt)
 
 
 def described(best: Candidate, confidence: float, shape: tuple[int, ...]) -> Reading:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from edge_ocr.matching.keywords import LETTERS
 from edge_ocr.matching.signs import BLOT, ROW_HEIGHT, TURNED
+from edge_ocr.readers import trace
 from edge_ocr.readers.judge import Evidence, Measurement, log_odds
 from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.numbers.guesses import Guess
@@ -16,13 +17,13 @@ from edge_ocr.scripts import to_native
 
 NO_NUMERAL = (*LETTERS, BLOT, TURNED)
 
-OWN_THRESHOLD = 0.9
-"""The default `min_confidence` for a user's own shapes, which their model's calibration judges."""
-
 ROOM = 0.6
 """Heights. Less than this before the picture's edge may hide the start of another numeral."""
 FILLING = 0.45
 """A number that is this share of a picture's height, or more, was cropped on purpose."""
+
+PLAINLY_UPRIGHT = 3.0
+"""Log odds. To be surer than this of which way is up says no more for a number."""
 
 FOR = Measurement(1, about="wanted")
 UNCLEAR = Measurement(1, "unsure", "the numerals are not clear", "right")
@@ -38,6 +39,7 @@ MEASUREMENTS = {
     "chance": UNCLEAR,
     "mean_chance": UNCLEAR,
     "soundness": UNCLEAR._replace(about="both"),
+    "upright": UNCLEAR._replace(about="wanted"),
     "script": UNCLEAR,
     "cut_off": against("cut_off", "the number runs off the edge of the picture"),
 }
@@ -65,10 +67,10 @@ def judged(
         candidates[verdict.index],
         model_set.calibration.applied_to(verdict.confidence),
     )
+    trace.note(trace.Weighed(best.text, verdict.costs))
     guess, script = best.found[0], best.found[0].script
     if best.line.has_own_shapes:  # the judge knows only the shipped models
         confidence *= guess.chance * guess.soundness / judge.chance_right(best.evidence)
-        least = OWN_THRESHOLD if options.min_confidence is None else least
     glyphs = tuple(
         Glyph(
             to_native(label, script),
@@ -84,9 +86,9 @@ def judged(
         return best, reading.rejected(MEASUREMENTS["cut_off"].reason, "cut_off")
     if confidence >= least:
         is_torn = _script_share(best.found) < least  # clear numerals cannot make up for this
-        return best, reading.rejected(*_script_doubt(best.found)) if is_torn else reading
+        return best, reading.doubted(*_script_doubt(best.found)) if is_torn else reading
     _, code, reason, _ = verdict.cause(measurements)
-    return best, reading.rejected(
+    return best, reading.doubted(
         *_doubt_about(best.found) if code == UNCLEAR.code else (reason, code)
     )
 
@@ -95,9 +97,10 @@ def evidence_of(found: Sequence[Guess], line: Line) -> dict[str, float]:
     """Of the first of `found`."""
     guess = found[0]
     return {
-        "chance": log_odds(guess.chance * guess.soundness),
+        "chance": log_odds(guess.chance),
         "mean_chance": sum(log_odds(n.chance) for n in guess.numerals) / len(guess.numerals),
         "soundness": log_odds(guess.soundness),
+        "upright": min(log_odds(guess.upright), PLAINLY_UPRIGHT),
         "script": log_odds(_script_share(found)),
         "cut_off": float(_is_cut_off(guess, line)),
     }

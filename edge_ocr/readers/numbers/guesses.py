@@ -16,6 +16,10 @@ from edge_ocr.scripts import NUMERALS
 
 SCRIPT_WEIGHT, SCRIPT_LIMIT = 0.7, 7.0
 """One shape's log odds for a script are damped and capped, for its pen sways them too."""
+SCRIPT_PRIORS = {"latin": 1.0, "kannada": 1.0, "devanagari": 0.15}
+"""Where Kannada is written, Devanagari numerals are far rarer than the other two."""
+PUNCTUATION_PRIORS = {"latin": 1.0, "kannada": 0.1, "devanagari": 0.1}
+"""Amounts and dates are nearly always in Latin numerals, so other scripts seldom have a point."""
 FOREIGN = 0.002
 """A mark that is less likely than this to be of its number's script is in doubt for that."""
 BEAM, NEGLIGIBLE = 12, 1e-4
@@ -59,8 +63,12 @@ class Guess:
     @cached_property
     def soundness(self) -> float:
         """The chance that each of its numerals is a numeral at all."""
-        turned = shared_chance(mark.chance_of(TURNED) for mark in self.marks)
-        return (1 - turned) * math.prod(1 - mark.chance_of(*LETTERS, BLOT) for mark in self.marks)
+        return self.upright * math.prod(1 - mark.chance_of(*LETTERS, BLOT) for mark in self.marks)
+
+    @cached_property
+    def upright(self) -> float:
+        """The chance that it is the right way up."""
+        return 1 - shared_chance(mark.chance_of(TURNED) for mark in self.marks)
 
 
 def guesses(places: Sequence[Place], scripts: Sequence[str]) -> list[Guess]:
@@ -74,13 +82,13 @@ def guesses(places: Sequence[Place], scripts: Sequence[str]) -> list[Guess]:
     numerals = numerals[:, [list(NUMERALS).index(script) for script in scripts]]
     others = chances[:, [*_PUNCTUATION, -1]]
     present, found = (1 - others.sum(axis=1)).clip(0), []
-    for at, belief in enumerate(_script_chances(numerals, present).tolist()):
+    for at, belief in enumerate(_script_chances(numerals, present, scripts).tolist()):
         if belief > NEGLIGIBLE:
             own = numerals[:, at]
             total = np.maximum(own.sum(axis=1), FOREIGN * numerals.sum(axis=(1, 2)))
-            table = np.hstack([own * (present / total)[:, None], others])
+            table = np.hstack([own * (present / total)[:, None], _weighed(others, scripts[at])])
             found += _decoded(places, table.tolist(), scripts[at], belief)
-    return sorted((guess for guess in found if guess.numerals), key=lambda guess: -guess.chance)
+    return _pooled([guess for guess in found if guess.numerals])
 
 
 def with_prior(found: Sequence[Guess], prior: Callable[[Guess], float]) -> list[Guess]:
@@ -89,6 +97,23 @@ def with_prior(found: Sequence[Guess], prior: Callable[[Guess], float]) -> list[
     scale = sum(guess.chance for guess in found) / sum(weights)
     weighed = [replace(g, chance=weight * scale) for g, weight in zip(found, weights, strict=True)]
     return sorted(weighed, key=lambda guess: -guess.chance)
+
+
+def _pooled(found: Sequence[Guess]) -> list[Guess]:
+    """Best first. Another script that reads the same text is no rival to Kannada."""
+    pooled: dict[tuple[str, str], Guess] = {}
+    for guess in sorted(found, key=lambda guess: -guess.chance):
+        if kannada := pooled.get((guess.text, "kannada")):
+            pooled[guess.text, "kannada"] = replace(kannada, chance=kannada.chance + guess.chance)
+        else:
+            pooled[guess.text, guess.script] = guess
+    return sorted(pooled.values(), key=lambda guess: -guess.chance)
+
+
+def _weighed(others: Floats, script: str) -> Floats:
+    """Each mark's chances of being punctuation or nothing, by how often this script has any."""
+    weighed = others * np.append(np.full(len(PUNCTUATION), PUNCTUATION_PRIORS[script]), 1)
+    return weighed * (others.sum(axis=1) / weighed.sum(axis=1).clip(1e-30))[:, None]
 
 
 def _decoded(
@@ -109,11 +134,12 @@ def _decoded(
     return [Guess(text, characters, script, chance) for chance, text, characters in paths if chance]
 
 
-def _script_chances(numerals: Floats, present: Floats) -> Floats:
+def _script_chances(numerals: Floats, present: Floats, scripts: Sequence[str]) -> Floats:
     """From (marks, scripts, 10). A numeral that comes again is the same shape, so no proof."""
     totals = numerals.sum(axis=2)
     evidence = np.log(totals / totals.max(axis=1, keepdims=True)).clip(-SCRIPT_LIMIT)
     shapes = numerals[:, (present @ evidence).argmax()].argmax(axis=1)
     weights = present / np.bincount(shapes, present)[shapes].clip(1)
     beliefs = np.exp(SCRIPT_WEIGHT * (weights @ evidence))
+    beliefs *= [SCRIPT_PRIORS[script] for script in scripts]
     return beliefs / beliefs.sum()

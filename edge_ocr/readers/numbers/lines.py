@@ -10,17 +10,23 @@ from edge_ocr.arrays import Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.filterfile import shipped_filters
 from edge_ocr.matching.finder import find_rows
+from edge_ocr.matching.keywords import LINE_SIGNS
 from edge_ocr.matching.line import LineMatcher, Mark, merged
 from edge_ocr.matching.model import Model
 from edge_ocr.matching.modelfile import is_shipped
 from edge_ocr.matching.second_look import SHIPPED, fused, numeral_log_odds
 from edge_ocr.matching.signs import GAP, NUMERAL_COUNT, PUNCTUATION, TURNED
-from edge_ocr.readers.cutting import Cut
+from edge_ocr.readers import trace
+from edge_ocr.readers.cutting import Cut, is_cut_amiss
 from edge_ocr.readers.modelset import ModelSet
 from edge_ocr.readers.numbers.inks import inks_of
+from edge_ocr.readers.rows import RowRules, match
 from edge_ocr.scripts import NUMERALS
 from edge_ocr.vision.row import Row
 
+UNLIKELY = 0.1
+"""A mark with less chance than this of being a numeral is taken for none."""
+NO_DOUBT = 0.999
 MIN_CHECKED, MAX_CHECKED = 0.02, 0.9995
 """The glyph matcher checks a mark that is likelier than the first to be a character, unless the
 line matcher is as sure of it as the second."""
@@ -33,6 +39,8 @@ class Line:
     marks: Sequence[Mark]
     has_own_shapes: bool = False
     """Whether a user's model read it, because the shipped ones do not know its shapes."""
+    sought: tuple[float, float] | None = None
+    """Where in the picture the number is that it was cut for, if it holds others too."""
 
     @cached_property
     def characters(self) -> list[Mark]:
@@ -44,49 +52,78 @@ class Line:
         return sum(1 - 2 * mark.chance_of(TURNED) for mark in self.characters)
 
 
-class LineReader:
-    """Raises ModelError unless `model` is a glyph matcher's, with numerals of `script`.
+class LineReader(RowRules[Line, Line]):
+    """The rules for a row of writing: it is cut again if its characters lie off their strip.
 
-    `filters` names the line matcher: "mail" knows keywords better, and "line" knows amounts better.
+    Raises ModelError unless `model` is a glyph matcher's, with numerals of `script`.
+    Without a `model_set`, `filters` names the shipped line matcher.
     """
+
+    overhang = 2.6
+    """Heights that are read past each end of a row."""
+    second_filters = "mail"
 
     def __init__(
         self, model: Model, script: str, filters: str = "line", model_set: ModelSet | None = None
     ) -> None:
-        self.scripts, self._model = _scripts_for(model, script), model
-        self._finder = model_set.finder if model_set else shipped_filters("finder")
-        self._matcher = LineMatcher(model_set.matcher if model_set else shipped_filters(filters))
+        self.scripts = _scripts_for(model, script)
+        self._model = model
         self._is_trained = not is_shipped(model, "numerals")
+        self._finder = model_set.finder if model_set else shipped_filters("finder")
+        matcher = model_set.matcher if model_set else shipped_filters(filters)
+        self._is_learned = bool(model_set and model_set.is_learned)
+        self.matcher = LineMatcher(matcher, LINE_SIGNS)
 
-    def rows(self, picture: Grey) -> list[Row]:
-        return find_rows(picture, self._finder)
+    def rows(self, picture: Grey, zoom: float = 1) -> list[Row]:
+        rows = find_rows(picture, self._finder, zoom=zoom)
+        trace.note(trace.Searched(picture, rows))
+        return rows
 
     def line(self, picture: Grey, row: Row, overhang: float) -> Line:
-        return self.lines(picture, [row], overhang)[0]
+        """One cut, with no second opinion."""
+        return match([Cut.of(picture, row, overhang)], self)[0]
 
-    def lines(self, picture: Grey, rows: Sequence[Row], overhang: float) -> list[Line]:
-        """As the line matcher reads them, but for shapes that only a user's model knows."""
-        cuts = [Cut.of(picture, row, overhang) for row in rows]
-        strips = [cut.strip() for cut in cuts]
-        lines = [*map(Line, cuts, strips, self._matcher.marks_of(strips))]
-        if not self._is_trained:
-            return lines
-        from edge_ocr.readers.numbers.own_shapes import own_marks
+    def first_cut(self, picture: Grey, row: Row) -> Cut:
+        return Cut.of(picture, row, self.overhang)
 
-        found = [own_marks(line.cut, line.marks, self._model) for line in lines]
-        return [
-            replace(line, marks=marks, has_own_shapes=True) if marks else line
-            for line, marks in zip(lines, found, strict=True)
-        ]
+    def line_of(self, cut: Cut, strip: Grey, marks: Sequence[Mark]) -> Line:
+        """As the line matcher read it, but for shapes that only a user's model knows."""
+        if self._is_trained:
+            from edge_ocr.readers.numbers.own_shapes import own_marks
 
-    def with_second_matcher(self, line: Line) -> Line:
-        """A line that the matcher for mail has read, combined with what the other reads there."""
-        others = self._second_matcher.marks_of([line.strip])[0]
-        return replace(line, marks=merged(line.marks, others))
+            if own := own_marks(cut, marks, self._model):
+                return Line(cut, strip, own, has_own_shapes=True)
+        return Line(cut, strip, marks)
+
+    def worth_reading(self, lines: Sequence[Line]) -> Sequence[Line]:
+        return [line for line in lines if any(m.numeral_chance > UNLIKELY for m in line.marks)]
+
+    def second_cuts(self, line: Line, among: Sequence[Line]) -> Sequence[Cut]:
+        if not line.characters:
+            return []
+        better = line.cut.row_through(line.characters)
+        is_amiss = is_cut_amiss(line.cut.row, better)
+        return [self.first_cut(line.cut.picture, better)] if is_amiss else []
+
+    def second_opinion(self, lines: Sequence[Line]) -> Sequence[Line]:
+        return [self.checked(self.confirmed(line, line.marks)) for line in lines]
+
+    def confirmed(self, line: Line, marks: Sequence[Mark]) -> Line:
+        """If any of these marks is in doubt, a second line matcher reads the strip too.
+
+        The matchers for writing and for mail seldom make the same mistake. One that was fitted to
+        a user's site knows better than either, and is not questioned.
+        """
+        is_sure = all(mark.chances.max() > NO_DOUBT for mark in marks)
+        if is_sure or line.has_own_shapes or self._second_matcher is None:
+            return line
+        return replace(line, marks=merged(line.marks, self._second_matcher.marks(line.strip)))
 
     @cached_property
-    def _second_matcher(self) -> LineMatcher:
-        return LineMatcher(shipped_filters("line"))
+    def _second_matcher(self) -> LineMatcher | None:
+        if self._is_learned:
+            return None
+        return LineMatcher(shipped_filters(self.second_filters), LINE_SIGNS)
 
     def checked(self, line: Line) -> Line:
         """With the glyph matcher's opinion of each mark that is the size of a character."""

@@ -6,12 +6,24 @@ from typing import NamedTuple
 
 from edge_ocr.arrays import median
 from edge_ocr.matching.finder import NEAR
-from edge_ocr.matching.keywords import LETTERS, PHONE
+from edge_ocr.matching.keywords import ABROAD, LETTERS, PHONE
 from edge_ocr.matching.line import Mark
-from edge_ocr.matching.signs import BLOT, COLON, COMMA, DASH, GAP, POINT, ROW_HEIGHT, SLASH
+from edge_ocr.matching.signs import (
+    BLOT,
+    COLON,
+    COMMA,
+    DASH,
+    GAP,
+    POINT,
+    ROW_HEIGHT,
+    SLASH,
+    STRIP_HEIGHT,
+)
 from edge_ocr.readers.numbers.evidence import against
 
+STRUCK_OUT = against("struck_out", "it may be struck out")
 MEASUREMENTS = {
+    "struck": STRUCK_OUT,
     "slash": against("not_a_pin", "it may have a slash in it, as a door number has"),
     "parted": against("not_a_pin", "it is parted as an amount or a date would be"),
     "phone": against("not_a_pin", "the word before it may mark a phone or other number"),
@@ -29,6 +41,15 @@ class Field(NamedTuple):
     """Its numerals, and any character between them that may be one."""
     reach: float
     """The gap that would end it, in the strip's pixels."""
+
+    @property
+    def struck(self) -> float:
+        """The chance that it is struck out, which the line matcher sees as blots."""
+        return sum(mark.chance_of(BLOT) for mark in self.marks) / len(self.marks)
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        return (self.marks[0].left + self.marks[-1].right) / 2, STRIP_HEIGHT / 2
 
     def surroundings(self, marks: Sequence[Mark]) -> list[Mark]:
         """Of a line's marks: its own, and those up to the next character each way, if near."""
@@ -68,8 +89,11 @@ def phone_label(marks: Sequence[Mark], left: float) -> float:
 
 
 def keyword_chance(marks: Sequence[Mark], keyword: str) -> float:
-    """Every keyword has at least two letters."""
-    return sum(sorted(mark.chance_of(keyword) for mark in marks)[-2:]) / 2
+    """The mean chance of its likeliest run of letters, as long as the shortest such word."""
+    length = 5 if keyword == ABROAD else 2
+    chances = [mark.chance_of(keyword) for mark in marks if mark.is_character]
+    runs = (chances[start : start + length] for start in range(len(chances)))
+    return max(map(sum, runs), default=0) / length
 
 
 def context_of(numerals: Sequence[Mark], text: str, marks: Sequence[Mark]) -> dict[str, float]:

@@ -10,9 +10,7 @@ from edge_ocr.readers.common import CommonOptions
 
 @dataclass(frozen=True, kw_only=True)
 class PinOptions(CommonOptions):
-    READER: ClassVar = "pin.profile:PinProfile"
     MAX_DIGITS: ClassVar = 6
-    LEAST_CONFIDENCE: ClassVar = 0.92
 
     pin_list: Path | None = None
     """The valid PINs."""

@@ -1,18 +1,19 @@
 """A row becomes a line of marks, which the line matcher names."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from edge_ocr.arrays import Floats, Grey
-from edge_ocr.matching.filterfile import FilterModel
+from edge_ocr.matching.filterfile import FilterModel, shipped_filters
 from edge_ocr.matching.line import LineMatcher, Mark, merged
 from edge_ocr.matching.plates import PLATE_SIGNS, USUAL_PITCH
 from edge_ocr.matching.signs import BLOT, GAP, ROW_HEIGHT
 from edge_ocr.readers.cutting import Cut, is_cut_amiss
+from edge_ocr.readers.rows import RowRules, match, read_rows
 from edge_ocr.reading import Box
 from edge_ocr.vision.quads import box_round, tilted
 from edge_ocr.vision.row import Row
@@ -81,23 +82,42 @@ class Line:
         return bool((self.chances.max(axis=1) > PLAIN).all())
 
 
-class LineReader:
-    def __init__(self, matcher: FilterModel) -> None:
-        self._matcher = LineMatcher(matcher)
+class LineReader(RowRules[Line, Line]):
+    """The rules for a plate's row: any that leaves a doubt is cut once more.
+
+    `checked` gives a line with the glyph matcher's opinion of it.
+    """
+
+    def __init__(
+        self, matcher: FilterModel | None = None, checked: Callable[[Line], Line] | None = None
+    ) -> None:
+        self.matcher = LineMatcher(matcher or shipped_filters("plate"))
+        self._checked = checked
 
     def read(self, picture: Grey, rows: Sequence[Row]) -> list[Line]:
-        """A line that leaves a doubt is cut once more."""
-        lines = self._read([Cut.of(picture, row, OVERHANG, STRETCH) for row in rows])
-        doubtful = [*filter(_is_doubtful, lines)]
-        closer = self._read([*map(_second_cut, doubtful)])
-        second = dict(zip(doubtful, map(_combined, doubtful, closer), strict=True))
-        return [second.get(line, line) for line in lines]
+        return read_rows(picture, rows, self)
+
+    def first_cut(self, picture: Grey, row: Row) -> Cut:
+        return Cut.of(picture, row, OVERHANG, STRETCH)
+
+    def line_of(self, cut: Cut, strip: Grey, marks: Sequence[Mark]) -> Line:
+        return Line(cut, strip, _longest_run(marks))
+
+    def second_cuts(self, line: Line, among: Sequence[Line]) -> Sequence[Cut]:
+        return [_second_cut(line)] if _is_doubtful(line) else []
+
+    def combined(self, first: Line, seconds: Sequence[Line]) -> Sequence[Line]:
+        return [_combined(first, seconds[0])]
+
+    def second_opinion(self, lines: Sequence[Line]) -> Sequence[Line]:
+        return [*map(self._checked, lines)] if self._checked else lines
 
     def with_narrow_series(self, line: Line) -> Line:
         """An auto-rickshaw's series is squeezed in before its number, and shows when stretched."""
         if line.is_plain or len(line.characters) < NUMBER:
             return line
-        (wide,) = self._read([Cut.of(line.cut.picture, line.row, OVERHANG, 2 * STRETCH)])
+        cut = Cut.of(line.cut.picture, line.row, OVERHANG, 2 * STRETCH)
+        (wide,) = self.second_opinion(match([cut], self, are_second_cuts=True))
         number = line.characters[-NUMBER].left + 1
         theirs = [line.cut.own(mark, wide.cut) for mark in wide.marks]
         series = [m for m in theirs if number - line.cut.wider * ROW_HEIGHT < m.middle[0] < number]
@@ -105,10 +125,6 @@ class LineReader:
         if _letters_in(series) <= _letters_in(own):
             return line
         return replace(line, marks=[*series, *line.marks[len(own) :]])
-
-    def _read(self, cuts: Sequence[Cut]) -> list[Line]:
-        strips = [cut.strip() for cut in cuts]
-        return [*map(Line, cuts, strips, map(_longest_run, self._matcher.marks_of(strips)))]
 
 
 def chance_of(mark: Mark, *signs: str) -> float:

@@ -39,6 +39,15 @@ def chance_cut_off(one: Registration) -> float:
     return max(chances, default=0)
 
 
+def straddles_the_edge(one: Registration) -> bool:
+    """Whether one of its characters lies partly outside the picture."""
+    return any(
+        character.marks[0].left < start - 1 or character.marks[-1].right > end + 1
+        for character in one.characters
+        for start, end in [character.line.cut.ends]
+    )
+
+
 def is_behind_a_post(one: Registration) -> bool:
     """Whether an edge runs past the plate, as a post's does, where the mark could go on."""
     first, last = one.characters[0], one.characters[-1]

@@ -10,7 +10,6 @@ from edge_ocr.readers.plate.formats import LONGEST, parse_pattern
 
 @dataclass(frozen=True, kw_only=True)
 class PlateOptions(CommonOptions):
-    READER: ClassVar = "plate.profile:PlateProfile"
     MODELS: ClassVar[tuple[str, ...]] = ("plate-latin", "plate-kannada")
     MAX_DIGITS: ClassVar = LONGEST
 

@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from edge_ocr.arrays import Grey
+from edge_ocr.arrays import Chroma, Grey
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
+from edge_ocr.readers import trace
 from edge_ocr.readers.judge import Verdict
 from edge_ocr.readers.modelset import ModelSet, model_set_of
 from edge_ocr.readers.options import Options
+from edge_ocr.readers.plate.evidence import CUT_OFF, HIDDEN
 from edge_ocr.readers.plate.formats import formats_of
 from edge_ocr.readers.plate.glyphs import GlyphMatcher
 from edge_ocr.readers.plate.lines import Line
 from edge_ocr.readers.plate.mark import Registration, decoded, script_of_lines
 from edge_ocr.readers.plate.search import Candidate, PlateSearch, could_be_nearer
 from edge_ocr.readers.plate.verdict import PROFILE, reading_of
+from edge_ocr.readers.protocol import ProfileReader
 from edge_ocr.reading import Box, Plate, Reading, Status
 from edge_ocr.vision.row import Row
 
@@ -25,11 +28,13 @@ MARGIN = 0.08
 """Of the frame's width: what is searched round the part that moved."""
 VEHICLE = 3.5
 """Widths of its plate that a vehicle may reach to each side of it."""
+LONGEST_USUAL = 10
+"""The characters of a usual mark. A shorter text may be what is left in view of a longer one."""
 STRIDE = 2.5
 """Heights that a plate may move from one frame to the next, and still be followed."""
 
 
-class PlateProfile:
+class PlateProfile(ProfileReader):
     def __init__(
         self, options: Options, models: Sequence[Model], model_set: ModelSet | None = None
     ) -> None:
@@ -42,10 +47,21 @@ class PlateProfile:
         self._matchers = {matcher.script: matcher for matcher in matchers}
         if not self._matchers:
             raise ModelError(f"there is no plate model for {options.script} numerals")
-        self._search = PlateSearch(self._decoded, self._model_set)
+        self._search = PlateSearch(self._decoded, self._model_set, self._checked)
 
-    def read(self, picture: Grey) -> Reading:
-        return _nearest(self._plates(picture, self._search.rows(picture)))
+    def read(self, picture: Grey, chroma: Chroma | None = None, zoom: float = 1) -> Reading:
+        return _nearest(self._plates(picture, self._search.rows(picture, zoom=zoom)))
+
+    def overrules(self, one: Reading, other: Reading) -> bool:
+        """A view must not pass over a nearer plate, or over what hides a part of this one."""
+        if not one.in_view:
+            return False
+        seen = one.in_view[0]
+        offered = other.in_view[0]
+        if not seen.box.meets(offered.box):
+            return seen.nearness > offered.nearness
+        is_incomplete = one.reason_code in (HIDDEN[0], CUT_OFF[0])
+        return is_incomplete and len(other.text) < LONGEST_USUAL
 
     def candidates(self, picture: Grey) -> list[Candidate]:
         """All that the judge is asked about."""
@@ -100,8 +116,13 @@ class PlateProfile:
         ]
 
     def _decoded(self, lines: Sequence[Line]) -> Registration:
-        matcher = self._matchers.get(script_of_lines(lines)) or next(iter(self._matchers.values()))
-        return decoded([*map(matcher.checked, lines)], matcher.script, self._formats)
+        return decoded(lines, self._matcher_for(lines).script, self._formats)
+
+    def _checked(self, line: Line) -> Line:
+        return self._matcher_for([line]).checked(line)
+
+    def _matcher_for(self, lines: Sequence[Line]) -> GlyphMatcher:
+        return self._matchers.get(script_of_lines(lines)) or next(iter(self._matchers.values()))
 
     def _plate(self, registration: Registration, verdict: Verdict) -> Plate:
         matcher, lines = self._matchers[registration.script], registration.lines
@@ -109,6 +130,7 @@ class PlateProfile:
         verdict = verdict._replace(
             confidence=self._model_set.calibration.applied_to(verdict.confidence)
         )
+        trace.note(trace.Weighed(registration.text, verdict.costs))
         reading = reading_of(registration, verdict, pictures, self._least)
         boxes = [glyph.box for glyph in reading.glyphs] if registration.form else []
         boxes = boxes or [line.box for line in lines]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from edge_ocr.arrays import Grey
 from edge_ocr.matching.finder import find_rows, reduction_of
+from edge_ocr.readers import trace
 from edge_ocr.readers.judge import Evidence
 from edge_ocr.readers.modelset import ModelSet, shipped_set
 from edge_ocr.readers.plate.evidence import evidence_of, plate_chance
@@ -43,15 +44,23 @@ class Candidate(NamedTuple):
 
 
 class PlateSearch:
-    def __init__(self, decode: Decode, model_set: ModelSet | None = None) -> None:
+    def __init__(
+        self,
+        decode: Decode,
+        model_set: ModelSet | None = None,
+        checked: Callable[[Line], Line] | None = None,
+    ) -> None:
         model_set = model_set or shipped_set("plate")
-        self._decode, self._reader = decode, LineReader(model_set.matcher)
+        self._decode = decode
+        self._reader = LineReader(model_set.matcher, checked)
         self._finder = model_set.finder
 
-    def rows(self, picture: Grey, part: Box | None = None) -> list[Row]:
+    def rows(self, picture: Grey, part: Box | None = None, zoom: float = 1) -> list[Row]:
         """A `part` is searched at the size that the whole would be."""
         part = part or Box.whole(picture.shape)
-        rows = find_rows(picture[part.slices], self._finder, max(reduction_of(picture), 1), 0.5)
+        reduction = max(reduction_of(picture), 1)
+        rows = find_rows(picture[part.slices], self._finder, reduction, 0.5, zoom)
+        trace.note(trace.Searched(picture[part.slices], rows))
         return [row.moved(part.x, part.y) for row in rows]
 
     def rows_near(self, picture: Grey, part: Box, height: float) -> list[Row]:

@@ -9,7 +9,7 @@ from edge_ocr.readers.judge import Verdict
 from edge_ocr.readers.plate.evidence import HIDDEN, MEASUREMENTS, UNSURE
 from edge_ocr.readers.plate.lines import chance_of
 from edge_ocr.readers.plate.mark import Registration
-from edge_ocr.readers.plate.occlusion import is_behind_a_post
+from edge_ocr.readers.plate.occlusion import is_behind_a_post, straddles_the_edge
 from edge_ocr.readers.verdict import first_difference
 from edge_ocr.reading import Box, Glyph, Reading, Status
 from edge_ocr.scripts import to_ascii
@@ -29,14 +29,19 @@ def reading_of(
     objection, details = objection_to(one), dict[str, object](raw=one.raw)
     confidence = 0.0 if objection else verdict.confidence
     if not objection and confidence < least:
-        cause = verdict.cause(MEASUREMENTS)
+        # What is left of a plate that is cut off has an odd form, which casts doubt on the rest.
+        is_cut_off = verdict.costs.get("cut_off", 0) > 1 or straddles_the_edge(one)
+        cause = MEASUREMENTS["cut_off"] if is_cut_off else verdict.cause(MEASUREMENTS)
         objection = cause.code, _doubt(one) if cause.code == UNSURE[0] else cause.reason
         if cause.code == UNSURE[0]:  # more frames, voting, could settle it
             likeliest = list(one.chances.items())[:MAX_ALTERNATIVES]
             details["alternatives"] = [{"text": t, "confidence": round(c, 4)} for t, c in likeliest]
     shown = one.text, _native(one), one.script, confidence, _glyphs(one, pictures, confidence)
     reading = Reading(PROFILE, Status.ACCEPTED, None, *shown, details=details)
-    return reading.rejected(objection[1], objection[0]) if objection else reading
+    if objection is None:
+        return reading
+    code, reason = objection
+    return reading.doubted(reason, code) if confidence else reading.rejected(reason, code)
 
 
 def objection_to(one: Registration) -> tuple[str, str] | None:

@@ -12,7 +12,6 @@ Cutting = Literal["recognition", "pitch"]
 
 @dataclass(frozen=True, kw_only=True)
 class TextOptions(CommonOptions):
-    READER: ClassVar = "text.profile:TextProfile"
     MODELS: ClassVar[tuple[str, ...]] = (
         "text-latin",
         "text-devanagari",

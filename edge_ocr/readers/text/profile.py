@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from edge_ocr.arrays import Grey, median
+from edge_ocr.arrays import Chroma, Grey, median
 from edge_ocr.errors import ModelError
 from edge_ocr.matching.model import Model
 from edge_ocr.readers.options import Options
+from edge_ocr.readers.protocol import ProfileReader
 from edge_ocr.readers.text.devanagari import BAR
 from edge_ocr.readers.text.printed import Print
 from edge_ocr.readers.text.separate import Separate
@@ -38,7 +39,7 @@ LONGEST_STRING = 20
 """In heights. A longer line is tried as handwriting only if none of its marks touch."""
 
 
-class TextProfile:
+class TextProfile(ProfileReader):
     def __init__(self, options: Options, models: Sequence[Model]) -> None:
         self._options = options
         ways = _ways(models, options.cuts == "pitch")
@@ -46,7 +47,7 @@ class TextProfile:
         if not self._ways:
             raise ModelError(f"the model has no {options.script} characters")
 
-    def read(self, picture: Grey) -> Reading:
+    def read(self, picture: Grey, chroma: Chroma | None = None, zoom: float = 1) -> Reading:
         options = self._options
         margin = MARGIN if picture.size < CROP_PIXELS and is_cropped(picture) else 0
         lines: Lines = []

@@ -14,8 +14,9 @@ from edge_ocr.matching.signs import (
     LETTER,
     TURNED,
 )
-from tools.models.matcher import Plan
+from tools.models.matcher import Plan, RealStrips
 from tools.models.meter import CROPS
+from tools.models.real_strips import meter_strip
 from tools.synthetic import dials
 from tools.synthetic.counter_strips import counter_strips
 from tools.synthetic.stock import Stock
@@ -46,10 +47,11 @@ COUNTER = Plan(
         Layer(52, (1, 1), rectified=False),
     ),
     lambda dataset, rng: counter_strips(Stock(dataset, rng), rng),
-    (CROPS, "counters and displays drawn from Debian and Kannada fonts"),
+    (CROPS, "counters and displays drawn from Debian and Kannada fonts", "train-meters"),
     shards=8,
     steps=14_000,
     shared=_round_a_wheel(0, len(COUNTER_SIGNS), 0.7),
+    real=RealStrips("meter", meter_strip, share=0.22),
 )
 
 DIAL = Plan(

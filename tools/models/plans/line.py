@@ -33,4 +33,4 @@ LINE = Plan(
     steps=21_000,
 )
 
-MAIL = replace(LINE, name="mail", draw=partial(any_strips, addresses=0.15), shards=26, steps=30_000)
+MAIL = replace(LINE, name="mail", draw=partial(any_strips, addresses=0.3), shards=26, steps=30_000)

@@ -8,8 +8,9 @@ from edge_ocr.matching.signs import (
     LETTER,
     TURNED,
 )
-from tools.models.matcher import Plan
+from tools.models.matcher import Plan, RealStrips
 from tools.models.materials import PLATE_SOURCES, plate_datasets
+from tools.models.real_strips import plate_strip
 from tools.synthetic.plate_strips import plate_strips
 
 _MANY = {GAP: 16, LETTER: 24, TURNED: 16}
@@ -30,8 +31,9 @@ PLATE = Plan(
         Layer(60, (1, 1), rectified=False),
     ),
     plate_strips,
-    PLATE_SOURCES,
+    (*PLATE_SOURCES, "train-plates"),
     shards=18,
     steps=22_000,
     datasets=plate_datasets,
+    real=RealStrips("plate", plate_strip, share=0.27),
 )
