@@ -8,6 +8,7 @@ from edge_ocr.learning.calibration import calibrated_judge, fitted_calibration
 from edge_ocr.learning.outcomes import Outcome
 from edge_ocr.progress import with_progress
 from edge_ocr.readers.common import Effort
+from edge_ocr.readers.judge import log_odds
 from edge_ocr.readers.learned import SiteModel
 
 
@@ -63,6 +64,8 @@ class CrossValidation:
             return model
         most_wrong -= len(numbers.intersection(self._first_wrong))
         line = fitted_calibration(guesses, self._least, max(most_wrong, 0))
+        # Few photos get this far, and they are the hard ones, so it may only become stricter.
+        line = line._replace(offset=min(line.offset, (1 - line.slope) * log_odds(self._least)))
         judge = calibrated_judge(model.model_set.views_judge, line)
         return replace(model, model_set=replace(model.model_set, views_judge=judge))
 
