@@ -27,8 +27,12 @@ def whole_photos(data: Path) -> list[Labelled]:
     return [image for image in images if image.text and image.group != "lcd-in-crop"]
 
 
-def verdicts(data: Path) -> None:
-    """Through the command, with a slip in one row of ten."""
+def verdicts_after_learning(data: Path) -> None:
+    verdicts(data, "--learn")
+
+
+def verdicts(data: Path, *flags: str) -> None:
+    """Run the command, with a slip in one row of ten."""
     images, rng = whole_photos(data), random.Random(1)
     slipped = set(rng.sample(range(len(images)), len(images) // 10))
     typed = [
@@ -39,7 +43,7 @@ def verdicts(data: Path) -> None:
         for image in images:
             Path(home, f"{image.group}-{image.path.name}").symlink_to(image.path.absolute())
         names = (f"{image.group}-{image.path.name}" for image in images)
-        found, mib, seconds = _audit(Path(home), zip(names, typed, strict=True))
+        found, mib, seconds = _audit(Path(home), zip(names, typed, strict=True), *flags)
     outcomes = [(at in slipped, verdict) for at, verdict in enumerate(found)]
     print_table(HEADINGS, _rows(images, outcomes))
     print(f"{len(images) / seconds:.1f} photos a second of processor time, {mib} MiB")
@@ -50,7 +54,8 @@ def every_slip(data: Path) -> None:
     tried, agreeing = [0, 0], [0, 0]
     for image in whole_photos(data):
         photo, slips = Photo(*load_with_chroma(image.path), Known()), _slips_of(image)
-        near = {int(one.units) + step for one in photo.values_on_two_looks for step in (-1, 0, 1)}
+        shown = {int(one.units) for one in (*photo.values, *photo.values_in_all_views)}
+        near = {units + step for units in shown for step in (-1, 0, 1)}
         findings = (finding_on(Claim(Path(), typed=one), photo) for one in near.intersection(slips))
         tried[half_of(image)] += len(slips)
         agreeing[half_of(image)] += sum(one.verdict is Verdict.AGREES for one in findings)
@@ -85,13 +90,16 @@ def _slips_of(image: Labelled) -> list[int]:
     return [typed for slip in SLIPS if (typed := _units(image) + slip) >= 0]
 
 
-def _audit(home: Path, rows: Iterable[tuple[str, int]]) -> tuple[list[str], float, float]:
+def _audit(
+    home: Path, rows: Iterable[tuple[str, int]], *flags: str
+) -> tuple[list[str], float, float]:
     """The verdicts, the peak MiB and the processor's seconds, with start-up and the report."""
     with (sheet := home / "sheet.csv").open("w", newline="") as file:
         numbered = ((f"{at:08}", *row) for at, row in enumerate(rows))
         csv.writer(file).writerows([("Consumer", "Photo", "Typed"), *numbered])
     out, before = home / "out.csv", sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    mib = peak_mib("audit", sheet, "--photos", home, "--out", out, "--report", home / "report.html")
+    files = "--photos", home, "--out", out, "--report", home / "report.html"
+    mib = peak_mib("audit", sheet, *files, *flags)
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
     with out.open(newline="") as file:
         return [row["verdict"] for row in csv.DictReader(file)], mib, seconds
