@@ -24,7 +24,8 @@ LENIENCY = 20
 BACKFLOW_LITRES = 10
 """A change of pressure in the pipes can push about this much back through a meter."""
 BACKFLOW_SHARE = Decimal("1e-6")
-"""The same as a share of the counter's capacity, for a meter whose unit is no known volume."""
+BACKFLOW_STEPS = 10
+"""Where the unit is no known volume, it is this share of the capacity, up to this many steps."""
 NEW_METER_FALL = 1000
 """Steps. A two-way meter that falls by more, to under a tenth of its value, has been replaced."""
 
@@ -103,7 +104,7 @@ class Change:
         elif litres := VOLUMES.get((limits.unit or "").lower()):
             reach = Decimal(f"{BACKFLOW_LITRES / litres / limits.multiplier:.6g}")
         else:
-            reach = BACKFLOW_SHARE * scale.capacity
+            reach = min(BACKFLOW_SHARE * scale.capacity, BACKFLOW_STEPS * scale.step)
         return -self.rise <= max(DIP * scale.step, min(reach, NEAR_ZERO * scale.capacity))
 
     @property
