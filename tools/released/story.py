@@ -43,7 +43,8 @@ def command_line(device: Device) -> dict[str, Any]:
         pictures = sorted({*PICTURES.glob(f"{reader}-*")} - {PICTURES / "entry-doubtful.jpg"})
         status, output = device.call("read", "--json", *flags, *pictures, "pins.csv")
         readings = [json.loads(line) for line in output.splitlines()]
-        shapes[f"read {reader}"] = {"exit": str(status), "lines": shape_of(readings)}
+        refusals = _refusals(device, reader) if reader == "letters" else []
+        shapes[f"read {reader}"] = {"exit": str(status), "lines": shape_of(readings + refusals)}
         for picture, reading in zip(pictures, readings, strict=False):
             if reading["status"] == "accepted":
                 accepted[picture.stem] = reading["text"]
@@ -95,6 +96,13 @@ def running(device: Device, start: float, port: int, has_screens: bool) -> dict[
 def meaning(event: tuple[str, dict[str, Any]]) -> dict[str, Any]:
     topic, payload = event
     return {"topic": topic, **{key: payload[key] for key in _MEANING if key in payload}}
+
+
+def _refusals(device: Device, reader: str) -> list[Any]:
+    """A refusal has fields of its own, and better models may accept the doubtful picture."""
+    flags = *_READ[reader], "--min-confidence", 1
+    _, output = device.call("read", "--json", *flags, PICTURES / f"{reader}-doubtful.jpg")
+    return [json.loads(line) for line in output.splitlines()]
 
 
 def _is_stored(topic: str) -> bool:
