@@ -123,7 +123,9 @@ def test_the_relay_works_without_the_broker_and_a_late_event_opens_nothing(
 
 def test_frames_in_which_nothing_moved_are_not_read(device, inbox, monkeypatch):
     rows, calls = PlateSearch.rows, []
-    monkeypatch.setattr(PlateSearch, "rows", lambda *given: calls.append(1) or rows(*given))
+    monkeypatch.setattr(
+        PlateSearch, "rows", lambda *given, **named: calls.append(1) or rows(*given, **named)
+    )
     device.configure('profile = "plate"\nconfirm = 2')
     device.show(
         *(
