@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import IO, overload
 
 import cv2
@@ -16,6 +17,8 @@ from edge_ocr.readers.options import Script
 from edge_ocr.vision.row import Row
 
 SCENE_QUALITY = 92
+MOST_DECODED = 80
+"""The examples that a spool keeps decoded. Decoding takes about as long as training does."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,7 @@ class Spool:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._places: dict[int, tuple[int, int]] = {}
+        self._decoded = lru_cache(MOST_DECODED)(self._read)
 
     @property
     def numbers(self) -> list[int]:
@@ -92,7 +96,9 @@ class Spool:
         self._places[number] = start, self._file.write(encode_example(example))
 
     def get(self, number: int) -> Example:
-        start, length = self._places[number]
+        return self._decoded(*self._places[number])
+
+    def _read(self, start: int, length: int) -> Example:
         self._file.seek(start)
         return decode_example(self._file.read(length))
 

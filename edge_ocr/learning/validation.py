@@ -40,11 +40,13 @@ class CrossValidation:
         outcomes = self._read(self._first_guesses, looking, "quick")
         self._first_wrong = [number for number in outcomes if outcomes[number].is_wrongly_accepted]
         refused = [number for number in outcomes if not outcomes[number].is_accepted]
-        self._view_guesses = self._checked(self._read(refused, looking, None), looking)
+        in_views = self._read(refused, looking, None)
+        self._view_guesses = self._checked(in_views, looking)
 
         self.models = self._calibrated_all(models)
         """The same models, calibrated on all the photos."""
-        outcomes |= self._read(self._view_guesses, self.models, None)
+        saved = [number for number in self._view_guesses if in_views[number].is_accepted]
+        outcomes |= in_views | self._read(saved, self.models, None)
         self.outcomes = {n: outcome for n, outcome in outcomes.items() if n not in self.doubted}
         """How those read each photo whose label is not doubted."""
 

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from edge_ocr.api import read_with
-from edge_ocr.channels.taught import lacks_its_lessons, lessons_folder, reader_for
+from edge_ocr.channels.taught import current_models, lacks_its_lessons, lessons_folder, reader_for
 from edge_ocr.config.file import load_config
 from edge_ocr.matching.modelfile import shipped_model
 from edge_ocr.readers.learned import SiteModel, save_site_model
 from edge_ocr.readers.modelset import Calibration
 from edge_ocr.readers.options import Options
+from edge_ocr.readers.reader import Reader
 from edge_ocr.teaching.teacher import Teacher
 from tests.meters import box_of, drums, frame
 from tests.scenes import photo, save
@@ -15,7 +16,8 @@ from tests.vehicles import vehicle
 
 
 def read_by(device, picture):
-    return reader_for(*_reader_of(device)).read(picture)
+    settings, state_dir = _reader_of(device)
+    return Reader(settings, current_models(settings, state_dir)).read(picture)
 
 
 def taught_files(device):
@@ -140,6 +142,7 @@ def test_a_text_that_does_not_fit_is_named(device, cli, odd, text, words):
 
 
 def test_a_frame_in_which_too_few_digits_were_found_can_be_taught(device, cli):
+    device.configure("profile = 'pin'")
     frame_path = save(device.folder / "odd.png", photo("5612KW"))
     assert len(read_with(reader_for(*_reader_of(device)), frame_path).glyphs) < 6
     assert cli("teach", device.path, frame_path, "561278901").status == 2
