@@ -22,9 +22,10 @@ TOLERATED = 0.04
 """The share of earlier characters that may be lost. A barely legible one may go either way."""
 DISPUTED = 0.3
 """A new label is compared with the old ones if the line matcher gave it less chance than this."""
-SAME_SHAPE = 0.93
+SAME_SHAPE = 0.95
 """The correlation from which two characters' pictures show the same shape."""
-SLACK = 5
+ZOOMS = (0.82, 0.88, 0.94, 1, 1.07, 1.14, 1.22)
+SLACK = 9
 """The pixels of an excerpt by which two such pictures may be out of line."""
 
 
@@ -37,7 +38,7 @@ def check_shapes(earlier: Sequence[Example], new: Sequence[Example]) -> None:
     for one, picture in _shapes(new, margin=SLACK):
         if one.chance > DISPUTED or not known:
             continue
-        likeness = [cv2.matchTemplate(picture, old, cv2.TM_CCOEFF_NORMED).max() for _, old in known]
+        likeness = [_likeness(picture, old) for _, old in known]
         twin, _ = known[int(np.argmax(likeness))]
         old_name = name_of(twin.signs[0])
         if max(likeness) > SAME_SHAPE and old_name not in map(name_of, one.signs):
@@ -67,6 +68,12 @@ def glyphs_right(model: Model, pictures: Sequence[Grey], classes: Sequence[int])
     nearest = odds_of(model, pictures).max(axis=0).argmax(axis=1).tolist()
     pairs = zip(nearest, classes, strict=True)
     return sum(mean_alike(model.labels[one], model.labels[other], 2) for one, other in pairs)
+
+
+def _likeness(picture: Grey, template: Grey) -> float:
+    """Their best correlation. Two rows are never cut at quite the same size."""
+    sizes = (resized(picture, zoom, zoom) for zoom in ZOOMS)
+    return max(float(cv2.matchTemplate(one, template, cv2.TM_CCOEFF_NORMED).max()) for one in sizes)
 
 
 def _shapes(examples: Sequence[Example], margin: int) -> Iterator[tuple[Character, Grey]]:
