@@ -106,9 +106,11 @@ def _by_count(
 def _check_length(alignment: Alignment, text: str, reading: Reading) -> None:
     """One character more than was typed may be a speck, but two mean that the text is not whole."""
     characters = (one for row in alignment.rows for one in row.characters)
-    strays = sum(not one.is_labelled and len(one.signs) == 1 for one in characters)
+    has_strays = any(not one.is_labelled for one in characters)
     typed = len(alignment.typed)
-    if reading.profile in ("digits", "plate") and min(strays, len(reading.glyphs) - typed) > 1:
+    untyped_decimals = len(reading.text.partition(".")[2]) * ("." not in text)
+    surplus = len(reading.glyphs) - untyped_decimals - typed
+    if reading.profile in ("digits", "plate") and has_strays and surplus > 1:
         raise DataError(f"{len(reading.glyphs)} characters were seen, and {text!r} has {typed}")
 
 

@@ -141,10 +141,10 @@ def test_a_text_that_does_not_fit_is_named(device, cli, odd, text, words):
     assert (result.status, words in result.err) == (2, True)
 
 
-def test_a_frame_in_which_too_few_digits_were_found_can_be_taught(device, cli):
+def test_numerals_that_look_like_letters_can_be_taught(device, cli):
     device.configure("profile = 'pin'")
     frame_path = save(device.folder / "odd.png", photo("5612KW"))
-    assert len(read_with(reader_for(*_reader_of(device)), frame_path).glyphs) < 6
+    assert read_with(reader_for(*_reader_of(device)), frame_path).text != "561278"
     assert cli("teach", device.path, frame_path, "561278901").status == 2
     assert "Of its 6 characters" in cli("teach", device.path, frame_path, "561278").out
     assert read_with(reader_for(*_reader_of(device)), frame_path).text == "561278"
