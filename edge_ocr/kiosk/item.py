@@ -70,10 +70,13 @@ class Numerals:
         mine = self._reach()
         theirs = other._reach()
         spaced_alike = np.abs(mine / mine.max() - theirs / theirs.max()).max() <= SAME_HAND
-        sized_alike = abs(mine.max() / theirs.max() - 1) <= SAME_LENGTH
+        sized_alike = self.is_as_long_as(other)
         if self.size and other.size:
             sized_alike &= abs(self.size / other.size - 1) <= SAME_SIZE
         return bool(spaced_alike and sized_alike)
+
+    def is_as_long_as(self, other: "Numerals") -> bool:
+        return bool(abs(self._reach().max() / other._reach().max() - 1) <= SAME_LENGTH)
 
     def slips_from(self, other: "Numerals") -> int:
         """The number of places in which the two texts differ."""
@@ -142,7 +145,9 @@ class Item:
             overlay = overlaid(self.scene, scene, self._pairs(numerals), size)
             match = self._match_by_sight(overlay, numerals)
             if numerals and match in (Match.COVERED, Match.UNKNOWN):
-                match = Match.UNKNOWN if self._may_be_misread_as(numerals) else Match.OTHER
+                may_be_same = self._may_be_misread_as(numerals)
+                is_other = not may_be_same or (is_sure and self._is_another_size(numerals))
+                match = Match.OTHER if is_other else Match.UNKNOWN
             is_better = overlay.shows_more
         if match is Match.IN_VIEW:
             has_gained_numerals = numerals and not self.numerals
@@ -156,6 +161,10 @@ class Item:
         """It lies still in `scene`. One whose PIN was only typed is known so after a restart."""
         if scene and self.answer and not (self.numerals or self._has_the_fingerprint_of(scene)):
             self.fingerprint = scene.fingerprint
+
+    def _is_another_size(self, numerals: Numerals) -> bool:
+        """A finger may change what a PIN seems to say, but not how long it is."""
+        return self.numerals is not None and not numerals.is_as_long_as(self.numerals)
 
     def _pairs(self, numerals: Numerals | None) -> tuple[Floats, Floats] | None:
         own = self.numerals

@@ -168,7 +168,7 @@ class MeterHistory:
         if self._baseline and self.checked:
             self._baseline.moment = self._baseline.moment.by_the_clock_of(moment)
             self.checked = self.checked.by_the_clock_of(moment)
-            if reading.status is Status.REJECTED and reading.alternatives:
+            if reading.status is Status.REJECTED:
                 doubtful = Sighting(reading, moment)
                 reading = settled(reading, lambda value: self._change(doubtful, value).is_usual)
         seen = Sighting(reading, moment)

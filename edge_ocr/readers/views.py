@@ -120,7 +120,8 @@ def read_thoroughly(
     verdict = judge.verdict(candidates)
     chosen = candidates[verdict.index]
     trace.note(trace.Weighed(chosen.text, verdict.costs))
-    if verdict.confidence < least and chosen.text == first.reading.text:
+    is_no_better = chosen.text == first.reading.text or _weight(first) > FAIR
+    if verdict.confidence < least and is_no_better:
         return first.reading
     return _with_confidence(chosen.best.reading, verdict.confidence, least)
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edge_ocr import Reading, Status
+from edge_ocr import Box, Glyph, Reading, Status
 from edge_ocr.sources.clock import Moment
 from tests.meter.histories import Meter
 
@@ -105,6 +105,23 @@ def test_history_settles_a_doubtful_wheel_but_invents_nothing():
     assert meter.published[-1].details["settled"]
     hopeless = doubtful(("001745", 0.6), ("001845", 0.39), ("001645", 0.01))
     assert meter.show(hopeless, hopeless) == []
+
+
+def unclear(text, *confidences):
+    glyphs = tuple(Glyph(c, p, Box(0, 0, 1, 1)) for c, p in zip(text, confidences, strict=True))
+    return Reading("meter", Status.REJECTED, "doubt", text, glyphs=glyphs)
+
+
+def test_history_answers_a_doubt_about_the_leading_wheels_only():
+    meter = Meter("131641", "131641")
+    glinting = unclear("131643", 0.4, 0.7, 1, 1, 1, 1)
+    assert meter.show(glinting, glinting) == ["131643"]
+    for refused in (
+        unclear("131645", 0.4, 1, 1, 1, 1, 0.3),
+        unclear("181645", 1, 0.6, 1, 1, 1, 1),
+        unclear("131645", 0.4, 1, 1, 1, 1, 1).rejected("glare", "glare"),
+    ):
+        assert meter.show(refused, refused) == []
 
 
 def test_with_confirm_every_rise_waits_for_a_witness():

@@ -105,6 +105,7 @@ TRIALS: list[tuple[str, Callable[[Path], None]]] = [
     ("long-history", web_trials.long_history),
     ("uploads", web_trials.uploads),
     ("audit", audit_trials.verdicts),
+    ("audit-learn", audit_trials.verdicts_after_learning),
     ("audit-slips", audit_trials.every_slip),
     ("audit-memory", audit_trials.memory),
     ("frames", frames),

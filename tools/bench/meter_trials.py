@@ -42,6 +42,7 @@ def history(data: Path) -> None:
     rows = [
         *(_real(data / "mounted-water", confirm, 2) for confirm in (1, 2)),
         *(_real(data / "meter-sequence", confirm, 1) for confirm in (1, 2)),
+        *(_real(data / "mounted-gas", confirm, 1) for confirm in (1, 2)),
         *(_composed(seed, interval) for seed, interval in enumerate((60, HOUR, DAY))),
     ]
     print_table(["Meter", "confirm", "Frames", "Published", "Wrong", "Up to date"], rows)
@@ -51,13 +52,19 @@ def _real(folder: Path, confirm: int, tolerance: int) -> list[object]:
     images = labelled_images(folder)
     first = images[0].columns
     reader: dict[str, Any] = {"digits": int(first.get("digits", 6)), "confirm": confirm}
+    if "decimals" in first:
+        reader["decimals"] = int(first["decimals"])
     if "dials" in first:
-        reader["decimals"], reader["box"] = int(first["decimals"]), [int(first[k]) for k in "xywh"]
+        reader["box"] = [int(first[key]) for key in "xywh"]
         reader["dials"] = [[*map(int, dial.split())] for dial in first["dials"].split(";")]
-    times = (datetime.fromisoformat(image.columns["time"]).timestamp() for image in images)
+    times = (_seconds(image.columns["time"]) for image in images)
     frames = zip((np.asarray(cv2.imread(str(i.path))) for i in images), times, strict=True)
     shown = [int(image.text.replace(".", "")) for image in images]
     return [folder.name, confirm, *_scored(frames, shown, reader, tolerance)]
+
+
+def _seconds(time: str) -> float:
+    return float(time) if time.isdecimal() else datetime.fromisoformat(time).timestamp()
 
 
 def _composed(seed: int, interval: float) -> list[object]:

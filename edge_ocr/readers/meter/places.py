@@ -26,7 +26,7 @@ SPARE_WHEELS = 0.5
 BLOT_AS_PLACE = 0.1
 """The prior that a blot is a covered wheel, where the others suffice. It is oftener the frame."""
 MOST_DOUBTFUL = 4
-COVERED, COVERED_BAR = 0.15, 8.0
+COVERED, COVERED_BAR = 0.15, 4.0
 """What the odds of a cover count for. Real places are covered less often than the drawn ones
 were; but what is left of a covered wheel most often looks like a 1."""
 

@@ -18,7 +18,7 @@ SCRIPT_WEIGHT, SCRIPT_LIMIT = 0.7, 7.0
 """One shape's log odds for a script are damped and capped, for its pen sways them too."""
 SCRIPT_PRIORS = {"latin": 1.0, "kannada": 1.0, "devanagari": 0.15}
 """Where Kannada is written, Devanagari numerals are far rarer than the other two."""
-PUNCTUATION_PRIORS = {"latin": 1.0, "kannada": 0.1, "devanagari": 0.1}
+PUNCTUATION_PRIORS = {"latin": 0.7, "kannada": 0.1, "devanagari": 0.1}
 """Amounts and dates are nearly always in Latin numerals, so other scripts seldom have a point."""
 FOREIGN = 0.002
 """A mark that is less likely than this to be of its number's script is in doubt for that."""
