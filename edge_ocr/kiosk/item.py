@@ -145,9 +145,7 @@ class Item:
             overlay = overlaid(self.scene, scene, self._pairs(numerals), size)
             match = self._match_by_sight(overlay, numerals)
             if numerals and match in (Match.COVERED, Match.UNKNOWN):
-                may_be_same = self._may_be_misread_as(numerals)
-                is_other = not may_be_same or (is_sure and self._is_another_size(numerals))
-                match = Match.OTHER if is_other else Match.UNKNOWN
+                match = Match.UNKNOWN if self._may_be_misread_as(numerals) else Match.OTHER
             is_better = overlay.shows_more
         if match is Match.IN_VIEW:
             has_gained_numerals = numerals and not self.numerals
@@ -161,10 +159,6 @@ class Item:
         """It lies still in `scene`. One whose PIN was only typed is known so after a restart."""
         if scene and self.answer and not (self.numerals or self._has_the_fingerprint_of(scene)):
             self.fingerprint = scene.fingerprint
-
-    def _is_another_size(self, numerals: Numerals) -> bool:
-        """A finger may change what a PIN seems to say, but not how long it is."""
-        return self.numerals is not None and not numerals.is_as_long_as(self.numerals)
 
     def _pairs(self, numerals: Numerals | None) -> tuple[Floats, Floats] | None:
         own = self.numerals
@@ -186,7 +180,8 @@ class Item:
             if not (is_mostly_alike and overlay.had_an_outline):
                 return Match.OTHER
         if self.numerals and numerals and self._reads_as(numerals):
-            is_same = likeness is Likeness.SAME or numerals.is_written_as(self.numerals)
+            looks_same = likeness is Likeness.SAME and numerals.is_as_long_as(self.numerals)
+            is_same = looks_same or numerals.is_written_as(self.numerals)
             return Match.IN_VIEW if is_same else Match.OTHER
         if likeness is Likeness.SAME:
             return self._match_closely(overlay)

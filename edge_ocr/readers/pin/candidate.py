@@ -21,6 +21,8 @@ INVALID = 0.05
 """The prior of a code that starts with 0 or is not listed. It settles a near tie, and no more."""
 BELIEVABLE = 0.1
 """A number with less chance than this of being six upright numerals is no rival to a PIN."""
+CONCEIVABLE = 0.002
+"""With less chance than this, it is not even a best guess."""
 
 MEASUREMENTS = {
     **evidence.MEASUREMENTS,
@@ -36,14 +38,15 @@ def candidates_in(
     lines: Sequence[Line], reader: FieldReader, listed: PinList | None
 ) -> list[Candidate]:
     found = [(line, one) for line in lines for one in _numbers_in(line, reader, listed)]
-    found = [(line, one) for line, one in found if _is_believable(one)] or found
+    found = [(line, one) for line, one in found if _chance_of_six(one) > CONCEIVABLE]
+    found = [(line, one) for line, one in found if _chance_of_six(one) > BELIEVABLE] or found
     if not found:
         return []
     item = Layout(lines, [line for line, _ in found])
     candidates = [_in_its_place(one, item.measured(line)) for line, one in found]
     if len(lines) == 1 and not lines[0].cut.row.is_level:  # nothing tells which way is up
         turned = reader.line(lines[0].cut.picture, lines[0].cut.row.turned_over(), reader.overhang)
-        rivals = filter(_is_believable, _numbers_in(turned, reader, listed))
+        rivals = (n for n in _numbers_in(turned, reader, listed) if _chance_of_six(n) > BELIEVABLE)
         candidates += [one for one in rivals if is_valid(one.text, listed)]
     return candidates
 
@@ -54,10 +57,8 @@ def _in_its_place(candidate: Candidate, place: dict[str, float]) -> Candidate:
     return replace(candidate, evidence={**candidate.evidence, **answered, **place})
 
 
-def _is_believable(candidate: Candidate) -> bool:
-    return (
-        sum(guess.chance for guess in candidate.found) * candidate.found[0].soundness > BELIEVABLE
-    )
+def _chance_of_six(candidate: Candidate) -> float:
+    return sum(guess.chance for guess in candidate.found) * candidate.found[0].soundness
 
 
 def _numbers_in(line: Line, reader: FieldReader, listed: PinList | None) -> Iterator[Candidate]:
