@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from edge_ocr.channels.entries import Entry, crop_of
 from edge_ocr.channels.taught import reader_for
-from edge_ocr.errors import DataError, SourceError
+from edge_ocr.errors import DataError
 from edge_ocr.heap import give_memory_back
 from edge_ocr.reading import Reading
 from edge_ocr.sources.frames import Frame
@@ -87,23 +87,8 @@ class Workbench:
         return entry
 
     def frame_of(self, entry: Entry) -> Frame | None:
-        """A whole frame that shows an entry, if there is one.
-
-        Only the latest preview and the latest rejection keep theirs. For any other, the camera's
-        newest will do if it reads the same, in the same place.
-        """
-        held = dict(filter(None, (*self._console.frames.copy(), self._previewed)))
-        if entry.number in held or not entry.reading.text:
-            return held.get(entry.number)
-        settings = self._console.config.reader(entry.reader)
-        try:
-            frame, picture = reader_frame(self._console, settings)
-        except SourceError:
-            return None
-        now = reader_for(settings, self._state_dir).read(picture, frame.chroma)
-        pairs = zip(now.glyphs, entry.reading.glyphs, strict=False)
-        is_in_place = all(new.box.meets(old.box) for new, old in pairs)
-        return frame if now.text == entry.reading.text and is_in_place else None
+        """Only the latest preview and the latest rejection still have their whole frames."""
+        return dict(filter(None, (*self._console.frames.copy(), self._previewed))).get(entry.number)
 
     def _held(self, number: Any) -> Entry | None:
         entries = (*self._console.entries.copy(), *self._previews.copy())
