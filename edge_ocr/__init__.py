@@ -15,7 +15,7 @@ from edge_ocr.reading import Box, Glyph, Reading, Status
 if TYPE_CHECKING:
     from edge_ocr.api import Reader, read
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Box",
     "ConfigError",
