@@ -24,13 +24,16 @@ GUARD_PASSWORD = "demo-guard"
 
 METER, GATE, TRAY = Box(0, 0, 656, 502), Box(656, 0, 664, 404), Box(0, 502, 960, 540)
 
+HURRIED = 25
+"""Frames that a gate takes in a hurry, while it tries to make out a doubtful plate."""
+
 # Each scene of a round, and for how many seconds it is shown.
 LETTERS = (
     ("pin/01", 5),
     ("pin/03", 3),
     ("doubtful/01", 14),
     ("pin/03", 3),
-    ("pin/05", 5),
+    ("pin/05", HURRIED + 5),
     ("pin/03", 3),
 )
 VEHICLES = (
@@ -40,7 +43,7 @@ VEHICLES = (
     *((f"plate/0{n}", 1) for n in (4, 5)),
     ("plate/06", 7),
     (None, 2),
-    ("doubtful/02", 10),
+    ("doubtful/02", HURRIED + 10),
     (None, 2),
 )
 
@@ -55,6 +58,8 @@ def set_stage(home: Path, port: int, web_port: int) -> Path:
     for hours, face in enumerate(reversed(faces)):
         cv2.imwrite(str(file := frames / f"{len(faces) - hours}.jpg"), _frame(face, None, None))
         os.utime(file, (time.time() - 3600 * hours - 60,) * 2)
+    # A value that still waits for its second sight at a restart is published with no picture.
+    cv2.imwrite(str(frames / f"{len(faces) + 1}.jpg"), _frame(faces[-1], None, None))
     config = load_config(path)
     earlier = replace(config.source, repeat=False, interval=0)
     loop.run(replace(config, source=earlier, readers=config.readers[:1]), threading.Event())
