@@ -27,10 +27,11 @@ MOST_STRIPS = 24
 WORTH_NAMING = 0.3
 """A measurement that costs less than this, in log odds, is left out."""
 
-KEY = (
-    "In a strip, ~ is a letter, # a blot or a cover, and ^ is upside down. On mail, the letters "
-    "of To are t, From f, PIN p, Phone n, and a country c."
-)
+KEY = "In a strip, ~ is a letter, # a blot or a cover, and ^ is upside down."
+PROFILE_KEYS = {
+    "meter": " A wheel at 3.5 is halfway from 3 to 4.",
+    "pin": " The letters of To are t, From f, PIN p, Phone n, and a country c.",
+}
 _SYMBOLS = {LETTER: "~", BLOT: "#", TURNED: "^", FOREIGN: "?"}
 _SYMBOLS |= {ADDRESSEE: "t", SENDER: "f", PIN_LABEL: "p", PHONE: "n", ABROAD: "c"}
 
@@ -55,7 +56,7 @@ def explanation(reading: Reading, steps: Sequence[Step]) -> str:
         lines += (f"  {_against(verdict)}" for verdict in view.verdicts)
     if steps and isinstance(steps[-1], Weighed):
         lines.append(f"All the views together. {_against(steps[-1])}")
-    return "\n".join([*lines, KEY, ""])
+    return "\n".join([*lines, _key_for(reading), ""])
 
 
 def illustration(
@@ -72,7 +73,11 @@ def illustration(
         strips = _stacked([_drawn_strip(strip) for strip in view.strips[:MOST_STRIPS]])
         parts.append(_side_by_side(_stacked([*map(_drawn_search, view.searches)]), strips))
         parts += (_caption(_against(verdict), BLACK) for verdict in view.verdicts)
-    return _stacked([*parts, _caption(KEY, BLACK)])
+    return _stacked([*parts, _caption(_key_for(reading), BLACK)])
+
+
+def _key_for(reading: Reading) -> str:
+    return KEY + PROFILE_KEYS.get(reading.profile, "")
 
 
 def _views(steps: Sequence[Step]) -> Iterator[_View]:

@@ -50,7 +50,15 @@ def who_is_inside(
     visits = _visits_of(records)
     identities = _identities(records, visits)
     inside: dict[str, Record] = {}
+    last_corrections = {
+        visit: record
+        for record, visit in zip(records, visits, strict=True)
+        if not _is_sighting(record)
+    }
     for record, visit in zip(records, visits, strict=True):
+        is_withdrawn = not _is_sighting(record) and record is not last_corrections[visit]
+        if is_withdrawn and not record.more.get("opened"):
+            continue  # the vehicle was only presumed to pass, under a plate that was not its own
         identity = identities[visit]
         is_unsure = identity.certainty is _Certainty.GUESSED
         key = key_of(identity.text) or visit

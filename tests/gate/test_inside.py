@@ -92,3 +92,12 @@ def test_the_simulator_catches_a_count_that_ignores_later_corrections(pins):
         return who_is_inside([one for one in records if "corrects" not in one.more], *rest)
 
     assert tally(range(2), forgetful)["Inside wrong"] > 0
+
+
+def test_with_no_relay_a_mistaken_correction_that_is_put_right_counts_nobody_in():
+    lanes = [lane("entry", relay=None)]
+    refused = entry("entry", "a", text=MISREAD, allowed=False)
+    mistake = entry("entry", "a", "confirmed", allowed=True, corrects="1")
+    mended = entry("entry", "a", "confirmed", MISREAD, allowed=False, corrects="1")
+    assert [one.text for one in who_is_inside([refused, mistake], lanes, str)] == [CAR]
+    assert who_is_inside([refused, mistake, mended], lanes, str) == []
