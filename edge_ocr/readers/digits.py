@@ -39,6 +39,8 @@ MAX_ROWS = 4
 STEEPEST = math.radians(35)
 SMALL_PRINT = 0.55
 """A row this much lower than the tallest is a caption or dirt."""
+PLAIN_GAP = 1.0
+"""A gap that is this many heights too wide parts two numbers, however clear they are."""
 OTHER_COUNT = 0.02
 """The prior of a reading of another length, when `digits` is given."""
 
@@ -108,6 +110,8 @@ class DigitsProfile(ProfileReader):
             return f"{count} numerals were found, and decimals is {decimals}", "wrong_count"
         if len(_without_words(marks)) < len(marks):
             return "there are letters beside the numerals", "letters"
+        if candidate.evidence.get("gap") == PLAIN_GAP:
+            return MEASUREMENTS["gap"].reason, MEASUREMENTS["gap"].code
         broken = (words for form, words in _NOT_PLAIN.items() if re.search(form, guess.text))
         return next(((words, "punctuation") for words in broken), None)
 
@@ -166,7 +170,7 @@ def _shape_of(guess: Guess, line: Line, options: Options) -> dict[str, float]:
     gaps = [(right.left - left.right) / ROW_HEIGHT for left, right in pairwise(bodies)]
     if options.digits is None:
         *others, widest = sorted(gaps)
-        measured["gap"] = min(max(widest - max([0, *others]) - 0.3, 0), 1)
+        measured["gap"] = min(max(widest - max([0, *others]) - 0.3, 0), PLAIN_GAP)
     if options.decimals is None and POINT not in guess.text and len(marks) > 2:
         steps = [right.middle[0] - left.middle[0] for left, right in pairwise(marks)]
         room = min(max(steps.pop(-2) / max(1, *steps) - 1.1, 0), 0.3)
