@@ -22,7 +22,7 @@ TOLERATED = 0.04
 """The share of earlier characters that may be lost. A barely legible one may go either way."""
 DISPUTED = 0.3
 """A new label is compared with the old ones if the line matcher gave it less chance than this."""
-SAME_SHAPE = 0.95
+SAME_SHAPE = 0.92
 """The correlation from which two characters' pictures show the same shape."""
 ZOOMS = (0.82, 0.88, 0.94, 1, 1.07, 1.14, 1.22)
 SLACK = 9
