@@ -71,10 +71,10 @@ def main() -> None:
         return
     for name in arguments.only or TRIALS:
         print(f"\n## {name}\n", flush=True)
-        _trial(name, arguments.data, arguments.most, arguments.engines)
+        _trial(name, arguments.data, arguments.most, arguments.engines, arguments.effort)
 
 
-def _trial(name: str, data: Path, most: int, peers: list[str] | None) -> None:
+def _trial(name: str, data: Path, most: int, peers: list[str] | None, effort: str | None) -> None:
     if name == "search":
         from tools.bench.peers import search
 
@@ -84,6 +84,7 @@ def _trial(name: str, data: Path, most: int, peers: list[str] | None) -> None:
         loop_trials.loop(data)
     else:
         job = JOBS[name]
+        job = job._replace(options={**job.options, "effort": effort})
         with tempfile.TemporaryDirectory() as scratch:
             images = labelled_images(data / job.folder) if job.folder else _faces(Path(scratch))
             chosen = [image for image in images if job.group in (None, image.group)]
