@@ -132,8 +132,10 @@ def test_the_first_password_is_set_on_the_page_typed_twice_and_removed(new_tab, 
     assert again.evaluate("field => field.validationMessage").endswith("not the same.")
     again.fill(PASSWORDS["owner"])
     tab.get_by_role("button", name="Apply").click()
-    expect(tab.locator("#people-note")).to_have_text(SAVED)
-    assert page.ask("/api/state").status == 401
+    # A request that was under way without the new ticket may reload the page, and its note.
+    page.until(lambda: page.ask("/api/state").status == 401)
+    expect(tab.get_by_text("Sign out")).to_be_visible()
+    tab.reload()
 
     tab.get_by_text("Sign out").click()
     sign_in(tab, "owner")

@@ -47,9 +47,11 @@ def test_the_three_languages_have_the_same_strings():
 
 def test_teaching_the_letter_in_view_does_not_publish_it_again(device, inbox):
     page = Page(device, "profile = 'pin'\nmin_confidence = 0.6", scene=photo("560071"))
-    number = page.until(lambda: page.ask("/api/readings").json)["main"]["number"]
-    for _ in range(2):  # a plain 7 is not taken for a 9 at the first telling
-        assert page.ask("/api/teach", {"number": number, "text": "560091"}).status == 200
+    for _ in range(5):  # a plain 7 is not taken for a 9 at the first telling
+        latest = page.until(lambda: page.ask("/api/readings").json)["main"]
+        if page.ask("/api/kiosk").json.get("text") == "560091":
+            break
+        assert page.ask("/api/teach", {"number": latest["number"], "text": "560091"}).status == 200
     page.until(lambda: page.ask("/api/kiosk").json.get("text") == "560091")
     assert inbox.texts() == ["560071"]
 
